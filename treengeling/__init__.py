@@ -1,0 +1,1 @@
+"""A cube-and-conquer SAT solver for local cores and Ray clusters."""

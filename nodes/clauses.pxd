@@ -1,0 +1,20 @@
+from libc.stdint cimport uint8_t, uint32_t
+
+from treengeling.nodes.base.literals cimport Literal
+from treengeling.nodes.solver cimport Solver
+from treengeling.nodes.state.arena cimport Clause, ClauseRef, Span
+
+
+cdef void refute(Solver* solver) noexcept nogil
+cdef void add_unit(Solver* solver, Literal literal) noexcept nogil
+cdef void record_units(Solver* solver) noexcept nogil
+cdef ClauseRef add_clause(Solver* solver, Span literals, uint8_t flags, uint32_t glue) noexcept nogil
+cdef void add_binary(Solver* solver, Literal first, Literal second, uint8_t flags) noexcept nogil
+cdef void remove_clause(Solver* solver, Clause* clause) noexcept nogil
+cdef void remove_binary(Solver* solver, Literal first, Literal second, uint8_t flags) noexcept nogil
+cdef void replace_clause(Solver* solver, ClauseRef ref, Span literals) noexcept nogil
+cdef void rewrite_clause(Solver* solver, Clause* clause, Span literals) noexcept nogil
+cdef void make_irredundant(Solver* solver, Clause* clause) noexcept nogil
+cdef void move_watches_first(const Solver* solver, Span literals) noexcept nogil
+cdef void add_lemma(Solver* solver, Span literals) noexcept nogil
+cdef void delete_lemma(Solver* solver, Span literals) noexcept nogil

@@ -1,0 +1,89 @@
+"""Dropping fixed and removed variables, and numbering the rest densely in their old order."""
+
+from libc.stdint cimport uint32_t
+
+from treengeling.nodes.base.intrinsics cimport require
+from treengeling.nodes.base.literals cimport (
+    NO_VARIABLE, Literal, Value, Variable, is_negative, literal_of, positive, variable_of,
+)
+from treengeling.nodes.base.memory cimport allocate, release
+from treengeling.nodes.collect cimport flatten, sweep_fixed_literals, watch_all
+from treengeling.nodes.propagate cimport propagate_units
+from treengeling.nodes.solver cimport allocate_variables, is_active, release_variables
+from treengeling.nodes.state.arena cimport Scan, literals_of, next_clause, start_scan
+from treengeling.nodes.state.externals cimport FIXED_FALSE, FIXED_TRUE, GONE, Externals
+from treengeling.nodes.state.heap cimport insert
+from treengeling.nodes.state.queue cimport enqueue
+
+
+cdef void compact(Solver* solver) noexcept nogil:
+    if not propagate_units(solver):
+        return
+    flatten(solver)
+    while solver.trail.swept < solver.trail.size:
+        sweep_fixed_literals(solver)
+
+    cdef Variable* renamed = <Variable*> allocate(solver.variables * sizeof(Variable))
+    cdef uint32_t remaining = 0
+    cdef Variable variable
+    for variable in range(solver.variables):
+        renamed[variable] = remaining if is_active(solver, variable) else NO_VARIABLE
+        remaining += is_active(solver, variable)
+
+    cdef Solver old = solver[0]
+    rename_externals(solver, renamed, remaining)
+    allocate_variables(solver, remaining)
+    carry_over_heuristics(solver, &old, renamed)
+    rename_literals(solver, renamed)
+    release_variables(&old)
+    release(renamed)
+    watch_all(solver)
+
+
+cdef void rename_externals(Solver* solver, const Variable* renamed, uint32_t remaining) noexcept nogil:
+    cdef Externals* externals = &solver.externals
+    cdef Variable variable, external
+    cdef Value value
+    for variable in range(solver.variables):
+        external = externals.outward.data[variable]
+        value = solver.trail.values[positive(variable)]
+        if renamed[variable] != NO_VARIABLE:
+            externals.outward.data[renamed[variable]] = external
+            externals.inward.data[external] = renamed[variable]
+        elif value:
+            externals.inward.data[external] = FIXED_TRUE if value > 0 else FIXED_FALSE
+        else:
+            externals.inward.data[external] = GONE
+    externals.outward.size = remaining
+
+
+cdef void carry_over_heuristics(Solver* solver, const Solver* old, const Variable* renamed) noexcept nogil:
+    cdef Variable variable, oldest = NO_VARIABLE
+    for variable in range(old.variables):
+        if old.queue.links[variable].older == NO_VARIABLE:
+            oldest = variable
+        if renamed[variable] != NO_VARIABLE:
+            solver.flags[renamed[variable]] = old.flags[variable]
+            solver.phases.of[renamed[variable]] = old.phases.of[variable]
+            solver.heap.scores[renamed[variable]] = old.heap.scores[variable]
+    for variable in range(solver.variables):
+        insert(&solver.heap, solver.variables - 1 - variable)
+    variable = oldest
+    while variable != NO_VARIABLE:
+        if renamed[variable] != NO_VARIABLE:
+            enqueue(&solver.queue, renamed[variable])
+        variable = old.queue.links[variable].newer
+    solver.queue.cursor = solver.queue.newest
+    solver.phases.target_length -= min(solver.phases.target_length, old.variables - solver.variables)
+    solver.phases.best_length -= min(solver.phases.best_length, old.variables - solver.variables)
+
+
+cdef void rename_literals(Solver* solver, const Variable* renamed) noexcept nogil:
+    cdef Scan scan = start_scan()
+    cdef Literal* literals
+    cdef uint32_t index
+    while next_clause(&solver.arena, &scan):
+        literals = literals_of(scan.clause)
+        for index in range(scan.clause.size):
+            require(renamed[variable_of(literals[index])] != NO_VARIABLE)
+            literals[index] = literal_of(renamed[variable_of(literals[index])], is_negative(literals[index]))

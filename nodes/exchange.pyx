@@ -1,0 +1,58 @@
+"""Taking in literals and clauses from outside the node."""
+
+from treengeling.nodes.base.literals cimport (
+    NO_LITERAL, Variable, from_signed, is_negative, literal_of, sign_of, variable_of,
+)
+from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words
+from treengeling.nodes.clauses cimport add_clause
+from treengeling.nodes.propagate cimport propagate_units
+from treengeling.nodes.state.arena cimport REDUNDANT, span_of_words
+from treengeling.nodes.state.externals cimport FIXED_TRUE, GONE
+
+
+cdef enum:
+    IMPORTED_GLUE = 2
+
+
+cdef bint is_gone(const Solver* solver, Literal external) noexcept nogil:
+    return solver.externals.inward.data[variable_of(external)] == GONE
+
+
+cdef Literal to_internal(const Solver* solver, Literal external) noexcept nogil:
+    """NO_LITERAL if compaction has dropped the variable."""
+    cdef Variable inward = solver.externals.inward.data[variable_of(external)]
+    return literal_of(inward, is_negative(external)) if inward < GONE else NO_LITERAL
+
+
+cdef int external_value(const Solver* solver, Literal external) noexcept nogil:
+    """The variable must not be gone."""
+    cdef Variable inward = solver.externals.inward.data[variable_of(external)]
+    if inward < GONE:
+        return solver.trail.values[to_internal(solver, external)]
+    return sign_of(external) if inward == FIXED_TRUE else -sign_of(external)
+
+
+cdef void import_clauses(Solver* solver, const int32_t* numbers, size_t count) noexcept nogil:
+    """Add implied clauses at level 0: signed external literals, each clause ended by 0.
+
+    A clause with a variable that the node has removed is dropped.
+    """
+    cdef Words clause = no_words()
+    cdef bint dropped = False
+    cdef Literal external
+    cdef size_t index
+    for index in range(count):
+        if numbers[index]:
+            external = from_signed(numbers[index])
+            if is_gone(solver, external) or external_value(solver, external) > 0:
+                dropped = True
+            elif not external_value(solver, external):
+                push(&clause, to_internal(solver, external))
+            continue
+        if not dropped and not solver.refuted:
+            solver.statistics.imported_clauses += 1
+            add_clause(solver, span_of_words(&clause), REDUNDANT, IMPORTED_GLUE)
+        clause.size = 0
+        dropped = False
+    release_words(&clause)
+    propagate_units(solver)

@@ -1,0 +1,55 @@
+"""The search loop."""
+
+from treengeling.nodes.base.literals cimport NO_LITERAL
+from treengeling.nodes.propagate cimport propagate, propagate_units
+from treengeling.nodes.search.analysis cimport Analysis, new_analysis, release_analysis
+from treengeling.nodes.search.assume cimport assume, pending_assumption
+from treengeling.nodes.search.backtrack cimport backtrack
+from treengeling.nodes.search.decide cimport decide
+from treengeling.nodes.search.learn cimport learn_from_conflict
+from treengeling.nodes.search.mode cimport mode_switch_is_due, switch_mode
+from treengeling.nodes.search.reduce cimport reduce_learned, reduction_is_due
+from treengeling.nodes.search.rephase cimport rephase, rephasing_is_due
+from treengeling.nodes.search.restart cimport restart, restart_is_due
+from treengeling.nodes.simplify.schedule cimport simplification_is_due, simplify
+from treengeling.nodes.solver cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_assigned, is_stopped
+
+
+cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil:
+    """Run CDCL until the formula is decided, or the conflict or the step count reaches its limit.
+
+    A model stays on the trail. Otherwise the solver ends propagated at level 0.
+    """
+    cdef Analysis analysis = new_analysis(solver.variables)
+    cdef bint satisfied = False
+    solver.failed.size = 0
+    while not solver.refuted and not solver.failed.size:
+        if not propagate(solver):
+            learn_from_conflict(solver, &analysis)
+        elif solver.assumptions.size and pending_assumption(solver) != NO_LITERAL:
+            assume(solver, pending_assumption(solver))
+        elif all_assigned(solver):
+            satisfied = True
+            break
+        elif solver.statistics.conflicts >= conflicts or solver.statistics.steps >= steps or is_stopped(solver):
+            break
+        elif restart_is_due(solver):
+            restart(solver)
+        elif mode_switch_is_due(solver):
+            switch_mode(solver)
+        elif reduction_is_due(solver):
+            analysis.recent.size = 0
+            reduce_learned(solver)
+        elif rephasing_is_due(solver):
+            rephase(solver)
+        elif simplification_is_due(solver):
+            analysis.recent.size = 0
+            backtrack(solver, 0)
+            simplify(solver, False)
+        else:
+            decide(solver)
+    release_analysis(&analysis)
+    if satisfied:
+        return SATISFIABLE
+    backtrack(solver, 0)
+    return UNKNOWN if propagate_units(solver) and not solver.failed.size else UNSATISFIABLE

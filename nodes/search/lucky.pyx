@@ -1,0 +1,36 @@
+"""The trivial assignments: all false or all true, forwards or backwards, with propagation."""
+
+from libc.stdint cimport uint32_t, uint64_t
+
+from treengeling.nodes.base.literals cimport Literal, literal_of
+from treengeling.nodes.propagate cimport propagate, propagate_units
+from treengeling.nodes.solver cimport is_stopped
+from treengeling.nodes.state.trail cimport open_level, undo_probes
+
+
+cdef bint try_trivial_assignments(Solver* solver) noexcept nogil:
+    """True if one is a model, which is then left on the trail."""
+    cdef uint64_t before = solver.statistics.steps
+    cdef bint found = False
+    cdef int attempt
+    if not solver.options.lucky or solver.assumptions.size or not propagate_units(solver):
+        return False
+    for attempt in range(4):
+        found = assign_in_order(solver, attempt & 1, attempt & 2)
+        if found:
+            break
+        undo_probes(&solver.trail, 0)
+    solver.statistics.other_steps += solver.statistics.steps - before
+    return found
+
+
+cdef bint assign_in_order(Solver* solver, bint negative, bint backwards) noexcept nogil:
+    cdef Literal literal
+    cdef uint32_t index
+    for index in range(solver.variables):
+        literal = literal_of(solver.variables - 1 - index if backwards else index, negative)
+        if not solver.trail.values[literal]:
+            open_level(&solver.trail, literal)
+            if not propagate(solver) or is_stopped(solver):
+                return False
+    return True

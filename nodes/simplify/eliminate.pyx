@@ -1,0 +1,202 @@
+"""Bounded variable elimination: a variable's clauses give way to their resolvents, if those are few.
+
+The cheapest variable goes first. The number of clauses that an elimination may add starts at zero, and
+doubles each time that no variable is left to try.
+"""
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from treengeling.nodes.base.literals cimport Literal, Variable, negate, negate_if, positive, variable_of
+from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words, reserve
+from treengeling.nodes.clauses cimport remove_clause
+from treengeling.nodes.reconstruct cimport save_removed_clause
+from treengeling.nodes.simplify.backward cimport subsume_backward
+from treengeling.nodes.simplify.gates cimport flag_gate
+from treengeling.nodes.simplify.occurrences cimport (
+    List, Occurrences, add_occurring, connect_irredundant, listed_clause, live_occurrences,
+    release_occurrences, remove_occurring, set_marks,
+)
+from treengeling.nodes.solver cimport FROZEN, REMOVED, TO_ELIMINATE, is_active, may_continue
+from treengeling.nodes.state.arena cimport (
+    IN_GATE, NO_CLAUSE, Clause, ClauseRef, Scan, Span, is_redundant, literals_of, next_clause, span_of,
+    start_scan,
+)
+from treengeling.nodes.state.heap cimport Heap, insert, new_heap, pop_top, release_heap, set_score
+from treengeling.nodes.state.watches cimport Watch
+
+
+cdef struct Eliminator:
+    Occurrences occurrences
+    Heap schedule
+    Words resolvents  # each is its size, then its literals
+    Words fresh  # references of the added resolvents
+    Words neighbours  # literals of the removed clauses
+
+
+cdef void eliminate_variables(Solver* solver, Turn* turn) noexcept nogil:
+    cdef Eliminator eliminator = Eliminator(
+        connect_irredundant(solver), new_heap(solver.variables), no_words(), no_words(), no_words()
+    )
+    cdef Variable variable
+    for variable in range(solver.variables):
+        schedule(solver, &eliminator, variable)
+    while eliminator.schedule.size and may_continue(solver, turn):
+        variable = pop_top(&eliminator.schedule)
+        solver.flags[variable] &= ~TO_ELIMINATE
+        if is_active(solver, variable):
+            turn.successes += try_variable(solver, &eliminator, variable)
+    if not eliminator.schedule.size:
+        turn.completions += 1
+        turn.unfinished = raise_bound(solver)
+    if turn.successes:
+        remove_learned_with_removed_variables(solver)
+    release_occurrences(&eliminator.occurrences)
+    release_heap(&eliminator.schedule)
+    release_words(&eliminator.resolvents)
+    release_words(&eliminator.fresh)
+    release_words(&eliminator.neighbours)
+
+
+cdef inline void schedule(Solver* solver, Eliminator* eliminator, Variable variable) noexcept nogil:
+    cdef double positives = eliminator.occurrences.counts[positive(variable)]
+    cdef double negatives = eliminator.occurrences.counts[negate(positive(variable))]
+    if solver.flags[variable] & (TO_ELIMINATE | FROZEN) == TO_ELIMINATE and is_active(solver, variable):
+        set_score(&eliminator.schedule, variable, -(positives * negatives + positives + negatives))
+        insert(&eliminator.schedule, variable)
+
+
+cdef bint raise_bound(Solver* solver) noexcept nogil:
+    cdef Variable variable
+    if solver.rounds.elimination_bound >= solver.options.eliminate_bound:
+        return False
+    solver.rounds.elimination_bound = min(
+        max(1u, 2 * solver.rounds.elimination_bound), solver.options.eliminate_bound
+    )
+    for variable in range(solver.variables):
+        solver.flags[variable] |= TO_ELIMINATE
+    return True
+
+
+cdef bint try_variable(Solver* solver, Eliminator* eliminator, Variable variable) noexcept nogil:
+    cdef Occurrences* occurrences = &eliminator.occurrences
+    cdef Literal pivot = positive(variable)
+    if occurrences.counts[pivot] > occurrences.counts[negate(pivot)]:
+        pivot = negate(pivot)
+    if occurrences.counts[pivot] and occurrences.counts[negate(pivot)] > solver.options.eliminate_occurrences:
+        return False
+    cdef uint64_t* gate = flag_gate(solver, occurrences, pivot) if solver.options.gates else NULL
+    cdef bint bounded = collect_resolvents(solver, eliminator, pivot, gate != NULL)
+    if bounded:
+        replace_by_resolvents(solver, eliminator, pivot)
+        if gate:
+            gate[0] += 1
+    elif gate:
+        clear_gate_flags(solver, occurrences, pivot)
+        clear_gate_flags(solver, occurrences, negate(pivot))
+    return bounded
+
+
+cdef void clear_gate_flags(Solver* solver, Occurrences* occurrences, Literal literal) noexcept nogil:
+    cdef List entries = live_occurrences(solver, occurrences, literal)
+    cdef Watch entry
+    for entry in entries.data[:entries.size]:
+        listed_clause(solver, entry).flags &= ~IN_GATE
+
+
+cdef bint collect_resolvents(Solver* solver, Eliminator* eliminator, Literal pivot, bint gate) noexcept nogil:
+    """False as soon as they are too many, or one is too long."""
+    cdef uint8_t* marks = eliminator.occurrences.marks
+    cdef List own = live_occurrences(solver, &eliminator.occurrences, pivot)
+    cdef List opposite = live_occurrences(solver, &eliminator.occurrences, negate(pivot))
+    cdef uint64_t allowed = own.size + opposite.size + solver.rounds.elimination_bound
+    cdef uint64_t count = 0
+    cdef uint32_t size
+    cdef Clause* first
+    cdef Clause* second
+    cdef Watch entry, other
+    eliminator.resolvents.size = 0
+    for entry in own.data[:own.size]:
+        first = listed_clause(solver, entry)
+        set_marks(marks, first, True)
+        for other in opposite.data[:opposite.size]:
+            second = listed_clause(solver, other)
+            if gate and not (first.flags ^ second.flags) & IN_GATE:
+                continue
+            solver.statistics.steps += 1
+            size = resolve(&eliminator.resolvents, marks, first, second, pivot)
+            count += size > 0
+            if count > allowed or size > solver.options.eliminate_size:
+                set_marks(marks, first, False)
+                return False
+        set_marks(marks, first, False)
+    return True
+
+
+cdef inline uint32_t resolve(
+    Words* resolvents, const uint8_t* marks, const Clause* marked, const Clause* other, Literal pivot
+) noexcept nogil:
+    """Append the resolvent and return its size, or 0 for a tautology."""
+    reserve(resolvents, marked.size + other.size)
+    cdef Literal* start = resolvents.data + resolvents.size + 1
+    cdef Literal* end = start
+    cdef Literal literal
+    for literal in literals_of(other)[:other.size]:
+        if literal == negate(pivot) or marks[literal]:
+            continue
+        if marks[negate(literal)]:
+            return 0
+        end[0] = literal
+        end += 1
+    for literal in literals_of(marked)[:marked.size]:
+        if literal != pivot:
+            end[0] = literal
+            end += 1
+    resolvents.data[resolvents.size] = end - start
+    resolvents.size = end - resolvents.data
+    return end - start
+
+
+cdef void replace_by_resolvents(Solver* solver, Eliminator* eliminator, Literal pivot) noexcept nogil:
+    cdef Occurrences* occurrences = &eliminator.occurrences
+    cdef uint32_t* resolvent = eliminator.resolvents.data
+    cdef uint32_t* end = resolvent + eliminator.resolvents.size
+    cdef ClauseRef ref
+    cdef Literal literal
+    cdef int sign
+    while resolvent != end:
+        ref = add_occurring(solver, occurrences, Span(resolvent + 1, resolvent[0]))
+        if ref != NO_CLAUSE:
+            push(&eliminator.fresh, ref)
+        resolvent += 1 + resolvent[0]
+    eliminator.neighbours.size = 0
+    for sign in range(2):
+        remove_clauses_with(solver, eliminator, negate_if(pivot, sign))
+    solver.flags[variable_of(pivot)] |= REMOVED
+    solver.statistics.eliminated_variables += 1
+    subsume_backward(solver, occurrences, &eliminator.fresh)
+    for literal in eliminator.neighbours.data[:eliminator.neighbours.size]:
+        schedule(solver, eliminator, variable_of(literal))
+
+
+cdef void remove_clauses_with(Solver* solver, Eliminator* eliminator, Literal witness) noexcept nogil:
+    cdef List entries = live_occurrences(solver, &eliminator.occurrences, witness)
+    cdef Clause* clause
+    cdef Literal literal
+    cdef Watch entry
+    for entry in entries.data[:entries.size]:
+        clause = listed_clause(solver, entry)
+        save_removed_clause(solver, witness, span_of(clause))
+        for literal in literals_of(clause)[:clause.size]:
+            push(&eliminator.neighbours, literal)
+        remove_occurring(solver, &eliminator.occurrences, clause)
+
+
+cdef void remove_learned_with_removed_variables(Solver* solver) noexcept nogil:
+    cdef Scan scan = start_scan()
+    cdef Literal literal
+    while next_clause(&solver.arena, &scan):
+        if is_redundant(scan.clause):
+            for literal in literals_of(scan.clause)[:scan.clause.size]:
+                if solver.flags[variable_of(literal)] & REMOVED:
+                    remove_clause(solver, scan.clause)
+                    break

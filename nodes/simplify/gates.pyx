@@ -1,0 +1,178 @@
+"""Finding clauses that define a variable as a gate: equivalence, AND, if-then-else or XOR.
+
+Elimination then needs only the resolvents of gate clauses with other clauses. Those among gate clauses
+are tautologies, and those among the others follow from the rest.
+"""
+
+from libc.stdint cimport uint8_t, uint32_t
+
+from treengeling.nodes.base.intrinsics cimport count_bits
+from treengeling.nodes.base.literals cimport NO_LITERAL, negate, negate_if
+from treengeling.nodes.simplify.occurrences cimport List, listed_clause, live_occurrences, set_marks
+from treengeling.nodes.state.arena cimport IN_GATE, Clause, contains, literals_of, span_of
+from treengeling.nodes.state.watches cimport Watch
+
+
+cdef enum:
+    MAX_XOR_SIZE = 6
+    MAX_PAIRED_LIST = 100  # if-then-else and XOR take time quadratic in a list
+
+
+cdef uint64_t* flag_gate(Solver* solver, Occurrences* occurrences, Literal output) noexcept nogil:
+    """Flag the clauses of one gate with IN_GATE. Returns the statistic for its kind, or NULL."""
+    cdef List lists[2]
+    cdef uint32_t inputs
+    cdef int sign
+    for sign in range(2):
+        lists[sign] = live_occurrences(solver, occurrences, negate_if(output, sign))
+    for sign in range(2):
+        inputs = flag_and(solver, occurrences.marks, negate_if(output, sign), lists[sign], lists[1 - sign])
+        if inputs:
+            return &solver.statistics.and_gates if inputs > 1 else &solver.statistics.equivalence_gates
+    if min(lists[0].size, lists[1].size) < 2 or max(lists[0].size, lists[1].size) > MAX_PAIRED_LIST:
+        return NULL
+    if flag_if_then_else(solver, output, lists):
+        return &solver.statistics.ite_gates
+    if flag_xor(solver, occurrences.marks, lists):
+        return &solver.statistics.xor_gates
+    return NULL
+
+
+cdef inline Literal partner(const Clause* binary, Literal literal) noexcept nogil:
+    return literals_of(binary)[0] ^ literals_of(binary)[1] ^ literal
+
+
+cdef uint32_t flag_and(Solver* solver, uint8_t* marks, Literal output, List own, List opposite) noexcept nogil:
+    """Find (output, -a, -b, ...) with (-output, a), (-output, b), ... Returns the number of inputs."""
+    cdef Clause* base = NULL
+    cdef Clause* clause
+    cdef Literal literal
+    cdef Watch entry
+    solver.statistics.steps += own.size + opposite.size
+    for entry in opposite.data[:opposite.size]:
+        clause = listed_clause(solver, entry)
+        if clause.size == 2:
+            marks[negate(partner(clause, negate(output)))] = True
+    for entry in own.data[:own.size]:
+        clause = listed_clause(solver, entry)
+        for literal in literals_of(clause)[:clause.size]:
+            if literal != output and not marks[literal]:
+                break
+        else:
+            if base == NULL or clause.size < base.size:
+                base = clause
+    for entry in opposite.data[:opposite.size]:
+        clause = listed_clause(solver, entry)
+        if clause.size == 2:
+            literal = negate(partner(clause, negate(output)))
+            if base != NULL and marks[literal] and contains(span_of(base), literal):
+                clause.flags |= IN_GATE
+            marks[literal] = False
+    if not base:
+        return 0
+    base.flags |= IN_GATE
+    return base.size - 1
+
+
+cdef bint flag_if_then_else(Solver* solver, Literal output, const List* lists) noexcept nogil:
+    """Find (output, c, t), (-output, c, -t), (output, -c, e), (-output, -c, -e)."""
+    cdef Clause* gate[4]
+    cdef Literal condition, then, otherwise
+    cdef Watch first, second
+    for first in lists[0].data[:lists[0].size]:
+        gate[0] = listed_clause(solver, first)
+        if gate[0].size != 3:
+            continue
+        for condition in literals_of(gate[0])[:3]:
+            if condition == output:
+                continue
+            then = third_literal(gate[0], output, condition)
+            gate[1] = find_ternary(solver, lists[1], condition, negate(then))
+            if not gate[1]:
+                continue
+            for second in lists[0].data[:lists[0].size]:
+                gate[2] = listed_clause(solver, second)
+                otherwise = third_literal(gate[2], output, negate(condition))
+                if otherwise == NO_LITERAL:
+                    continue
+                gate[3] = find_ternary(solver, lists[1], negate(condition), negate(otherwise))
+                if gate[3]:
+                    flag_all(gate, 4)
+                    return True
+    return False
+
+
+cdef inline Literal third_literal(const Clause* clause, Literal known, Literal wanted) noexcept nogil:
+    """The clause has `known`. NO_LITERAL unless it is ternary and has `wanted` too."""
+    cdef const Literal* literals = literals_of(clause)
+    if clause.size != 3 or not contains(span_of(clause), wanted):
+        return NO_LITERAL
+    return literals[0] ^ literals[1] ^ literals[2] ^ known ^ wanted
+
+
+cdef Clause* find_ternary(Solver* solver, List entries, Literal first, Literal second) noexcept nogil:
+    cdef Clause* clause
+    cdef Watch entry
+    solver.statistics.steps += 1 + entries.size // 4
+    for entry in entries.data[:entries.size]:
+        clause = listed_clause(solver, entry)
+        if clause.size == 3 and contains(span_of(clause), first) and contains(span_of(clause), second):
+            return clause
+    return NULL
+
+
+cdef bint flag_xor(Solver* solver, uint8_t* marks, const List* lists) noexcept nogil:
+    """Find a clause together with all that differ from it in an even number of signs."""
+    cdef Clause* gate[1 << (MAX_XOR_SIZE - 1)]
+    cdef uint32_t index, found, needed
+    cdef Clause* base
+    cdef Watch entry
+    for entry in lists[0].data[:lists[0].size]:
+        base = listed_clause(solver, entry)
+        if not 3 < base.size <= MAX_XOR_SIZE:  # a ternary one is an if-then-else
+            continue
+        needed = 1 << (base.size - 1)
+        if 2 * min(lists[0].size, lists[1].size) < needed:
+            continue
+        for index in range(base.size):
+            marks[literals_of(base)[index]] = 1 << index
+        found = collect_even_variants(solver, marks, base.size, lists, gate)
+        set_marks(marks, base, 0)
+        if found == needed:
+            flag_all(gate, found)
+            return True
+    return False
+
+
+cdef uint32_t collect_even_variants(
+    Solver* solver, const uint8_t* marks, uint32_t size, const List* lists, Clause** gate
+) noexcept nogil:
+    cdef uint64_t patterns = 0
+    cdef uint32_t flipped, found = 0
+    cdef Clause* clause
+    cdef Literal literal
+    cdef Watch entry
+    cdef int sign
+    for sign in range(2):
+        solver.statistics.steps += 1 + lists[sign].size // 4
+        for entry in lists[sign].data[:lists[sign].size]:
+            clause = listed_clause(solver, entry)
+            if clause.size != size:
+                continue
+            flipped = 0
+            for literal in literals_of(clause)[:size]:
+                if not marks[literal] and not marks[negate(literal)]:
+                    break
+                flipped |= marks[negate(literal)]
+            else:
+                if not count_bits(flipped) & 1 and not patterns >> flipped & 1:
+                    patterns |= 1ULL << flipped
+                    gate[found] = clause
+                    found += 1
+    return found
+
+
+cdef void flag_all(Clause** gate, uint32_t size) noexcept nogil:
+    cdef uint32_t index
+    for index in range(size):
+        gate[index].flags |= IN_GATE

@@ -1,0 +1,115 @@
+"""Full occurrence lists of the irredundant clauses, kept in the watch lists of the flat solver.
+
+After `propagate_occurring`, no listed clause has an assigned literal.
+"""
+
+from treengeling.nodes.base.memory cimport allocate, release
+from treengeling.nodes.base.vectors cimport no_words, push, release_words
+from treengeling.nodes.clauses cimport add_clause, remove_clause, rewrite_clause
+from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
+from treengeling.nodes.state.arena cimport (
+    NO_CLAUSE, Scan, is_garbage, is_redundant, next_clause, span_of_words, start_scan,
+)
+from treengeling.nodes.state.watches cimport lay_out_lists, push_watch, remove_watch, watch_count, watches_of
+
+
+cdef Occurrences connect_irredundant(Solver* solver) noexcept nogil:
+    cdef Occurrences occurrences
+    cdef Scan scan = start_scan()
+    cdef Literal literal
+    flatten(solver)
+    sweep_fixed_literals(solver)
+    occurrences.counts = <uint32_t*> allocate(2 * solver.variables * sizeof(uint32_t))
+    occurrences.marks = <uint8_t*> allocate(2 * solver.variables)
+    occurrences.propagated = solver.trail.swept
+    occurrences.shorter = no_words()
+    while next_clause(&solver.arena, &scan):
+        if not is_redundant(scan.clause):
+            for literal in literals_of(scan.clause)[:scan.clause.size]:
+                solver.watches.lists[literal].size += 1
+    lay_out_lists(&solver.watches, 2 * solver.variables)
+    scan = start_scan()
+    while next_clause(&solver.arena, &scan):
+        if not is_redundant(scan.clause):
+            connect(solver, &occurrences, scan.ref)
+    propagate_occurring(solver, &occurrences)
+    return occurrences
+
+
+cdef void release_occurrences(Occurrences* occurrences) noexcept nogil:
+    release(occurrences.counts)
+    release(occurrences.marks)
+    release_words(&occurrences.shorter)
+
+
+cdef inline void connect(Solver* solver, Occurrences* occurrences, ClauseRef ref) noexcept nogil:
+    cdef Clause* clause = clause_at(&solver.arena, ref)
+    cdef uint32_t signature = signature_of(clause)
+    cdef Literal literal
+    for literal in literals_of(clause)[:clause.size]:
+        push_watch(&solver.watches, literal, Watch(signature, ref))
+        occurrences.counts[literal] += 1
+
+
+cdef List live_occurrences(Solver* solver, Occurrences* occurrences, Literal literal) noexcept nogil:
+    """The literal's list, rid of garbage. Adding a clause may move it."""
+    cdef Watch* entries = watches_of(&solver.watches, literal)
+    cdef uint32_t size = watch_count(&solver.watches, literal)
+    cdef uint32_t kept = 0
+    cdef Watch entry
+    if size != occurrences.counts[literal]:
+        solver.statistics.steps += size
+        for entry in entries[:size]:
+            entries[kept] = entry
+            kept += not is_garbage(listed_clause(solver, entry))
+        solver.watches.lists[literal].size = kept
+    return List(entries, occurrences.counts[literal])
+
+
+cdef ClauseRef add_occurring(Solver* solver, Occurrences* occurrences, Span literals) noexcept nogil:
+    cdef ClauseRef ref = add_clause(solver, literals, 0, 0)
+    if ref != NO_CLAUSE:
+        connect(solver, occurrences, ref)
+        solver.statistics.steps += literals.size
+    return ref
+
+
+cdef void remove_occurring(Solver* solver, Occurrences* occurrences, Clause* clause) noexcept nogil:
+    cdef Literal literal
+    for literal in literals_of(clause)[:clause.size]:
+        occurrences.counts[literal] -= 1
+    remove_clause(solver, clause)
+
+
+cdef void strengthen_occurring(
+    Solver* solver, Occurrences* occurrences, ClauseRef ref, Literal literal
+) noexcept nogil:
+    """Take the literal out of the clause, and the clause out of the literal's list."""
+    cdef Clause* clause = clause_at(&solver.arena, ref)
+    cdef Literal other
+    occurrences.shorter.size = 0
+    for other in literals_of(clause)[:clause.size]:
+        if other != literal:
+            push(&occurrences.shorter, other)
+    if clause.size == 2:
+        occurrences.counts[occurrences.shorter.data[0]] -= 1
+    rewrite_clause(solver, clause, span_of_words(&occurrences.shorter))
+    occurrences.counts[literal] -= 1
+    if watch_count(&solver.watches, literal):
+        remove_watch(&solver.watches, literal, ref)
+
+
+cdef void propagate_occurring(Solver* solver, Occurrences* occurrences) noexcept nogil:
+    cdef Literal unit
+    cdef List entries
+    cdef Watch entry
+    while occurrences.propagated < solver.trail.size and not solver.refuted:
+        unit = solver.trail.literals[occurrences.propagated]
+        occurrences.propagated += 1
+        entries = live_occurrences(solver, occurrences, unit)
+        for entry in entries.data[:entries.size]:
+            remove_occurring(solver, occurrences, listed_clause(solver, entry))
+        entries = live_occurrences(solver, occurrences, negate(unit))
+        solver.watches.lists[negate(unit)].size = 0
+        for entry in entries.data[:entries.size]:
+            strengthen_occurring(solver, occurrences, entry.tag, negate(unit))

@@ -1,0 +1,132 @@
+"""Probing the roots of the binary implication graph for failed literals, with hyper-binary resolution.
+
+Every literal that a probe implies has a dominator: the latest literal that implies it alone. The
+dominator of a conflict has failed, which is stronger than that the probe has. A literal that a large
+clause implied gets a binary clause from its dominator.
+"""
+
+from libc.stdint cimport uint32_t
+
+from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, negate, variable_of
+from treengeling.nodes.base.memory cimport allocate, release
+from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words
+from treengeling.nodes.clauses cimport add_binary, add_unit, remove_clause
+from treengeling.nodes.propagate cimport propagate, propagate_units
+from treengeling.nodes.solver cimport conflict_literals, is_active, may_continue, reason_of
+from treengeling.nodes.state.arena cimport REDUNDANT, Clause, Span, clause_at, contains, span_of
+from treengeling.nodes.state.trail cimport (
+    BY_CLAUSE, Assignment, Trail, assignment_of, level_of, open_level, undo_probes,
+)
+from treengeling.nodes.state.watches cimport Watch, is_binary, watch_count, watches_of
+
+
+cdef struct Prober:
+    Literal* dominators  # by variable
+    uint32_t* implied_at  # by literal: one more than the number of units when a probe last implied it
+    uint32_t resolvents_left  # of those that subsume nothing
+
+
+cdef void probe_roots(Solver* solver, Turn* turn) noexcept nogil:
+    cdef uint32_t tried, literals = 2 * solver.variables
+    cdef Prober prober = Prober(
+        <Literal*> allocate(solver.variables * sizeof(Literal)), <uint32_t*> allocate(literals * sizeof(uint32_t)),
+        solver.variables * solver.options.hyper_binary // 100,
+    )
+    cdef Literal literal
+    for tried in range(literals):
+        if not may_continue(solver, turn):
+            break
+        turn.cursor += 1
+        literal = turn.cursor % literals
+        if prober.implied_at[literal] <= solver.trail.size and is_root(solver, literal):
+            turn.successes += probe(solver, &prober, literal)
+    else:
+        turn.completions += 1
+    release(prober.dominators)
+    release(prober.implied_at)
+
+
+cdef bint is_root(Solver* solver, Literal literal) noexcept nogil:
+    """In even rounds, any literal that implies another will do."""
+    if not is_active(solver, variable_of(literal)) or not has_binary(solver, negate(literal)):
+        return False
+    return not solver.statistics.simplifications & 1 or not has_binary(solver, literal)
+
+
+cdef bint has_binary(Solver* solver, Literal literal) noexcept nogil:
+    cdef Watch watch
+    solver.statistics.steps += 1
+    for watch in watches_of(&solver.watches, literal)[:watch_count(&solver.watches, literal)]:
+        if is_binary(watch) and not solver.trail.values[watch.blocker]:
+            return True
+    return False
+
+
+cdef uint32_t probe(Solver* solver, Prober* prober, Literal root) noexcept nogil:
+    """Returns the number of units and subsuming resolvents found."""
+    cdef Trail* trail = &solver.trail
+    cdef uint32_t found = 0, start = trail.size
+    cdef Literal literal
+    open_level(trail, root)
+    cdef bint consistent = propagate(solver)
+    solver.statistics.steps += trail.size - start
+    for literal in trail.literals[start + 1:trail.size]:
+        prober.dominators[variable_of(literal)] = common_dominator(
+            trail, prober, reason_of(solver, assignment_of(trail, literal)), literal
+        )
+    if not consistent:
+        fail(solver, prober, common_dominator(trail, prober, conflict_literals(solver), NO_LITERAL), root)
+        return 1
+    for literal in trail.literals[start + 1:trail.size]:
+        prober.implied_at[literal] = start + 1
+        if assignment_of(trail, literal).kind == BY_CLAUSE:
+            found += resolve_hyper_binary(solver, prober, literal)
+    undo_probes(trail, 0)
+    return found
+
+
+cdef Literal common_dominator(const Trail* trail, const Prober* prober, Span clause, Literal implied) noexcept nogil:
+    cdef Literal literal, other, common = NO_LITERAL
+    for literal in clause.data[:clause.size]:
+        if literal == implied or not level_of(trail, literal):
+            continue
+        other = negate(literal)
+        if common == NO_LITERAL:
+            common = other
+        while common != other:
+            if assignment_of(trail, common).position < assignment_of(trail, other).position:
+                common, other = other, common
+            common = prober.dominators[variable_of(common)]
+    return common
+
+
+cdef void fail(Solver* solver, const Prober* prober, Literal failed, Literal root) noexcept nogil:
+    """The literal has failed, and so have its dominators in turn."""
+    cdef Words chain = no_words()
+    push(&chain, failed)
+    while failed != root:
+        failed = prober.dominators[variable_of(failed)]
+        push(&chain, failed)
+    undo_probes(&solver.trail, 0)
+    solver.statistics.failed_literals += 1
+    for failed in chain.data[:chain.size]:
+        add_unit(solver, negate(failed))
+        propagate_units(solver)
+    release_words(&chain)
+
+
+cdef bint resolve_hyper_binary(Solver* solver, Prober* prober, Literal implied) noexcept nogil:
+    """True if the resolvent subsumes the reason, which it then replaces."""
+    cdef Assignment* assignment = assignment_of(&solver.trail, implied)
+    cdef Clause* reason = clause_at(&solver.arena, assignment.reason)
+    cdef Literal cause = negate(prober.dominators[variable_of(implied)])
+    cdef bint subsumes = contains(span_of(reason), cause)
+    if not subsumes and not prober.resolvents_left:
+        return False
+    solver.statistics.hyper_binary_resolvents += 1
+    add_binary(solver, cause, implied, reason.flags & REDUNDANT if subsumes else REDUNDANT)
+    if subsumes:
+        remove_clause(solver, reason)
+    else:
+        prober.resolvents_left -= 1
+    return subsumes

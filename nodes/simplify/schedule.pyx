@@ -1,0 +1,170 @@
+"""The one inprocessing scheduler. Each inprocessor is a row of its table.
+
+A row's budget follows the search steps since its last run. A fruitless run raises its penalty, which
+halves the budget, and its delay, which makes it skip turns.
+"""
+
+from libc.math cimport log10, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memset
+
+from treengeling.nodes.base.literals cimport Variable
+from treengeling.nodes.collect cimport watch_all
+from treengeling.nodes.compact cimport compact
+from treengeling.nodes.propagate cimport propagate_units
+from treengeling.nodes.simplify.eliminate cimport eliminate_variables
+from treengeling.nodes.simplify.equivalences cimport substitute_equivalences
+from treengeling.nodes.simplify.probe cimport probe_roots
+from treengeling.nodes.simplify.subsume cimport subsume_clauses
+from treengeling.nodes.simplify.vivify cimport vivify_clauses
+from treengeling.nodes.solver cimport is_active, is_stopped, search_steps
+from treengeling.nodes.state.rounds cimport MAX_INPROCESSORS, Record, Turn
+from treengeling.option_fields cimport Options
+
+ctypedef void (*Inprocessor)(Solver* solver, Turn* turn) noexcept nogil
+
+# Traits of a row.
+cdef enum:
+    FLAT = 1  # it works on the flat solver, so its budget is at least the formula's size
+    WAITS = 2  # until variable elimination has completed once
+
+cdef enum:
+    MAX_STEPS = 800_000_000
+    MAX_PENALTY = 3
+    MAX_DELAY = 10
+    LARGE_FORMULA = 1_000_000  # clauses; the penalty rises by one here, and at each fourfold
+    FULL_STRENGTH_STEPS = 2_000_000  # the search steps that a round at full strength counts as done
+    MAX_INTERVAL = 10_000_000  # conflicts
+    MAX_FRUITFUL_INTERVAL = 1_000_000
+
+
+cdef struct Row:
+    const char* name
+    Inprocessor run
+    uint32_t effort  # per mille of the search steps; 0 when it is off
+    uint32_t boost  # of its first budget
+    uint32_t traits
+
+
+cdef uint32_t fill_table(const Options* o, Row* rows) noexcept nogil:
+    """The rows, in the order in which they run. Returns their number."""
+    cdef Row* end = rows
+    end = add_row(end, "equivalences", substitute_equivalences, o.equivalences * 1000, 1, 0)
+    end = add_row(end, "probe", probe_roots, o.probe * o.probe_effort, 10, 0)
+    end = add_row(end, "vivify", vivify_clauses, o.vivify * o.vivify_effort, 1, WAITS)
+    end = add_row(end, "subsume", subsume_clauses, o.subsume * o.subsume_effort, 10, FLAT)
+    end = add_row(end, "eliminate", eliminate_variables, o.eliminate * o.eliminate_effort, 40, FLAT)
+    return end - rows
+
+
+cdef inline Row* add_row(
+    Row* end, const char* name, Inprocessor run, uint32_t effort, uint32_t boost, uint32_t traits
+) noexcept nogil:
+    end[0] = Row(name, run, effort, boost, traits)
+    return end + 1
+
+
+cdef const char* inprocessor_name(uint32_t row) noexcept nogil:
+    """NULL past the last row."""
+    cdef Row rows[MAX_INPROCESSORS]
+    cdef Options options
+    memset(&options, 0, sizeof(Options))
+    return rows[row].name if row < fill_table(&options, rows) else NULL
+
+
+cdef bint simplify(Solver* solver, bint full_strength) noexcept nogil:
+    """Run one round, at level 0. At full strength no penalty or delay holds.
+
+    False if it changed nothing, and no row has more to try.
+    """
+    cdef Row rows[MAX_INPROCESSORS]
+    cdef uint32_t row, count = fill_table(&solver.options, rows)
+    cdef uint32_t variables = solver.variables
+    cdef bint changed = False
+    solver.statistics.simplifications += 1
+    propagate_units(solver)
+    for row in range(count):
+        if not solver.refuted and not is_stopped(solver) and rows[row].effort:
+            if rows[row].traits & WAITS and elimination_is_pending(solver, rows, count):
+                changed = True
+            else:
+                changed |= take_turn(solver, &rows[row], &solver.rounds.records[row], full_strength)
+    if solver.watches.flat:
+        watch_all(solver)
+    if count_active(solver) < solver.variables:
+        compact(solver)
+    schedule_next_round(solver, variables)
+    return changed
+
+
+cdef bint elimination_is_pending(const Solver* solver, const Row* rows, uint32_t count) noexcept nogil:
+    cdef uint32_t row
+    for row in range(count):
+        if rows[row].run == eliminate_variables and rows[row].effort:
+            return not solver.rounds.records[row].completions and solver.rounds.records[row].runs < 3
+    return False
+
+
+cdef bint take_turn(Solver* solver, const Row* row, Record* record, bint full_strength) noexcept nogil:
+    if record.skips and not full_strength:
+        record.skips -= 1
+        return False
+    if solver.watches.flat and not row.traits & FLAT:
+        watch_all(solver)
+    cdef uint64_t before = solver.statistics.steps
+    cdef Turn turn = Turn(
+        before + budget(solver, row, record, full_strength), record.cursor, record.completions, 0, False
+    )
+    record.search_steps = search_steps(solver)
+    if not solver.refuted:
+        row.run(solver, &turn)
+    record.runs += 1
+    record.successes += turn.successes
+    record.steps += solver.statistics.steps - before
+    record.cursor = turn.cursor
+    record.completions = turn.completions
+    solver.statistics.other_steps += solver.statistics.steps - before
+    if turn.successes:
+        record.penalty -= record.penalty > 0
+        record.delay //= 2
+    elif not full_strength:
+        record.penalty = min(record.penalty + 1, <uint32_t> MAX_PENALTY)
+        record.delay = min(record.delay + 1, <uint32_t> MAX_DELAY)
+        record.skips = record.delay
+    return turn.successes or turn.unfinished
+
+
+cdef uint64_t budget(const Solver* solver, const Row* row, const Record* record, bint full_strength) noexcept nogil:
+    cdef uint64_t searched = search_steps(solver) - record.search_steps
+    cdef uint64_t clauses = LARGE_FORMULA
+    if full_strength:
+        searched = FULL_STRENGTH_STEPS + 10 * solver.irredundant
+    cdef uint64_t steps = searched * row.effort // 1000
+    if not record.runs:
+        steps *= row.boost
+    if not full_strength:
+        steps >>= record.penalty
+    while clauses < solver.irredundant:
+        steps >>= 1
+        clauses *= 4
+    if row.traits & FLAT:
+        steps = max(steps, solver.irredundant)
+    return min(steps, <uint64_t> MAX_STEPS)
+
+
+cdef uint32_t count_active(const Solver* solver) noexcept nogil:
+    cdef uint32_t active = 0
+    cdef Variable variable
+    for variable in range(solver.variables):
+        active += is_active(solver, variable)
+    return active
+
+
+cdef void schedule_next_round(Solver* solver, uint32_t variables_before) noexcept nogil:
+    """The interval grows with the conflicts so far. The more a round removes, the sooner the next."""
+    cdef double removed = 100.0 * (variables_before - solver.variables) / (variables_before + 1)
+    cdef double shortest = solver.options.simplify_interval
+    cdef double grown = sqrt(shortest * solver.statistics.conflicts) * log10(10.0 + solver.irredundant) / 2
+    cdef double interval = shortest if removed >= 5 else max(shortest, grown / (1 + removed))
+    interval = min(interval, <double> (MAX_FRUITFUL_INTERVAL if removed > 0 else MAX_INTERVAL))
+    solver.rounds.next_round = solver.statistics.conflicts + <uint64_t> interval

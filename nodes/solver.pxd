@@ -1,0 +1,101 @@
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+
+from treengeling.nodes.base.intrinsics cimport load_flag
+from treengeling.nodes.base.literals cimport Literal, Variable, positive
+from treengeling.nodes.base.random cimport Random
+from treengeling.nodes.base.vectors cimport Words
+from treengeling.nodes.state.arena cimport NO_CLAUSE, ClauseRef, Span, clause_at, span_of
+from treengeling.nodes.state.externals cimport Externals
+from treengeling.nodes.state.heap cimport Heap
+from treengeling.nodes.state.heuristics cimport Bumping, Mode, Phases, Restarts, Tiers
+from treengeling.nodes.state.proof cimport Proof
+from treengeling.nodes.state.queue cimport Queue
+from treengeling.nodes.state.rounds cimport Rounds, Turn
+from treengeling.nodes.state.statistics cimport Statistics
+from treengeling.nodes.state.trail cimport BY_CLAUSE, DECIDED, Assignment, Trail
+from treengeling.nodes.state.watches cimport Watches
+from treengeling.option_fields cimport Options
+
+
+cdef enum Status:
+    UNKNOWN = 0
+    SATISFIABLE = 10
+    UNSATISFIABLE = 20
+
+# Flags of a variable.
+cdef enum:
+    FROZEN = 1  # no technique may remove it
+    REMOVED = 2  # eliminated or substituted in this round; compaction drops it before search resumes
+    TO_ELIMINATE = 4  # it lost an irredundant clause since elimination last tried it
+    TO_SUBSUME = 8  # it gained a clause since subsumption last finished
+
+
+cdef struct Conflict:
+    ClauseRef ref  # NO_CLAUSE for a binary clause, which the other fields describe
+    Literal pair[2]
+    uint8_t flags
+
+
+cdef struct Solver:
+    Trail trail
+    Watches watches
+    Words arena
+    Conflict conflict
+    uint32_t variables
+    uint16_t* flags  # by variable
+    uint64_t irredundant  # clauses, binary ones included
+    bint refuted
+    const int* stop  # another thread sets it to end the slice
+    Queue queue
+    Heap heap
+    Phases phases
+    Bumping bumping
+    Restarts restarts
+    Mode mode
+    Tiers tiers
+    Rounds rounds
+    Random random
+    Words assumptions  # external literals of frozen variables
+    Words failed  # the assumptions that together are refuted
+    Externals externals
+    Proof proof
+    Options options
+    Statistics statistics
+
+
+cdef void allocate_variables(Solver* solver, uint32_t variables) noexcept nogil
+cdef void release_variables(Solver* solver) noexcept nogil
+cdef void start_solver(Solver* solver, uint32_t variables, uint64_t seed) noexcept nogil
+
+
+cdef inline bint is_stopped(const Solver* solver) noexcept nogil:
+    return load_flag(solver.stop)
+
+
+cdef inline bint may_continue(const Solver* solver, const Turn* turn) noexcept nogil:
+    return solver.statistics.steps < turn.limit and not solver.refuted and not is_stopped(solver)
+
+
+cdef inline uint64_t search_steps(const Solver* solver) noexcept nogil:
+    return solver.statistics.steps - solver.statistics.other_steps
+
+
+cdef inline bint is_active(const Solver* solver, Variable variable) noexcept nogil:
+    return not solver.trail.values[positive(variable)] and not solver.flags[variable] & REMOVED
+
+
+cdef inline bint all_assigned(const Solver* solver) noexcept nogil:
+    return solver.trail.size == solver.variables
+
+
+cdef inline Span reason_of(const Solver* solver, Assignment* assignment) noexcept nogil:
+    """The false literals of the reason. A large clause also shows the literal that it implied."""
+    if assignment.kind == BY_CLAUSE:
+        return span_of(clause_at(&solver.arena, assignment.reason))
+    return Span(&assignment.reason, assignment.kind != DECIDED)
+
+
+cdef inline Span conflict_literals(Solver* solver) noexcept nogil:
+    if solver.conflict.ref == NO_CLAUSE:
+        return Span(&solver.conflict.pair[0], 2)
+    return span_of(clause_at(&solver.arena, solver.conflict.ref))

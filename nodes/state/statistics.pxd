@@ -1,0 +1,38 @@
+from libc.stdint cimport uint64_t
+
+
+# A clone inherits these, since intervals grow with them. The job adds up the differences.
+cdef struct Statistics:
+    uint64_t steps
+    uint64_t other_steps  # the part of `steps` that was not search
+    uint64_t upkeep_steps  # passes over the whole formula; outside `steps`, and so outside every budget
+    uint64_t conflicts
+    uint64_t decisions
+    uint64_t propagations
+    uint64_t restarts
+    uint64_t reused_levels
+    uint64_t reductions
+    uint64_t rephasings
+    uint64_t mode_switches
+    uint64_t chronological_backtracks
+    uint64_t learned_literals
+    uint64_t minimized_literals
+    uint64_t shrunken_literals
+    uint64_t strengthened_on_the_fly
+    uint64_t subsumed_on_the_fly
+    uint64_t simplifications
+    uint64_t fixed_variables
+    uint64_t eliminated_variables
+    uint64_t substituted_variables
+    uint64_t equivalence_gates
+    uint64_t and_gates
+    uint64_t ite_gates
+    uint64_t xor_gates
+    uint64_t subsumed_clauses
+    uint64_t strengthened_clauses
+    uint64_t failed_literals
+    uint64_t hyper_binary_resolvents
+    uint64_t vivified_clauses
+    uint64_t lookahead_steps
+    uint64_t lookahead_units
+    uint64_t imported_clauses

@@ -1,0 +1,51 @@
+"""All watch lists in one array. A full list moves to the end; `lay_out_lists` closes the holes."""
+
+from libc.stdint cimport UINT32_MAX
+from libc.string cimport memcpy, memmove
+
+from treengeling.nodes.base.intrinsics cimport require
+from treengeling.nodes.base.memory cimport run_out_of_memory
+from treengeling.nodes.base.vectors cimport grow
+
+
+cdef void enlarge_list(Watches* watches, Literal literal) noexcept nogil:
+    cdef WatchList* full = &watches.lists[literal]
+    cdef size_t offset = watches.size
+    cdef size_t capacity = 2 * <size_t> full.size + 2
+    resize(watches, offset + capacity)
+    memcpy(watches.data + offset, watches.data + full.offset, full.size * sizeof(Watch))
+    full.offset = offset
+    full.capacity = capacity
+
+
+cdef void lay_out_lists(Watches* watches, uint32_t literals) noexcept nogil:
+    """Empty every list, leaving room for as many watches as its `size` says, and some more."""
+    cdef size_t offset = 0
+    cdef uint32_t capacity
+    cdef Literal literal
+    for literal in range(literals):
+        capacity = watches.lists[literal].size + watches.lists[literal].size // 4
+        watches.lists[literal] = WatchList(<uint32_t> offset, 0, capacity)
+        offset += capacity
+    resize(watches, offset + 1)
+
+
+cdef Watch remove_watch(Watches* watches, Literal literal, uint32_t tag) noexcept nogil:
+    """Take out the watch of a large clause, which must be there."""
+    cdef Watch* watch = watches_of(watches, literal)
+    cdef Watch* last = watch + watch_count(watches, literal) - 1
+    while watch.tag != tag:
+        watch += 1
+    require(watch <= last)
+    cdef Watch removed = watch[0]
+    memmove(watch, watch + 1, (last - watch) * sizeof(Watch))
+    watches.lists[literal].size -= 1
+    return removed
+
+
+cdef void resize(Watches* watches, size_t size) noexcept nogil:
+    if size > UINT32_MAX:
+        run_out_of_memory()
+    if size > watches.capacity:
+        watches.data = <Watch*> grow(watches.data, &watches.capacity, size, sizeof(Watch))
+    watches.size = size

@@ -1,0 +1,4 @@
+from treengeling.nodes.solver cimport Solver
+
+
+cdef void clone_internally(Solver* clone, const Solver* root) noexcept nogil

@@ -1,0 +1,27 @@
+"""The internal clone: the root's remaining variables and clauses, without its past.
+
+The root must be compact. Its internal variables are then the clone's external ones, so it can read a
+model of any node of the tree as an assignment of its own.
+"""
+
+from treengeling.cloning.arrays cimport take_own_arrays
+from treengeling.cloning.split cimport disown_clauses
+from treengeling.nodes.base.intrinsics cimport require
+from treengeling.nodes.base.literals cimport Variable
+from treengeling.nodes.base.vectors cimport Bytes, no_words, push
+from treengeling.nodes.state.externals cimport Externals
+
+
+cdef void clone_internally(Solver* clone, const Solver* root) noexcept nogil:
+    cdef Variable variable
+    require(root.trail.size == 0)
+    clone[0] = root[0]
+    clone.externals = Externals(no_words(), no_words(), no_words(), no_words(), no_words())
+    clone.proof.piece = Bytes(NULL, 0, 0)
+    clone.assumptions = no_words()
+    take_own_arrays(clone)
+    for variable in range(root.variables):
+        push(&clone.externals.outward, variable)
+        push(&clone.externals.inward, variable)
+        push(&clone.externals.names, root.externals.names.data[root.externals.outward.data[variable]])
+    disown_clauses(clone, NULL)

@@ -1,0 +1,78 @@
+"""Choosing the literal on which a node splits."""
+
+from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from treengeling.lookahead.forest cimport look_ahead
+from treengeling.lookahead.weights cimport Weights, release_weights, weigh_literals
+from treengeling.nodes.base.literals cimport NO_LITERAL, NO_VARIABLE, Variable, literal_of, negate, positive
+from treengeling.nodes.base.vectors cimport (
+    Keys, Words, no_keys, no_words, payload_at, push, push_key, release_keys, release_words, sort_keys,
+)
+from treengeling.nodes.solver cimport all_assigned, is_stopped
+
+
+cdef enum:
+    # Values of the option `lookahead_deep`.
+    RELEVANCE = 0
+    JEROSLOW_WANG = 1
+
+cdef enum:
+    WEIGHT_ITERATIONS = 3
+    MIN_STEPS = 200_000
+    STEPS_PER_CLAUSE = 20
+
+
+cdef Literal choose_split_literal(Solver* solver) noexcept nogil:
+    """NO_LITERAL if look-ahead decided the node, or was stopped. The solver is propagated at level 0."""
+    cdef uint64_t before = solver.statistics.steps
+    cdef Variable variable = NO_VARIABLE
+    while variable == NO_VARIABLE and not (solver.refuted or all_assigned(solver) or is_stopped(solver)):
+        variable = choose_variable(solver)
+    solver.statistics.other_steps += solver.statistics.steps - before
+    solver.statistics.lookahead_steps += solver.statistics.steps - before
+    if variable == NO_VARIABLE or solver.refuted:
+        return NO_LITERAL
+    return literal_of(variable, solver.phases.of[variable].saved < 0)
+
+
+cdef Variable choose_variable(Solver* solver) noexcept nogil:
+    cdef bint deep = solver.proof.negated_cube.size >= solver.options.lookahead_depth
+    cdef Weights weights = weigh_literals(solver, 1 if deep else WEIGHT_ITERATIONS)
+    cdef Words candidates = preselect(solver, &weights, deep and solver.options.lookahead_deep == RELEVANCE)
+    cdef Variable variable = candidates.data[0]
+    if not deep:
+        variable = look_ahead(
+            solver, &weights, &candidates,
+            solver.statistics.steps + MIN_STEPS + STEPS_PER_CLAUSE * solver.irredundant,
+        )
+    release_words(&candidates)
+    release_weights(&weights)
+    return variable
+
+
+cdef Words preselect(const Solver* solver, const Weights* weights, bint by_relevance) noexcept nogil:
+    """The most promising free variables, the best first."""
+    cdef Keys ranking = no_keys()
+    cdef Words candidates = no_words()
+    cdef Variable variable
+    cdef size_t index
+    for variable in range(solver.variables):
+        if not solver.trail.values[positive(variable)]:
+            push_key(&ranking, UINT32_MAX - promise(solver, weights, variable, by_relevance), variable)
+    sort_keys(&ranking)
+    for index in range(min(ranking.size, <size_t> solver.options.lookahead_candidates)):
+        push(&candidates, payload_at(&ranking, index))
+    release_keys(&ranking)
+    return candidates
+
+
+cdef uint32_t promise(const Solver* solver, const Weights* weights, Variable variable, bint by_relevance) noexcept nogil:
+    cdef float score = weights.of[positive(variable)] * weights.of[negate(positive(variable))]
+    cdef uint32_t bits = 0
+    if by_relevance:
+        if not solver.mode.stable:
+            return solver.queue.links[variable].stamp
+        score = solver.heap.scores[variable] / solver.bumping.increment
+    memcpy(&bits, &score, sizeof(bits))  # positive floats sort as their bits do
+    return bits

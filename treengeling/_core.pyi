@@ -1,0 +1,71 @@
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+ASSERTIONS: bool
+
+class StopFlag:
+    """Ends the work of every node that holds it, from any thread."""
+
+    def set(self) -> None: ...
+    def is_set(self) -> bool: ...
+
+class Node:
+    """One solver. A method that runs out of memory raises MemoryError, and the node is lost."""
+
+    @staticmethod
+    def load(
+        literals: NDArray[np.int32],
+        options: dict[str, int],
+        seed: int,
+        proof: bool,
+        stop: StopFlag,
+        memory_limit: int = 0,
+    ) -> Node:
+        """A root. It is unfit for use if `stop` was set meanwhile."""
+    @staticmethod
+    def restore(snapshot: Sequence[NDArray[np.uint8]], stop: StopFlag) -> Node: ...
+    def snapshot(self) -> list[NDArray[np.uint8]]:
+        """The raw arrays, which only the same build can restore."""
+    def configure(self, options: dict[str, int]) -> None: ...
+    def try_trivial_assignments(self) -> bool: ...
+    def simplify(self) -> bool:
+        """One inprocessing round at full strength. False if there is nothing more to gain."""
+    def search(self, conflicts: int | None = None, steps: int | None = None) -> int:
+        """10 for a model, 20 if refuted (perhaps under assumptions), 0 at a limit."""
+    def internal_clone(self) -> Node: ...
+    def choose_split(self) -> int:
+        """A literal; 0 if look-ahead decided the node or was stopped."""
+    def hand_over(self) -> bytes:
+        """Give up the node's lemmas, before a split or when it is refuted. Returns their deletions."""
+    def split(self, literal: int) -> Node:
+        """Take the literal, and return the dual. The proof must have been taken and handed over."""
+    def import_clauses(self, literals: Sequence[int]) -> None:
+        """Implied clauses, each ended by 0. Those with a removed variable are dropped."""
+    def freeze(self, literal: int) -> None: ...
+    def assume(self, literals: Iterable[int]) -> None:
+        """Replace the assumptions, and freeze their variables."""
+    def failed_assumptions(self) -> list[int]: ...
+    def fixed_literals(self, since: int) -> list[int]: ...
+    def model(self) -> NDArray[np.int8]:
+        """1 or -1 for each external variable, after a model was found."""
+    def extend(self, values: NDArray[np.int8]) -> NDArray[np.int8]:
+        """The same, from a model of this node's internal clone."""
+    def take_proof(self) -> bytes: ...
+    def names(self) -> NDArray[np.int32]:
+        """The input's number of each external variable."""
+    def statistics(self) -> dict[str, int]: ...
+    @property
+    def refuted(self) -> bool: ...
+    @property
+    def variables(self) -> int: ...
+    @property
+    def clauses(self) -> int: ...
+    @property
+    def reconstruction_size(self) -> int: ...
+    @property
+    def memory(self) -> int: ...
+
+def falsified_clause(literals: NDArray[np.int32], model: NDArray[np.int32]) -> int:
+    """The first, counted from 1; or 0. The model must cover every variable."""

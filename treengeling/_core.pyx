@@ -1,0 +1,350 @@
+"""Python's one way into the core. Each method fills a `Call`, and runs a task on it without the GIL.
+
+Literals cross this border in DIMACS notation, over the node's external variables.
+"""
+
+from libc.stdint cimport UINT64_MAX, int8_t, int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from treengeling.cloning.arrays cimport MAX_ARRAYS, Array, list_arrays, take_own_arrays
+from treengeling.cloning.internal cimport clone_internally
+from treengeling.cloning.join cimport external_model, first_falsified_clause
+from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
+from treengeling.lookahead.choose cimport choose_split_literal
+from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
+from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, negate, to_signed, variable_of
+from treengeling.nodes.base.memory cimport Pool, Task, drain, run_guarded
+from treengeling.nodes.base.vectors cimport Bytes, Words, push, release_bytes
+from treengeling.nodes.compact cimport compact
+from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
+from treengeling.nodes.load cimport load_formula
+from treengeling.nodes.reconstruct cimport extend_model
+from treengeling.nodes.search.cdcl cimport search
+from treengeling.nodes.search.lucky cimport try_trivial_assignments
+from treengeling.nodes.simplify.schedule cimport inprocessor_name, simplify
+from treengeling.nodes.solver cimport FROZEN, Solver
+from treengeling.nodes.state.externals cimport to_external
+
+import numpy as np
+
+ASSERTIONS = bool(CHECKED)
+
+
+cdef struct Call:
+    Solver* solver
+    const Solver* source
+    const int32_t* numbers
+    const int8_t* values
+    size_t count
+    uint64_t conflicts
+    uint64_t steps
+    uint64_t seed
+    Literal literal
+    void* output
+    int result
+
+
+cdef void load_task(Call* call) noexcept nogil:
+    load_formula(call.solver, call.numbers, call.count, call.seed)
+
+
+cdef void restore_task(Call* call) noexcept nogil:
+    take_own_arrays(call.solver)
+
+
+cdef void lucky_task(Call* call) noexcept nogil:
+    call.result = try_trivial_assignments(call.solver)
+
+
+cdef void simplify_task(Call* call) noexcept nogil:
+    call.result = simplify(call.solver, True)
+
+
+cdef void search_task(Call* call) noexcept nogil:
+    call.result = search(call.solver, call.conflicts, call.steps)
+
+
+cdef void compact_task(Call* call) noexcept nogil:
+    compact(call.solver)
+
+
+cdef void internal_clone_task(Call* call) noexcept nogil:
+    clone_internally(call.solver, call.source)
+
+
+cdef void choose_task(Call* call) noexcept nogil:
+    call.literal = choose_split_literal(call.solver)
+
+
+cdef void hand_over_task(Call* call) noexcept nogil:
+    hand_over(call.solver)
+
+
+cdef void clone_task(Call* call) noexcept nogil:
+    clone_solver(call.solver, call.source)
+
+
+cdef void branch_task(Call* call) noexcept nogil:
+    enter_branch(call.solver, call.literal)
+
+
+cdef void import_task(Call* call) noexcept nogil:
+    import_clauses(call.solver, call.numbers, call.count)
+
+
+cdef void assume_task(Call* call) noexcept nogil:
+    push(&call.solver.assumptions, call.literal)
+
+
+cdef void model_task(Call* call) noexcept nogil:
+    external_model(call.solver, <int8_t*> call.output)
+
+
+cdef void extend_task(Call* call) noexcept nogil:
+    extend_model(call.solver, call.values, <int8_t*> call.output)
+
+
+cdef void release_task(Call* call) noexcept nogil:
+    release_bytes(<Bytes*> call.output)
+
+
+cdef class StopFlag:
+    cdef int flag
+
+    def set(self):
+        store_flag(&self.flag, True)
+
+    def is_set(self):
+        return bool(load_flag(&self.flag))
+
+
+cdef class Node:
+    cdef Solver solver
+    cdef Pool pool
+    cdef StopFlag stop
+    cdef bint lost
+
+    def __cinit__(self, StopFlag stop not None, size_t memory_limit=0):
+        self.stop = stop
+        self.pool.limit = memory_limit
+
+    def __dealloc__(self):
+        drain(&self.pool)
+
+    cdef int run(self, void (*task)(Call*) noexcept nogil, Call* call) except -1:
+        call.solver = &self.solver
+        call.result = 0
+        self.solver.stop = &self.stop.flag
+        if not self.lost:
+            with nogil:
+                self.lost = not run_guarded(&self.pool, <Task> task, call)
+        if self.lost:
+            drain(&self.pool)
+            raise MemoryError("the solver ran out of memory")
+        return call.result
+
+    cdef Literal present(self, int32_t literal) except? 0:
+        if not 0 < abs(literal) <= self.solver.externals.inward.size or is_gone(&self.solver, from_signed(literal)):
+            raise ValueError(f"the node has no literal {literal}")
+        return to_internal(&self.solver, from_signed(literal))
+
+    cdef bytes take(self, Bytes* buffer):
+        cdef Call call
+        call.output = buffer
+        taken = (<char*> buffer.data)[:buffer.size] if buffer.size else b""
+        self.run(release_task, &call)
+        return taken
+
+    @staticmethod
+    def load(const int32_t[::1] literals, dict options, uint64_t seed, bint proof, stop, memory_limit=0):
+        cdef Node node = Node(stop, memory_limit)
+        cdef Call call
+        call.numbers = &literals[0]
+        call.count = literals.shape[0]
+        call.seed = seed
+        node.solver.options = options
+        node.solver.proof.enabled = proof
+        node.run(load_task, &call)
+        return node
+
+    @staticmethod
+    def restore(snapshot, stop):
+        cdef Node node = Node(stop)
+        cdef Array arrays[MAX_ARRAYS]
+        cdef Call call
+        cdef const uint8_t[::1] view = snapshot[0]
+        cdef int index, count
+        if view.shape[0] != sizeof(Solver):
+            raise ValueError("the snapshot is from another build of treengeling")
+        memcpy(&node.solver, &view[0], sizeof(Solver))
+        count = list_arrays(&node.solver, arrays)
+        if [len(part) for part in snapshot[1:]] != [arrays[index].bytes for index in range(count)]:
+            raise ValueError("the snapshot is damaged")
+        for index in range(count):
+            view = snapshot[index + 1]
+            arrays[index].data[0] = <void*> &view[0]
+        node.run(restore_task, &call)
+        return node
+
+    def snapshot(self):
+        cdef Array arrays[MAX_ARRAYS]
+        cdef int index, count = list_arrays(&self.solver, arrays)
+        require(self.pool.count <= <uint32_t> count)
+        parts = [copy_of(arrays[index].data[0], arrays[index].bytes) for index in range(count)]
+        return [copy_of(&self.solver, sizeof(Solver)), *parts]
+
+    def configure(self, dict options):
+        self.solver.options = options
+
+    def try_trivial_assignments(self):
+        cdef Call call
+        return bool(self.run(lucky_task, &call))
+
+    def simplify(self):
+        cdef Call call
+        return bool(self.run(simplify_task, &call))
+
+    def search(self, conflicts=None, steps=None):
+        cdef Call call
+        call.conflicts = UINT64_MAX
+        call.steps = UINT64_MAX
+        if conflicts is not None:
+            call.conflicts = self.solver.statistics.conflicts + conflicts
+        if steps is not None:
+            call.steps = self.solver.statistics.steps + steps
+        return self.run(search_task, &call)
+
+    def internal_clone(self):
+        cdef Node clone = Node(self.stop, self.pool.limit)
+        cdef Call call
+        call.source = &self.solver
+        self.run(compact_task, &call)
+        clone.run(internal_clone_task, &call)
+        return clone
+
+    def choose_split(self):
+        cdef Call call
+        self.run(choose_task, &call)
+        if call.literal == NO_LITERAL:
+            return 0
+        return to_signed(to_external(&self.solver.externals, call.literal))
+
+    def hand_over(self):
+        cdef Call call
+        self.run(hand_over_task, &call)
+        return self.take(&self.solver.proof.held)
+
+    def split(self, int32_t literal):
+        cdef Node dual = Node(self.stop, self.pool.limit)
+        cdef Call call
+        call.source = &self.solver
+        call.literal = self.present(literal)
+        if call.literal == NO_LITERAL or self.solver.trail.values[call.literal]:
+            raise ValueError(f"literal {literal} is fixed")
+        dual.run(clone_task, &call)
+        self.run(branch_task, &call)
+        call.literal = negate(call.literal)
+        dual.run(branch_task, &call)
+        return dual
+
+    def import_clauses(self, literals):
+        cdef const int32_t[::1] view = np.asarray(literals, np.int32)
+        cdef Call call
+        call.numbers = &view[0]
+        call.count = view.shape[0]
+        if np.abs(view).max(initial=0) > self.solver.externals.inward.size:
+            raise ValueError("an imported clause has an unknown variable")
+        self.run(import_task, &call)
+
+    def freeze(self, int32_t literal):
+        cdef Literal internal = self.present(literal)
+        if internal != NO_LITERAL:
+            self.solver.flags[variable_of(internal)] |= FROZEN
+
+    def assume(self, literals):
+        cdef Call call
+        self.solver.assumptions.size = 0
+        for literal in literals:
+            self.freeze(literal)
+            call.literal = from_signed(literal)
+            self.run(assume_task, &call)
+
+    def failed_assumptions(self):
+        return signed_literals(&self.solver.failed, 0)
+
+    def fixed_literals(self, size_t since):
+        return signed_literals(&self.solver.externals.fixed, since)
+
+    def model(self):
+        cdef int8_t[::1] model = np.empty(self.solver.externals.inward.size, np.int8)
+        cdef Call call
+        call.output = &model[0]
+        self.run(model_task, &call)
+        return np.asarray(model)
+
+    def extend(self, const int8_t[::1] values):
+        cdef int8_t[::1] model = np.empty(self.solver.externals.inward.size, np.int8)
+        cdef Call call
+        call.values = &values[0]
+        call.output = &model[0]
+        if values.shape[0] != self.solver.variables:
+            raise ValueError("the model is not one of this node's internal clone")
+        self.run(extend_task, &call)
+        return np.asarray(model)
+
+    def take_proof(self):
+        return self.take(&self.solver.proof.piece)
+
+    def names(self):
+        cdef Words* names = &self.solver.externals.names
+        return copy_of(names.data, names.size * sizeof(uint32_t)).view(np.int32)
+
+    def statistics(self):
+        cdef dict counts = self.solver.statistics
+        cdef uint32_t row = 0
+        while inprocessor_name(row):
+            name = inprocessor_name(row).decode("ascii")
+            counts[name + "_runs"] = self.solver.rounds.records[row].runs
+            counts[name + "_successes"] = self.solver.rounds.records[row].successes
+            counts[name + "_steps"] = self.solver.rounds.records[row].steps
+            row += 1
+        return counts
+
+    @property
+    def refuted(self):
+        return self.solver.refuted
+
+    @property
+    def variables(self):
+        return self.solver.variables - self.solver.trail.size
+
+    @property
+    def clauses(self):
+        return self.solver.irredundant
+
+    @property
+    def reconstruction_size(self):
+        return self.solver.externals.removed.size
+
+    @property
+    def memory(self):
+        return self.pool.bytes + sizeof(Solver)
+
+
+def falsified_clause(const int32_t[::1] literals, const int32_t[::1] model):
+    cdef size_t clause
+    with nogil:
+        clause = first_falsified_clause(&literals[0], literals.shape[0], &model[0])
+    return clause
+
+
+cdef copy_of(const void* data, size_t size):
+    cdef uint8_t[::1] copy = np.empty(size, np.uint8)
+    if size:
+        memcpy(&copy[0], data, size)
+    return np.asarray(copy)
+
+
+cdef list signed_literals(const Words* literals, size_t since):
+    cdef size_t index
+    return [to_signed(literals.data[index]) for index in range(since, literals.size)]

@@ -1,0 +1,1 @@
+"""Formulas, and the files and Python objects that they are read from."""

@@ -1,0 +1,27 @@
+"""A CNF formula in the one form that the rest of the program takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_VARIABLE = 2**28 - 1
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The clauses exactly as they were given: repeats, tautologies and empty clauses stay."""
+
+    literals: NDArray[np.int32]
+    """Flat and contiguous; a 0 ends each clause."""
+
+    variables: int
+    """The length of a model: the declared number, or the highest variable if that is more."""
+
+    clauses: int
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Formula):
+            return NotImplemented
+        same_counts = (self.variables, self.clauses) == (other.variables, other.clauses)
+        return same_counts and np.array_equal(self.literals, other.literals)

@@ -1,0 +1,28 @@
+"""Streams of byte chunks, which every stage of reading a file takes and gives.
+
+An empty chunk doesn't end a stream. It is a step that gave no output, and a chance to poll.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+CHUNK_BYTES = 1 << 17
+
+Chunks = Iterator[bytes]
+Poll = Callable[[], None]
+
+
+def polled(chunks: Chunks, poll: Poll) -> Chunks:
+    for chunk in chunks:
+        poll()
+        yield chunk
+
+
+def peek(chunks: Chunks, size: int) -> tuple[bytes, Chunks]:
+    """The first `size` bytes, or all if there are fewer, and the stream from its start."""
+    head = b""
+    for chunk in chunks:
+        head += chunk
+        if len(head) >= size:
+            break
+    return head[:size], chain([head], chunks)

@@ -1,0 +1,47 @@
+"""Read a DIMACS file: unpack, recode, scan, and compare with the header."""
+
+from collections import deque
+from itertools import islice
+
+from treengeling.formats._scanner import Scanner
+from treengeling.formats.archives import codec_of, unpack
+from treengeling.formats.chunks import Chunks, Poll, peek, polled
+from treengeling.formats.counts import reconcile
+from treengeling.formats.faults import Fault
+from treengeling.formats.files import Readable, read_chunks
+from treengeling.formats.foreign import refuse_foreign_archive
+from treengeling.formats.formula import Formula
+from treengeling.formats.wide_text import narrowed
+
+HEAD_BYTES = 512  # holds every signature; tar's lies deepest
+MOST_ARCHIVE_LAYERS = 3
+CHUNKS_SEARCHED_FOR_DAMAGE = 128
+
+
+def read_dimacs(file: Readable, poll: Poll) -> tuple[Formula, list[Fault]]:
+    """The formula and its tolerated faults. Any other `Fault` is raised."""
+    text, is_archive = text_of(file, poll)
+    scanner = Scanner()
+    for chunk in text:
+        try:
+            scanner.feed(chunk)
+        except Fault:
+            if is_archive:
+                # Damage shows as garbage before the checksum is reached, and is the better cause to give.
+                deque(islice(text, CHUNKS_SEARCHED_FOR_DAMAGE), maxlen=0)
+            raise
+    storage = scanner.finish()
+    return reconcile(scanner.header, scanner.tally, storage)
+
+
+def text_of(file: Readable, poll: Poll) -> tuple[Chunks, bool]:
+    """The file's text in an encoding that extends ASCII, and whether it comes out of an archive."""
+    chunks = read_chunks(file)
+    for layers in range(MOST_ARCHIVE_LAYERS + 1):
+        head, chunks = peek(polled(chunks, poll), HEAD_BYTES)
+        codec = codec_of(head)
+        if codec is None:
+            refuse_foreign_archive(head)
+            return narrowed(head, chunks), layers > 0
+        chunks = unpack(codec, chunks)
+    raise Fault(f"archives are nested more than {MOST_ARCHIVE_LAYERS} deep")

@@ -1,0 +1,30 @@
+"""Formula generators. Each is pure: the same arguments give the same clauses, as lists of literals."""
+
+from .arithmetic import adder_miter, factoring, multiplier_miter
+from .circuits import Circuit, random_circuit
+from .clauses import Clauses, shuffled, write_dimacs
+from .puzzles import langford, mutilated_chessboard, pigeonhole, quasigroup_completion
+from .ramsey_theory import rado, ramsey, schur, van_der_waerden
+from .randomized import graph_colouring, parity_chains, uniform_random
+
+__all__ = [
+    "Circuit",
+    "Clauses",
+    "adder_miter",
+    "factoring",
+    "graph_colouring",
+    "langford",
+    "multiplier_miter",
+    "mutilated_chessboard",
+    "parity_chains",
+    "pigeonhole",
+    "quasigroup_completion",
+    "rado",
+    "ramsey",
+    "random_circuit",
+    "schur",
+    "shuffled",
+    "uniform_random",
+    "van_der_waerden",
+    "write_dimacs",
+]

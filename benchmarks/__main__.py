@@ -1,0 +1,5 @@
+"""Run the benchmark command."""
+
+from .cli import main
+
+main(prog_name="python -m benchmarks")

@@ -1,0 +1,87 @@
+"""Print a row for each formula, and then the score."""
+
+from collections.abc import Sequence
+from statistics import median
+
+import click
+
+from .records import Outcome, Problem, Run
+from .score import FLOOR_SECONDS, Scoring, cores_busy, mostly_solved, ratio, utilization
+from .solvers import Solver
+
+BEST_PEER = "best peer"
+
+
+class Report:
+    def __init__(self, problems: Sequence[Problem], solvers: Sequence[Solver], scoring: Scoring) -> None:
+        self.solvers = solvers
+        self.scoring = scoring
+        self.widths = [max(4, *(len(problem.name) for problem in problems)), 6]
+        self.widths += [max(8, len(solver.name)) for solver in solvers]
+        self.runs: list[Run] = []
+        self.by_solver: dict[str, list[list[Run]]] = {solver.name: [] for solver in solvers}  # Then by file.
+
+    def print_header(self) -> None:
+        print_line(["file", "answer", *self.by_solver], self.widths)
+
+    def add_row(self, problem: Problem, runs: Sequence[Run]) -> None:
+        self.runs += runs
+        for name, files in self.by_solver.items():
+            files.append([run for run in runs if run.solver == name])
+        answer = problem.answer or next((run.outcome for run in runs if run.solved), None)
+        cells = [self._cell(files[-1]) for files in self.by_solver.values()]
+        print_line([problem.name, answer.value if answer else "?", *cells], self.widths)
+        print_faults(runs)
+
+    def _cell(self, runs: Sequence[Run]) -> str:
+        outcomes = {run.outcome for run in runs}
+        if any(run.wrong for run in runs):
+            return "WRONG"
+        if Outcome.CRASH in outcomes:
+            return "CRASH"
+        if mostly_solved(runs):
+            return f"{median(map(self.scoring.seconds, runs)):.2f}"
+        return f">{self.scoring.limit:g}" if Outcome.TIMEOUT in outcomes else "gave up"
+
+    def print_score(self) -> None:
+        if not self.runs:
+            return
+        entries = dict(self.by_solver)
+        if peers := [entries[solver.name] for solver in self.solvers if not solver.ours]:
+            entries[BEST_PEER] = [min(file, key=self._rank) for file in zip(*peers, strict=True)]
+        times = {name: [self.scoring.score(runs) for runs in files] for name, files in entries.items()}
+        table = [["solver", "solved", *(f"over {name}" for name in entries), "cores busy", "utilization"]]
+        for name, files in entries.items():
+            runs = [run for file in files for run in file]
+            figures = [*(ratio(times[name], other) for other in times.values()), cores_busy(runs)]
+            cells = ["-" if figure is None else f"{figure:.2f}" for figure in [*figures, utilization(runs)]]
+            table.append([name, f"{sum(map(mostly_solved, files))}/{len(files)}", *cells])
+        click.echo(
+            f"\nGeometric means of time ratios; lower is faster. Under {FLOOR_SECONDS:g} s counts as "
+            f"{FLOOR_SECONDS:g} s, and unsolved as {2 * self.scoring.limit:g} s."
+        )
+        if self.scoring.startup_aside:
+            click.echo("Our times are those in the statistics, without starting and stopping Ray.")
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        for row in table:
+            print_line(row, widths)
+        print_faults(self.runs)
+
+    def _rank(self, runs: Sequence[Run]) -> tuple[float, bool]:
+        return self.scoring.score(runs), not mostly_solved(runs)
+
+
+def print_line(cells: Sequence[str], widths: Sequence[int]) -> None:
+    click.echo("  ".join([cells[0].ljust(widths[0]), *map(str.rjust, cells[1:], widths[1:])]))
+
+
+def print_faults(runs: Sequence[Run]) -> None:
+    for run in runs:
+        who = f"{run.solver} on {run.file}, seed {run.seed}"
+        if run.wrong:
+            click.secho(
+                f"!!! WRONG ANSWER: {who}, says {run.outcome.value}: {run.wrong}", fg="red", bold=True
+            )
+        elif run.note:
+            label = "CRASH" if run.outcome is Outcome.CRASH else "UNCHECKED"
+            click.secho(f"{label}: {who}: {run.note}", fg="yellow")

@@ -1,0 +1,32 @@
+"""Clauses as the caller sees them: validated on the way in, spelled out in messages."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treengeling.errors import FormulaError
+
+MAX_VARIABLE = 2**28 - 1
+SHOWN_LITERALS = 30
+
+
+def validated(literals: NDArray[np.int32]) -> NDArray[np.int32]:
+    """Return the formula as the contiguous array that the compiled code relies on."""
+    if not isinstance(literals, np.ndarray) or literals.dtype != np.int32 or literals.ndim != 1:
+        raise FormulaError("the formula must be a flat int32 array")
+    if literals.size and literals[-1] != 0:
+        raise FormulaError("the formula's last clause has no closing 0")
+    if literals.size and (literals.min() < -MAX_VARIABLE or literals.max() > MAX_VARIABLE):
+        raise FormulaError(f"the formula has a variable past the limit of {MAX_VARIABLE}")
+    return np.require(literals, requirements=["C_CONTIGUOUS", "ALIGNED"])
+
+
+def spell(clause: list[int]) -> str:
+    shown = " ".join(map(str, clause[:SHOWN_LITERALS]))
+    hidden = len(clause) - SHOWN_LITERALS
+    return f"({shown} and {hidden} more)" if hidden > 0 else f"({shown})"
+
+
+def describe_wrong_lemma(number: int, clause: list[int]) -> str:
+    if not clause:
+        return f"lemma {number} is the empty clause, but propagation finds no conflict"
+    return f"lemma {number} {spell(clause)} is neither RUP nor RAT on its first literal"

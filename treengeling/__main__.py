@@ -1,0 +1,3 @@
+from treengeling.cli.main import main
+
+main()

@@ -1,0 +1,45 @@
+"""The solving function."""
+
+from collections.abc import Mapping
+
+from treengeling.formats.load import FormulaSource
+from treengeling.job import Job
+from treengeling.result import Result
+from treengeling.settings import Settings, StrPath
+
+
+def solve(
+    formula: FormulaSource,
+    *,
+    workers: int | None = None,
+    ray: str | None = None,
+    mode: str = "auto",
+    timeout: float | None = None,
+    proof: StrPath | None = None,
+    proof_format: str = "binary",
+    stats: StrPath | None = None,
+    strict: bool = False,
+    seed: int = 0,
+    options: Mapping[str, int] | None = None,
+) -> Result:
+    """Decide a formula. A model has been checked against the input clauses before it is returned.
+
+    Args:
+        formula: a DIMACS path or open file, an iterable of clauses, a NumPy array, or an object with `.clauses`.
+        workers: by default, the cores that this process may use, or the cluster's CPUs.
+        ray: run on Ray actors. `local` starts a private instance; `auto`, `HOST:PORT` and `ray://...` connect.
+        mode: `auto`, or `tree` to split whether or not that is seen to pay.
+        timeout: seconds after which the status is UNKNOWN.
+        proof: where to write a DRAT proof, in `proof_format` `binary` or `text`.
+        stats: where to write the statistics as JSON.
+        strict: refuse the DIMACS forms that otherwise give a FormulaWarning.
+        seed: one worker with one seed repeats exactly.
+        options: solver options by name, as `treengeling options` lists them.
+
+    Raises:
+        TreengelingError: for bad input, a bad option, an unwritable file or a cluster that fails.
+        MemoryError: when a node can't get the memory that it needs.
+    """
+    chosen = {} if options is None else options
+    settings = Settings(workers, ray, mode, timeout, proof, proof_format, stats, strict, seed, chosen)
+    return Job(formula, settings).run()

@@ -1,0 +1,66 @@
+"""The program's entry: it picks the command, and turns every failure into one line and an exit code."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import click
+
+from treengeling.cli.check import check_command
+from treengeling.cli.options import options_command
+from treengeling.cli.solve import solve_command
+from treengeling.errors import FormulaWarning, OptionError, TreengelingError
+
+COMMANDS = {"check": check_command, "options": options_command}
+ERROR = 1
+WRONG_USAGE = 2
+
+
+def main() -> NoReturn:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
+    warnings.simplefilter("always", FormulaWarning)
+    warnings.showwarning = _show_warning
+    try:
+        code = _run(sys.argv[1:])
+        sys.stdout.flush()
+    except click.UsageError as error:
+        code = _fail(error.format_message(), WRONG_USAGE)
+    except OptionError as error:
+        code = _fail(str(error), WRONG_USAGE)
+    except TreengelingError as error:
+        code = _fail(str(error), ERROR)
+    except MemoryError as error:
+        code = _fail(str(error) or "out of memory", ERROR)
+    except (click.Abort, KeyboardInterrupt):
+        code = _fail("interrupted", ERROR)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python flushes it again at exit
+        code = _fail(str(error), ERROR)
+    sys.exit(code)
+
+
+def _run(arguments: list[str]) -> int:
+    name, command = "treengeling", solve_command
+    if arguments and arguments[0] in COMMANDS:
+        name, command, arguments = f"{name} {arguments[0]}", COMMANDS[arguments[0]], arguments[1:]
+    return int(command.main(arguments, name, standalone_mode=False) or 0)
+
+
+def _interrupt(*_: object) -> None:
+    """Further signals are ignored, so that the clean-up runs to its end."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    if issubclass(category, FormulaWarning):
+        print(f"treengeling: warning: {message}", file=sys.stderr)
+
+
+def _fail(cause: str, code: int) -> int:
+    print(f"treengeling: error: {' '.join(cause.splitlines())}", file=sys.stderr)
+    return code

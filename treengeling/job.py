@@ -1,0 +1,248 @@
+"""One solving job: it runs one scheduler on one executor, and owns the proof."""
+
+import json
+import logging
+import math
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treengeling._core import StopFlag
+from treengeling.errors import OptionError
+from treengeling.executors import Executor
+from treengeling.executors.threads import ThreadExecutor
+from treengeling.formats.formula import Formula
+from treengeling.formats.load import FormulaSource, load_formula
+from treengeling.machine import usable_cores
+from treengeling.messages import (
+    Event,
+    Finish,
+    JoinBranches,
+    KeepDeletions,
+    RootSimplified,
+    SliceEnded,
+    Status,
+    WorkerCommand,
+)
+from treengeling.output_file import OutputFile
+from treengeling.proof import TreeProof, proof_sinks
+from treengeling.result import Result, Statistics
+from treengeling.root import Root
+from treengeling.scheduler import Policy, Scheduler
+from treengeling.settings import Settings, StrPath
+
+log = logging.getLogger("treengeling")
+T = TypeVar("T")
+
+POLL_SECONDS = 0.05
+REPORT_SECONDS = 2.0
+MAX_TOP_LEVEL_SHARE = {"auto": 0.93, "tree": 0.5}
+
+
+class TimeIsUp(Exception):
+    pass
+
+
+class Job:
+    """`run` returns UNKNOWN at the time limit. After KeyboardInterrupt, `result` tells how far it got."""
+
+    def __init__(self, source: FormulaSource, settings: Settings) -> None:
+        self._source = source
+        self._settings = settings
+        self._stop = StopFlag()
+        self._start = time.monotonic()
+        self._deadline = self._start + (math.inf if settings.timeout is None else settings.timeout)
+        self._workers = settings.workers or usable_cores()
+        self._root: Root | None = None
+        self._scheduler: Scheduler | None = None
+        self._counts: Counter[str] = Counter()
+        self._busy_seconds = self._startup_seconds = 0.0
+        self._status = Status.UNKNOWN
+        self._model: NDArray[np.int32] | None = None
+
+    def run(self) -> Result:
+        with ExitStack() as files:
+            stats_file = self._open_output(files, self._settings.stats, "statistics")
+            proof_file = self._open_output(files, self._settings.proof, "proof", self._settings.stats)
+            try:
+                with suppress(TimeIsUp):
+                    self._run_on_executor(proof_file)
+            except KeyboardInterrupt:
+                _write_statistics(stats_file, self.result())
+                raise
+            result = self.result()
+            _write_statistics(stats_file, result)
+        return result
+
+    def result(self) -> Result:
+        seconds = time.monotonic() - self._start
+        tree = self._scheduler or Scheduler(Policy(), [0])
+        stats = Statistics(
+            status=self._status.name,
+            seconds=seconds,
+            startup_seconds=self._startup_seconds,
+            workers=self._workers,
+            root_rounds=self._root.rounds if self._root else 0,
+            splits=tree.splits,
+            closed_nodes=tree.closed_nodes,
+            max_depth=tree.max_depth,
+            moved_nodes=tree.moves,
+            conflicts=self._counts["conflicts"],
+            propagations=self._counts["propagations"],
+            progress=tree.progress if self._status is Status.UNKNOWN else 1.0,
+            utilization=min(self._busy_seconds / self._workers / max(seconds - self._startup_seconds, 1e-9), 1.0),
+            resumed=False,
+            counts=dict(self._counts),
+        )
+        return Result(self._status, self._model, stats)
+
+    def _open_output(self, files: ExitStack, path: StrPath | None, purpose: str, *others: object) -> OutputFile | None:
+        if path is None:
+            return None
+        output = files.enter_context(closing(OutputFile(path, purpose)))
+        if any(map(output.is_same_as, (self._source, getattr(self._source, "name", None), *others))):
+            raise OptionError(f"the {purpose} would overwrite {path}, which this run also uses")
+        return output
+
+    def _run_on_executor(self, proof_file: OutputFile | None) -> None:
+        with ExitStack() as connection:
+            began = time.monotonic()
+            executor = self._start_executor(connection)
+            self._startup_seconds = time.monotonic() - began
+            self._workers = len(executor.hosts)
+            try:
+                formula = load_formula(self._source, strict=self._settings.strict, poll=self._check_time)
+                log.info("%d variables, %d clauses, %d workers", formula.variables, formula.clauses, self._workers)
+                self._solve(formula, executor, TreeProof(proof_sinks(formula, self._settings, proof_file)))
+            finally:
+                self._stop.set()
+                began = time.monotonic()
+                self._account(*executor.close())
+                connection.close()
+                if self._settings.ray:
+                    self._startup_seconds += time.monotonic() - began
+
+    def _start_executor(self, connection: ExitStack) -> Executor:
+        if self._settings.ray is None:
+            return ThreadExecutor(self._workers, self._stop)
+        from treengeling.executors.ray_actors import RayExecutor
+        from treengeling.executors.ray_connection import ray_connection
+
+        connection.enter_context(ray_connection(self._settings.ray, self._workers))
+        return RayExecutor(self._settings.workers, self._check_time)
+
+    def _solve(self, formula: Formula, executor: Executor, proof: TreeProof) -> None:
+        root = self._root = self._in_background(lambda: Root(formula, self._settings, proof, self._stop))
+        try:
+            finish = Finish(self._in_background(root.simplify))
+            if finish.status is Status.UNKNOWN:
+                snapshot = self._in_background(lambda: root.clone().snapshot())
+                log.info("after %d root rounds: %d variables, %d clauses", root.rounds, root.node.variables, root.node.clauses)
+                finish = self._search_tree([RootSimplified(snapshot)], executor, proof)
+        finally:
+            self._counts.update(root.node.statistics())
+        if finish.status is Status.SAT:
+            self._model = root.checked_model(finish.model)
+        self._status = finish.status
+
+    def _search_tree(self, events: list[Event], executor: Executor, proof: TreeProof) -> Finish:
+        scheduler = self._scheduler = Scheduler(self._policy(executor), executor.hosts)
+        next_report = time.monotonic() + REPORT_SECONDS
+        while True:
+            self._account(*events)
+            for event in events:
+                if isinstance(event, SliceEnded):
+                    proof.append(event.proof)
+            work: list[WorkerCommand] = []
+            for command in scheduler.handle(*events):
+                match command:
+                    case Finish():
+                        return command
+                    case KeepDeletions():
+                        proof.keep_deletions(command.cube, command.deletions)
+                    case JoinBranches():
+                        proof.join_branches(command.cube, command.literal)
+                    case _:
+                        work.append(command)
+            executor.submit(work)
+            if time.monotonic() > next_report:
+                next_report += REPORT_SECONDS
+                self._report(scheduler)
+            events[:] = executor.poll(POLL_SECONDS)
+            self._check_time()
+
+    def _policy(self, executor: Executor) -> Policy:
+        options = self._settings.options
+        memory = options["memory"] * 2**20 or executor.machine_memory // 3
+        return Policy(
+            min_conflicts=options["min_conflicts"],
+            initial_conflicts=options["initial_conflicts"],
+            max_conflicts=options["max_conflicts"],
+            eager=bool(options["eager"]),
+            nodes_per_worker=options["nodes_per_worker"],
+            host_memory=memory // executor.hosts_per_machine,
+            top_level=bool(options["top_level"]),
+            top_level_steps=options["top_level_steps"],
+            max_top_level_share=MAX_TOP_LEVEL_SHARE[self._settings.mode],
+            batch_steps=executor.batch_steps,
+        )
+
+    def _in_background(self, work: Callable[[], T]) -> T:
+        """Run work of the core on another thread, so that this one sees signals and the time limit."""
+        results: list[T] = []
+        errors: list[Exception] = []
+
+        def attempt() -> None:
+            try:
+                results.append(work())
+            except Exception as error:
+                errors.append(error)
+            finally:
+                done.set()
+
+        began, done = time.monotonic(), threading.Event()
+        threading.Thread(target=attempt, name="treengeling-root", daemon=True).start()
+        try:
+            while not done.wait(POLL_SECONDS):
+                self._check_time()
+        except BaseException:
+            self._stop.set()
+            done.wait()
+            raise
+        finally:
+            self._busy_seconds += time.monotonic() - began
+        if errors:
+            raise errors[0]
+        return results[0]
+
+    def _check_time(self) -> None:
+        if time.monotonic() >= self._deadline:
+            raise TimeIsUp
+
+    def _account(self, *events: Event) -> None:
+        for event in events:
+            if isinstance(event, SliceEnded):
+                self._counts.update(event.counts)
+                self._busy_seconds += event.seconds
+
+    def _report(self, scheduler: Scheduler) -> None:
+        log.debug(
+            "%.1f s: %.4f%% closed, %d nodes open, %d closed, conflict limit %d, top-level share %.2f",
+            time.monotonic() - self._start,
+            100 * scheduler.progress,
+            scheduler.open_nodes,
+            scheduler.closed_nodes,
+            scheduler.conflict_limit,
+            scheduler.top_level_share,
+        )
+
+
+def _write_statistics(output: OutputFile | None, result: Result) -> None:
+    if output is not None:
+        output.write(json.dumps(result.stats.as_dict(), indent=2).encode() + b"\n")

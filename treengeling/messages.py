@@ -1,0 +1,97 @@
+"""What passes between scheduler, job and workers. Literals are signed variables of the internal clone."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any
+
+Cube = tuple[int, ...]
+NodeId = int
+Snapshot = Any  # a node's arrays, or the executor's handle for them
+
+
+class Status(IntEnum):
+    """The answer. Its value is the command's exit code."""
+
+    UNKNOWN = 0
+    SAT = 10
+    UNSAT = 20
+
+
+@dataclass(frozen=True)
+class RunSlice:
+    """Import clauses, simplify and search. If the node is still open then and `dual` is given, split."""
+
+    worker: int
+    node: NodeId
+    conflict_limit: int | None = None
+    step_limit: int | None = None
+    dual: NodeId | None = None
+    clauses: tuple[int, ...] = ()  # each ended by 0
+    snapshot: Snapshot | None = None  # where the node is new to the host
+    top_level: bool = False
+
+
+@dataclass(frozen=True)
+class ExportNode:
+    """Give the node up, as a snapshot."""
+
+    worker: int
+    node: NodeId
+
+
+@dataclass(frozen=True)
+class JoinBranches:
+    """Both branches of the cube are closed, so the cube is."""
+
+    cube: Cube
+    literal: int
+
+
+@dataclass(frozen=True)
+class KeepDeletions:
+    """The cube was split. What its node had learned leaves the proof when the cube closes."""
+
+    cube: Cube
+    deletions: bytes
+
+
+@dataclass(frozen=True)
+class Finish:
+    status: Status
+    model: Any = None
+
+
+WorkerCommand = RunSlice | ExportNode
+Command = WorkerCommand | JoinBranches | KeepDeletions | Finish
+
+
+@dataclass(frozen=True)
+class RootSimplified:
+    snapshot: Snapshot  # of the internal clone
+
+
+@dataclass(frozen=True)
+class SliceEnded:
+    worker: int
+    node: NodeId
+    status: Status = Status.UNKNOWN
+    steps: int = 0
+    memory: int = 0  # bytes of the node; a dual starts with as many
+    split_literal: int = 0  # the node took it, and the dual its negation
+    units: tuple[int, ...] = ()  # new ones, of the top-level worker
+    model: Any = None  # 1 or -1 for each variable of the internal clone
+    proof: bytes = b""
+    deletions: bytes = b""  # of what the node handed over at its split
+    counts: dict[str, int] = field(default_factory=dict)
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class NodeExported:
+    worker: int
+    node: NodeId
+    snapshot: Snapshot
+
+
+WorkerEvent = SliceEnded | NodeExported
+Event = RootSimplified | WorkerEvent

@@ -1,0 +1,50 @@
+"""A file that the user asked for: found writable before the work, but emptied only when it is written."""
+
+import os
+import stat
+from pathlib import Path
+
+from treengeling.errors import OutputError
+from treengeling.settings import StrPath
+
+
+class OutputFile:
+    def __init__(self, path: StrPath, purpose: str) -> None:
+        self._path = Path(path)
+        self._purpose = purpose
+        self._is_new = not os.path.lexists(path)
+        self._started = False
+        try:
+            self._file = self._path.open("ab")
+        except (OSError, ValueError) as error:
+            raise self._failure(error) from error
+
+    def is_same_as(self, other: object) -> bool:
+        """Whether `other` is the path of this regular file."""
+        if not isinstance(other, str | os.PathLike) or not self._is_regular():
+            return False
+        return Path(other).exists() and self._path.samefile(other)
+
+    def write(self, data: bytes) -> None:
+        try:
+            if not self._started and self._is_regular():
+                self._file.truncate(0)
+            self._started = True
+            self._file.write(data)
+        except OSError as error:
+            raise self._failure(error) from error
+
+    def close(self) -> None:
+        try:
+            self._file.close()
+            if self._is_new and not self._started:
+                self._path.unlink(missing_ok=True)
+        except OSError as error:
+            raise self._failure(error) from error
+
+    def _is_regular(self) -> bool:
+        return stat.S_ISREG(os.fstat(self._file.fileno()).st_mode)
+
+    def _failure(self, error: Exception) -> OutputError:
+        cause = getattr(error, "strerror", None) or error
+        return OutputError(f"can't write the {self._purpose} to {self._path}: {cause}")

@@ -1,0 +1,70 @@
+"""One DRAT proof for the whole tree, put together from the nodes' pieces."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treengeling.formats._drat_text import drat_as_text
+from treengeling.formats.formula import Formula
+from treengeling.messages import Cube
+from treengeling.output_file import OutputFile
+from treengeling.settings import Settings
+
+Sink = Callable[[bytes], None]
+
+
+def proof_sinks(formula: Formula, settings: Settings, output: OutputFile | None) -> list[Sink]:
+    """Where the proof goes: to the online checker, to the file, to both or nowhere."""
+    sinks: list[Sink] = []
+    if settings.options["check"]:
+        from treengeling.checker import OnlineChecker
+
+        sinks.append(OnlineChecker(formula.literals).feed)
+    if output is not None:
+        output.write(b"")
+        as_text = settings.proof_format == "text"
+        sinks.append(lambda piece: output.write(drat_as_text(piece) if as_text else piece))
+    return sinks
+
+
+class TreeProof:
+    """Hands binary DRAT to each sink. Pieces must be appended in the order in which results are accepted."""
+
+    def __init__(self, sinks: Sequence[Sink]) -> None:
+        self._sinks = sinks
+        self._deletions: dict[Cube, bytes] = {}
+        self.names: NDArray[np.int32] = np.empty(0, np.int32)  # of the internal clone's variables
+
+    @property
+    def enabled(self) -> bool:
+        return bool(self._sinks)
+
+    def append(self, piece: bytes) -> None:
+        for sink in self._sinks:
+            sink(piece)
+
+    def keep_deletions(self, cube: Cube, deletions: bytes) -> None:
+        if self.enabled:
+            self._deletions[cube] = deletions
+
+    def join_branches(self, cube: Cube, literal: int) -> None:
+        """Resolve the clauses of two closed siblings, and delete all that only they needed."""
+        if not self.enabled:
+            return
+        self.append(self._record(b"a", cube))
+        deletions = self._deletions.pop(cube)
+        if cube:
+            branches = self._record(b"d", (*cube, literal)) + self._record(b"d", (*cube, -literal))
+            self.append(branches + deletions)
+
+    def _record(self, kind: bytes, cube: Cube) -> bytes:
+        """The clause that negates the cube."""
+        record = bytearray(kind)
+        for literal in cube:
+            code = 2 * int(self.names[abs(literal) - 1]) + (literal > 0)
+            while code > 127:
+                record.append(code & 127 | 128)
+                code >>= 7
+            record.append(code)
+        return bytes(record) + b"\0"

@@ -1,0 +1,62 @@
+"""The root: it simplifies the input, is cloned, and turns the tree's model into one of the input."""
+
+import logging
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treengeling._core import Node, StopFlag, falsified_clause
+from treengeling.errors import InternalError
+from treengeling.formats.formula import Formula
+from treengeling.messages import Status
+from treengeling.proof import TreeProof
+from treengeling.settings import Settings
+
+log = logging.getLogger("treengeling")
+
+
+class Root:
+    def __init__(self, formula: Formula, settings: Settings, proof: TreeProof, stop: StopFlag) -> None:
+        self._formula = formula
+        self._settings = settings
+        self._proof = proof
+        self._stop = stop
+        self.rounds = 0
+        self.node = Node.load(formula.literals, settings.core_options, settings.seed, proof.enabled, stop)
+
+    def simplify(self) -> Status:
+        """Run the rounds, until the formula is solved or one of them changes nothing."""
+        if self._stop.is_set():
+            return Status.UNKNOWN
+        if self.node.try_trivial_assignments():
+            return Status.SAT
+        changed = True
+        while changed and self.rounds < self._settings.options["root_rounds"] and self._is_open():
+            changed = self.node.simplify()
+            self.rounds += 1
+            self._proof.append(self.node.take_proof())
+            log.debug("root round %d: %d variables, %d clauses", self.rounds, self.node.variables, self.node.clauses)
+        if self._is_open() and self.node.try_trivial_assignments():
+            return Status.SAT
+        status = Status(self.node.search(0))
+        self._proof.append(self.node.take_proof())
+        return status
+
+    def clone(self) -> Node:
+        clone = self.node.internal_clone()
+        self._proof.append(self.node.take_proof())
+        self._proof.names = clone.names()
+        return clone
+
+    def checked_model(self, tree_model: NDArray[np.int8] | None) -> NDArray[np.int32]:
+        """From a model of the internal clone, or else from the root's own. Unused variables are false."""
+        values = self.node.model() if tree_model is None else self.node.extend(tree_model)
+        names = self.node.names()
+        model = np.arange(-1, -self._formula.variables - 1, -1, dtype=np.int32)
+        model[names - 1] = names * values
+        if clause := falsified_clause(self._formula.literals, model):
+            raise InternalError(f"the model that was found falsifies clause {clause}; please report this")
+        return model
+
+    def _is_open(self) -> bool:
+        return not self.node.refuted and self.node.variables > 0 and not self._stop.is_set()

@@ -1,0 +1,6 @@
+"""The tree search as a pure state machine: events in, commands out. No threads, no clock, no I/O."""
+
+from treengeling.scheduler.policy import Policy
+from treengeling.scheduler.scheduler import Scheduler
+
+__all__ = ["Policy", "Scheduler"]

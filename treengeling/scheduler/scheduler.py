@@ -1,0 +1,230 @@
+"""Decides which node runs where, with what limit, and whether it splits."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from treengeling.messages import (
+    Command,
+    Event,
+    ExportNode,
+    Finish,
+    KeepDeletions,
+    NodeExported,
+    NodeId,
+    RootSimplified,
+    RunSlice,
+    SliceEnded,
+    Snapshot,
+    Status,
+)
+from treengeling.scheduler.policy import ConflictLimit, Policy, TopLevelShare
+from treengeling.scheduler.tree import ClosedCubes, Host, OpenNode
+
+TOP_LEVEL: NodeId = 0
+FIRST_CLONE: NodeId = 1
+
+
+class Scheduler:
+    """`hosts` gives each worker's host, counted from 0. A node changes hosts only as a snapshot."""
+
+    def __init__(self, policy: Policy, hosts: Sequence[int]) -> None:
+        self._policy = policy
+        self._host_of = hosts
+        self._hosts = [Host() for _ in range(max(hosts) + 1)]
+        for worker, host in enumerate(hosts):
+            self._hosts[host].idle_workers.insert(0, worker)
+        self._a_worker_of = {host: worker for worker, host in enumerate(hosts)}
+        self._target = policy.nodes_per_worker * len(hosts)
+        self._limit = ConflictLimit(policy, window=max(self._target, 8))
+        self._share = TopLevelShare(policy)
+        self._ids = count(FIRST_CLONE + 1)
+        self._open: dict[NodeId, OpenNode] = {}
+        self._closed = ClosedCubes()
+        self._running: dict[NodeId, RunSlice] = {}
+        self._slices_of = [0] * len(hosts)
+        self._hungry = set(range(len(self._hosts)))  # hosts with an idle worker
+        self._top_level: OpenNode | None = None
+        self._units: list[int] = []
+        self._finished = False
+        self.splits = 0
+        self.closed_nodes = 0
+        self.moves = 0
+        self.max_depth = 0
+
+    @property
+    def progress(self) -> float:
+        return self._closed.progress
+
+    @property
+    def open_nodes(self) -> int:
+        return len(self._open)
+
+    @property
+    def top_level_share(self) -> float:
+        return self._share.share if self._top_level else 0.0
+
+    @property
+    def conflict_limit(self) -> int:
+        return self._policy.min_conflicts if self._wants_nodes else self._limit.value
+
+    @property
+    def _wants_nodes(self) -> bool:
+        starving = any(not self._hosts[host].ready for host in self._hungry)
+        return self._policy.eager and (starving or len(self._open) < self._target)
+
+    def handle(self, *events: Event) -> list[Command]:
+        """After a `Finish`, every event is ignored."""
+        commands: list[Command] = []
+        for event in events:
+            if self._finished:
+                break
+            match event:
+                case RootSimplified():
+                    self._plant(event.snapshot)
+                case SliceEnded():
+                    commands += self._end_slice(event)
+                case NodeExported():
+                    self._receive(self._open[event.node], event.snapshot)
+        if not self._finished:
+            hungry = sorted(self._hungry)
+            for host in hungry:
+                commands += self._employ(host)
+            for host in hungry:
+                commands += self._fetch_node_for(host)
+        return commands
+
+    def _plant(self, snapshot: Snapshot) -> None:
+        self._open[FIRST_CLONE] = OpenNode(FIRST_CLONE, (), 0, snapshot)
+        self._hosts[0].add(self._open[FIRST_CLONE])
+        if self._policy.top_level:
+            self._top_level = OpenNode(TOP_LEVEL, (), len(self._hosts) - 1, snapshot)
+
+    def _end_slice(self, event: SliceEnded) -> list[Command]:
+        command = self._running.pop(event.node)
+        self._slices_of[event.worker] -= 1
+        if not self._slices_of[event.worker]:
+            self._hosts[self._host_of[event.worker]].idle_workers.append(event.worker)
+            self._hungry.add(self._host_of[event.worker])
+        if event.status is Status.SAT or (event.status is Status.UNSAT and command.top_level):
+            return [self._finish(event.status, event.model)]
+        if command.top_level:
+            self._units += event.units
+            self._share.record_top_level(event.steps)
+            return []
+        node = self._open[event.node]
+        if event.status is Status.UNSAT:
+            commands = self._close(node)
+        else:
+            commands = self._keep_open(node, command, event)
+        self._share.record_tree(event.steps, self.progress)
+        return commands
+
+    def _close(self, node: OpenNode) -> list[Command]:
+        del self._open[node.id]
+        self._hosts[node.host].memory -= node.memory
+        self.closed_nodes += 1
+        self._limit.record(closed=True)
+        commands: list[Command] = [*self._closed.close(node.cube)]
+        if self._closed.cover_everything:
+            commands.append(self._finish(Status.UNSAT))
+        return commands
+
+    def _keep_open(self, node: OpenNode, command: RunSlice, event: SliceEnded) -> list[Command]:
+        host = self._hosts[node.host]
+        host.memory += event.memory - node.memory
+        node.memory = event.memory
+        node.steps_per_conflict = event.steps / (command.conflict_limit or 1)
+        self._limit.record(opened=bool(event.split_literal))
+        if not event.split_literal or command.dual is None:
+            host.add(node)
+            return []
+        parent = node.cube
+        dual = replace(node, id=command.dual, cube=(*parent, -event.split_literal))
+        node.cube = (*parent, event.split_literal)
+        self._open[dual.id] = dual
+        host.memory += dual.memory
+        host.add(dual)
+        host.add(node)
+        self.splits += 1
+        self.max_depth = max(self.max_depth, len(node.cube))
+        return [KeepDeletions(parent, event.deletions)]
+
+    def _finish(self, status: Status, model: object = None) -> Finish:
+        self._finished = True
+        return Finish(status, model)
+
+    def _employ(self, index: int) -> list[RunSlice]:
+        """Give work to the host's idle workers, as far as it has any."""
+        host = self._hosts[index]
+        commands: list[RunSlice] = []
+        while host.idle_workers:
+            worker = host.idle_workers[-1]
+            batch = self._top_level_batch(worker) or self._tree_batch(worker)
+            if not batch:
+                return commands
+            host.idle_workers.pop()
+            self._slices_of[worker] = len(batch)
+            self._running.update((command.node, command) for command in batch)
+            commands += batch
+        self._hungry.remove(index)
+        return commands
+
+    def _top_level_batch(self, worker: int) -> list[RunSlice]:
+        node = self._top_level
+        if node is None or node.host != self._host_of[worker] or TOP_LEVEL in self._running:
+            return []
+        if self._hosts[node.host].ready and not self._share.top_level_is_due:
+            return []
+        snapshot, node.snapshot = node.snapshot, None
+        clauses = self._closed.take_new_clauses()
+        steps = self._policy.top_level_steps
+        return [RunSlice(worker, TOP_LEVEL, None, steps, None, clauses, snapshot, top_level=True)]
+
+    def _tree_batch(self, worker: int) -> list[RunSlice]:
+        """The shallowest nodes while more are wanted; else the deepest, which keeps their number down."""
+        host = self._hosts[self._host_of[worker]]
+        limit, broaden = self.conflict_limit, len(self._open) < self._target
+        most = max(1, len(host.ready) // 2)
+        batch: list[RunSlice] = []
+        steps = 0.0
+        while host.ready and len(batch) < most and (not batch or steps < self._policy.batch_steps):
+            node = host.ready.pop(0 if broaden else -1)
+            steps += node.steps_per_conflict * limit
+            batch.append(self._slice_for(worker, node, limit))
+        return batch
+
+    def _slice_for(self, worker: int, node: OpenNode, limit: int) -> RunSlice:
+        fits = self._hosts[node.host].memory + node.memory <= self._policy.host_memory
+        clauses = tuple(number for unit in self._units[node.units_seen :] for number in (unit, 0))
+        node.units_seen = len(self._units)
+        snapshot, node.snapshot = node.snapshot, None
+        return RunSlice(worker, node.id, limit, None, next(self._ids) if fits else None, clauses, snapshot)
+
+    def _fetch_node_for(self, index: int) -> list[ExportNode]:
+        """Have the host with the most waiting nodes give up its shallowest, which is likely the largest."""
+        if self._hosts[index].awaits_node or not self._is_short_of_nodes(index):
+            return []
+        donor = max(self._hosts, key=lambda host: len(host.ready))
+        if not donor.ready or donor.ready[0].snapshot is not None:
+            return []
+        node = donor.ready.pop(0)
+        command = ExportNode(self._a_worker_of[node.host], node.id)
+        donor.memory -= node.memory
+        node.host = index
+        self._hosts[index].awaits_node = True
+        return [command]
+
+    def _is_short_of_nodes(self, index: int) -> bool:
+        """A worker there is idle, or runs the top-level worker for want of anything else."""
+        host = self._hosts[index]
+        hosts_top_level = self._top_level is not None and self._top_level.host == index
+        return not host.ready and (bool(host.idle_workers) or hosts_top_level)
+
+    def _receive(self, node: OpenNode, snapshot: Snapshot) -> None:
+        host = self._hosts[node.host]
+        node.snapshot = snapshot
+        host.awaits_node = False
+        host.memory += node.memory
+        host.add(node)
+        self.moves += 1

@@ -1,0 +1,48 @@
+"""What many tests share: an independent solver, a model check, nodes and the command."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from pysat.solvers import Solver
+
+from treengeling._core import Node, StopFlag
+from treengeling.formats.load import load_formula
+from treengeling.settings import Settings
+
+PROJECT = Path(__file__).parents[1]
+SHARED = PROJECT.parent / "shared"
+COMMAND = [sys.executable, "-m", "treengeling"]
+EAGER = {"min_conflicts": 20, "initial_conflicts": 20, "max_conflicts": 100, "top_level": 0}
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder ../shared is absent")
+
+
+def is_satisfiable(clauses):
+    if not all(clauses):
+        return False
+    with Solver(name="cadical153", bootstrap_with=clauses) as solver:
+        return solver.solve()
+
+
+def satisfies(model, clauses):
+    true = set(map(int, model))
+    return all(true.intersection(clause) for clause in clauses)
+
+
+def load_node(clauses, proof=False, memory_limit=0, **options):
+    literals = load_formula(clauses).literals
+    return Node.load(literals, Settings(options=options).core_options, 0, proof, StopFlag(), memory_limit)
+
+
+def run_command(*arguments, cwd, **settings):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=120, **settings)
+
+
+def set_flags(options):
+    return [f"--set={name}={value}" for name, value in options.items()]
+
+
+def printed_model(output):
+    return [int(word) for line in output.splitlines() if line.startswith("v ") for word in line.split()[1:]]

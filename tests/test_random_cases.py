@@ -1,0 +1,43 @@
+"""Random formulas under random options, against an independent solver and the online proof checker.
+
+TREENGELING_CASES sets how many, or names a range as FIRST:END.
+"""
+
+import os
+from collections import Counter
+
+import treengeling as tg
+from tests.random_cases import random_case
+from tests.support import is_satisfiable, load_node, satisfies
+from treengeling.checker import check_proof
+from treengeling.formats.load import load_formula
+from treengeling.settings import MODES
+
+SEEDS = range(*map(int, os.environ.get("TREENGELING_CASES", "400").split(":")))
+
+
+def check_case(seed, proof):
+    clauses, options, rng = random_case(seed)
+    mode = rng.choice(("tree", "tree", *MODES))
+    proof = proof if rng.random() < 0.5 else None
+    workers = rng.choice((1, 1, 2, 3))
+    result = tg.solve(clauses, workers=workers, mode=mode, seed=seed, options=options, proof=proof, timeout=60)
+    assert result.status is (tg.Status.SAT if is_satisfiable(clauses) else tg.Status.UNSAT)
+    if result.status is tg.Status.SAT:
+        assert satisfies(result.model, clauses)
+    elif proof:
+        assert check_proof(load_formula(clauses).literals, proof).verified
+    return {**result.stats.counts, "cases_that_split": result.stats.splits > 0, result.stats.status: 1}
+
+
+def test_random_cases_are_right_and_make_every_technique_act(tmp_path):
+    totals = Counter()
+    for seed in SEEDS:
+        try:
+            totals.update(check_case(seed, tmp_path / "proof"))
+        except Exception as error:
+            raise AssertionError(f"case {seed} failed") from error
+    print(dict(totals))
+    assert [name for name in load_node([[1]]).statistics() if not totals[name]] == []
+    assert totals["cases_that_split"] > len(SEEDS) / 5
+    assert min(totals["SAT"], totals["UNSAT"]) > len(SEEDS) / 5

@@ -35,7 +35,7 @@ cdef int list_arrays(Solver* solver, Array* arrays) noexcept nogil:
     end = add_words(end, &solver.externals.outward)
     end = add_words(end, &solver.externals.inward)
     end = add_words(end, &solver.externals.names)
-    end = add_words(end, &solver.externals.fixed)
+    end = add_words(end, &solver.sharing.outbox)
     end = add_words(end, &solver.externals.removed)
     end = add_words(end, &solver.proof.negated_cube)
     end = add_bytes(end, &solver.proof.piece)

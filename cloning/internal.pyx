@@ -9,6 +9,7 @@ from treengeling.cloning.split cimport disown_clauses
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Variable
 from treengeling.nodes.base.vectors cimport Bytes, no_words, push
+from treengeling.nodes.solver cimport BRANCH
 from treengeling.nodes.state.externals cimport Externals
 
 
@@ -16,8 +17,9 @@ cdef void clone_internally(Solver* clone, const Solver* root) noexcept nogil:
     cdef Variable variable
     require(root.trail.size == 0)
     clone[0] = root[0]
-    clone.externals = Externals(no_words(), no_words(), no_words(), no_words(), no_words())
+    clone.externals = Externals(no_words(), no_words(), no_words(), no_words())
     clone.proof.piece = Bytes(NULL, 0, 0)
+    clone.role = BRANCH
     clone.assumptions = no_words()
     take_own_arrays(clone)
     for variable in range(root.variables):

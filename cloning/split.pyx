@@ -50,6 +50,4 @@ cdef void enter_branch(Solver* solver, Literal literal) noexcept nogil:
     assign(&solver.trail, literal, 0, DECIDED, 0)
     solver.trail.recorded += 1
     if solver.options.simplify_branches:
-        solver.rounds.next_round = min(
-            solver.rounds.next_round, solver.statistics.conflicts + solver.options.simplify_branches - 1
-        )
+        solver.rounds.next_round = 0

@@ -45,7 +45,7 @@ cdef Variable choose_variable(Solver* solver) noexcept nogil:
         variable = look_ahead(
             solver, &weights, &candidates,
             solver.statistics.steps + MIN_STEPS + STEPS_PER_CLAUSE * solver.irredundant,
-        )
+        ).best
     release_words(&candidates)
     release_weights(&weights)
     return variable

@@ -44,26 +44,29 @@ cdef struct Forest:
     uint64_t limit
 
 
-cdef Variable look_ahead(Solver* solver, Weights* weights, const Words* candidates, uint64_t limit) noexcept nogil:
-    """The free candidate with the best product of its two sides; NO_VARIABLE if all became fixed."""
+cdef Outlook look_ahead(Solver* solver, Weights* weights, const Words* candidates, uint64_t limit) noexcept nogil:
+    """Without weights it only looks for units."""
     cdef Forest forest = Forest(
         weights, <Look*> allocate(2 * solver.variables * sizeof(Look)), no_words(), no_words(), limit
     )
     cdef Variable variable
-    list_occurrences(solver, weights)
+    cdef Outlook outlook = Outlook(NO_VARIABLE, 0)
+    if weights:
+        list_occurrences(solver, weights)
     for variable in candidates.data[:candidates.size]:
         forest.looks[positive(variable)].state = WAITING
         forest.looks[negate(positive(variable))].state = WAITING
     for variable in candidates.data[:candidates.size]:
         look_from_root(solver, &forest, positive(variable))
         look_from_root(solver, &forest, negate(positive(variable)))
+        outlook.looked_at += 1
         if solver.refuted or not has_budget(solver, &forest):
             break
-    variable = best_product(solver, &forest, candidates)
+    outlook.best = best_product(solver, &forest, candidates)
     release(forest.looks)
     release_words(&forest.implied)
     release_words(&forest.units)
-    return variable
+    return outlook
 
 
 cdef inline bint has_budget(const Solver* solver, const Forest* forest) noexcept nogil:
@@ -106,7 +109,8 @@ cdef void look_at(Solver* solver, Forest* forest, Literal literal, float inherit
         push(&forest.units, literal)
         undo_probes(trail, level)
         return
-    look.measure = inherited + weigh_shrunken_clauses(solver, forest.weights, start)
+    if forest.weights:
+        look.measure = inherited + weigh_shrunken_clauses(solver, forest.weights, start)
     compare_with_other_sign(solver, forest, literal)
     while level < MAX_HEIGHT and index < watch_count(&solver.watches, literal) and has_budget(solver, forest):
         watch = watches_of(&solver.watches, literal)[index]

@@ -3,16 +3,16 @@
 from libc.stdint cimport UINT32_MAX
 
 from treengeling.nodes.base.intrinsics cimport require
-from treengeling.nodes.base.literals cimport variable_of
+from treengeling.nodes.base.literals cimport to_signed, variable_of
 from treengeling.nodes.base.vectors cimport push
 from treengeling.nodes.solver cimport TO_ELIMINATE, TO_SUBSUME
 from treengeling.nodes.state.arena cimport (
-    GAP, GARBAGE, NO_CLAUSE, OWNED, REDUNDANT, VIVIFIED, clause_at, is_garbage, is_redundant, literals_of,
+    GAP, GARBAGE, OWNED, REDUNDANT, UNTRACED, VIVIFIED, clause_at, is_garbage, is_redundant, literals_of,
     span_of, store_clause,
 )
 from treengeling.nodes.state.externals cimport to_external
-from treengeling.nodes.state.proof cimport ADD, DELETE, write_record
-from treengeling.nodes.state.trail cimport DECIDED, assign, level_of
+from treengeling.nodes.state.proof cimport ADD, DELETE, TRUST, write_record
+from treengeling.nodes.state.trail cimport DECIDED
 from treengeling.nodes.state.watches cimport (
     Watch, binary_tag, watch_count, watch_pair, watches_of,
 )
@@ -56,20 +56,24 @@ cdef void record_units(Solver* solver) noexcept nogil:
         solver.trail.recorded += 1
         solver.trail.assignments[variable_of(literal)].kind = DECIDED
         solver.statistics.fixed_variables += 1
-        push(&solver.externals.fixed, to_external(&solver.externals, literal))
         add_lemma(solver, Span(&literal, 1))
+        export_clause(solver, Span(&literal, 1))
         if solver.proof.enabled and solver.proof.negated_cube.size:
             write_record(&solver.proof.held, DELETE, Span(&literal, 1), &solver.proof, &solver.externals)
 
 
 cdef ClauseRef add_clause(Solver* solver, Span literals, uint8_t flags, uint32_t glue) noexcept nogil:
     """Add an implied clause, watching its first two literals. NO_CLAUSE if it is not in the arena."""
+    if flags & UNTRACED:
+        return add_untraced(solver, literals, flags - UNTRACED, glue)
     if literals.size < 2:
         add_short_clause(solver, literals)
         return NO_CLAUSE
     add_lemma(solver, literals)
     if not flags & REDUNDANT:
         solver.irredundant += 1
+    elif glue <= solver.options.share_glue or literals.size == 2:
+        export_clause(solver, literals)
     if not flags & REDUNDANT or glue <= solver.tiers.middle_glue:
         flag_variables(solver, literals, TO_SUBSUME)
     if literals.size == 2 and not solver.watches.flat:
@@ -79,6 +83,28 @@ cdef ClauseRef add_clause(Solver* solver, Span literals, uint8_t flags, uint32_t
     if not solver.watches.flat:
         watch_pair(&solver.watches, literals.data[0], literals.data[1], ref)
     return ref
+
+
+cdef ClauseRef add_untraced(Solver* solver, Span literals, uint8_t flags, uint32_t glue) noexcept nogil:
+    if solver.proof.enabled:
+        write_record(&solver.proof.piece, TRUST, literals, &solver.proof, &solver.externals)
+    cdef ClauseRef ref = add_clause(solver, literals, flags, glue)
+    if literals.size:
+        delete_lemma(solver, literals)
+    return ref
+
+
+cdef void export_clause(Solver* solver, Span literals) noexcept nogil:
+    """The proof keeps a copy for good, since the others' pieces may come after this node's deletion."""
+    cdef Literal literal
+    if literals.size > solver.sharing.max_size:
+        return
+    solver.statistics.exported_clauses += 1
+    for literal in literals.data[:literals.size]:
+        push(&solver.sharing.outbox, to_signed(to_external(&solver.externals, literal)))
+    push(&solver.sharing.outbox, 0)
+    if literals.size > 1:
+        add_lemma(solver, literals)
 
 
 cdef void add_binary(Solver* solver, Literal first, Literal second, uint8_t flags) noexcept nogil:

@@ -1,17 +1,17 @@
 """Taking in literals and clauses from outside the node."""
 
+from libc.stdint cimport uint32_t
+
 from treengeling.nodes.base.literals cimport (
     NO_LITERAL, Variable, from_signed, is_negative, literal_of, sign_of, variable_of,
 )
 from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words
 from treengeling.nodes.clauses cimport add_clause
 from treengeling.nodes.propagate cimport propagate_units
+from treengeling.nodes.search.backtrack cimport backtrack
 from treengeling.nodes.state.arena cimport REDUNDANT, span_of_words
 from treengeling.nodes.state.externals cimport FIXED_TRUE, GONE
-
-
-cdef enum:
-    IMPORTED_GLUE = 2
+from treengeling.nodes.state.sharing cimport swap_with_channel
 
 
 cdef bint is_gone(const Solver* solver, Literal external) noexcept nogil:
@@ -41,6 +41,8 @@ cdef void import_clauses(Solver* solver, const int32_t* numbers, size_t count) n
     cdef bint dropped = False
     cdef Literal external
     cdef size_t index
+    cdef uint32_t max_size = solver.sharing.max_size
+    solver.sharing.max_size = 0  # what comes in does not go out again
     for index in range(count):
         if numbers[index]:
             external = from_signed(numbers[index])
@@ -51,8 +53,22 @@ cdef void import_clauses(Solver* solver, const int32_t* numbers, size_t count) n
             continue
         if not dropped and not solver.refuted:
             solver.statistics.imported_clauses += 1
-            add_clause(solver, span_of_words(&clause), REDUNDANT, IMPORTED_GLUE)
+            add_clause(solver, span_of_words(&clause), REDUNDANT, clause.size - 1)
         clause.size = 0
         dropped = False
+    solver.sharing.max_size = max_size
     release_words(&clause)
     propagate_units(solver)
+
+
+cdef void exchange_clauses(Solver* solver) noexcept nogil:
+    """Swap clauses with the other threads. Importing costs a restart, so stable mode does it less often."""
+    cdef Words inbox = no_words()
+    swap_with_channel(&solver.sharing, &inbox)
+    if inbox.size:
+        backtrack(solver, 0)
+        import_clauses(solver, <int32_t*> inbox.data, inbox.size)
+    release_words(&inbox)
+    solver.sharing.next_exchange = (
+        solver.statistics.conflicts + solver.options.share_interval * (4 if solver.mode.stable else 1)
+    )

@@ -10,14 +10,11 @@ from libc.stdlib cimport abs
 from treengeling.nodes.base.intrinsics cimport count_bits, lowest_bit
 from treengeling.nodes.base.literals cimport Literal, Variable, literal_of, negate
 from treengeling.nodes.base.memory cimport allocate, release
-from treengeling.nodes.base.random cimport random_below
 from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words
-from treengeling.nodes.clauses cimport add_clause
+from treengeling.nodes.clauses cimport add_clause, delete_lemma
 from treengeling.nodes.collect cimport watch_all
 from treengeling.nodes.solver cimport is_stopped, start_solver
 from treengeling.nodes.state.arena cimport OWNED, span_of_words, store_clause
-from treengeling.nodes.state.heap cimport set_score
-from treengeling.nodes.state.queue cimport move_to_front
 
 
 cdef struct Numbering:
@@ -29,8 +26,6 @@ cdef void load_formula(Solver* solver, const int32_t* numbers, size_t count, uin
     """`numbers` are DIMACS literals, each clause ended by 0. A solver that is stopped meanwhile is unfit."""
     cdef Numbering numbering = number_variables(numbers, count, &solver.externals.names)
     start_solver(solver, solver.externals.names.size, seed)
-    if seed:
-        perturb_order(solver)
     cdef uint8_t* present = <uint8_t*> allocate(2 * solver.variables)
     cdef Words clause = no_words()
     cdef Literal literal
@@ -90,15 +85,6 @@ cdef void add_input_clause(Solver* solver, Words* clause, uint8_t* present) noex
     elif not tautology:
         store_clause(&solver.arena, span_of_words(clause), OWNED, 0)
         solver.irredundant += 1
+    else:
+        delete_lemma(solver, span_of_words(clause))
     clause.size = 0
-
-
-cdef void perturb_order(Solver* solver) noexcept nogil:
-    """Start with a few random variables. The rest keep the input's order, which tends to mean something."""
-    cdef Variable variable
-    cdef uint32_t rank
-    for rank in range(min(solver.variables, 8u)):
-        variable = random_below(&solver.random, solver.variables)
-        move_to_front(&solver.queue, variable)
-        set_score(&solver.heap, variable, 1 + rank / 8.0)
-    solver.queue.cursor = solver.queue.newest

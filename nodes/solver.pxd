@@ -4,13 +4,16 @@ from treengeling.nodes.base.intrinsics cimport load_flag
 from treengeling.nodes.base.literals cimport Literal, Variable, positive
 from treengeling.nodes.base.random cimport Random
 from treengeling.nodes.base.vectors cimport Words
-from treengeling.nodes.state.arena cimport NO_CLAUSE, ClauseRef, Span, clause_at, span_of
+from treengeling.nodes.state.arena cimport (
+    NO_CLAUSE, Clause, ClauseRef, Span, clause_at, literals_of, span_of,
+)
 from treengeling.nodes.state.externals cimport Externals
 from treengeling.nodes.state.heap cimport Heap
 from treengeling.nodes.state.heuristics cimport Bumping, Mode, Phases, Restarts, Tiers
 from treengeling.nodes.state.proof cimport Proof
 from treengeling.nodes.state.queue cimport Queue
-from treengeling.nodes.state.rounds cimport Rounds, Turn
+from treengeling.nodes.state.rounds cimport Rounds
+from treengeling.nodes.state.sharing cimport Sharing
 from treengeling.nodes.state.statistics cimport Statistics
 from treengeling.nodes.state.trail cimport BY_CLAUSE, DECIDED, Assignment, Trail
 from treengeling.nodes.state.watches cimport Watches
@@ -21,6 +24,11 @@ cdef enum Status:
     UNKNOWN = 0
     SATISFIABLE = 10
     UNSATISFIABLE = 20
+
+cdef enum Role:
+    ROOT  # it may add clauses that only keep the formula satisfiable
+    BRANCH  # a node of the tree
+    UNSPLIT  # the top-level worker, or a member of the portfolio
 
 # Flags of a variable.
 cdef enum:
@@ -45,6 +53,7 @@ cdef struct Solver:
     uint16_t* flags  # by variable
     uint64_t irredundant  # clauses, binary ones included
     bint refuted
+    Role role
     const int* stop  # another thread sets it to end the slice
     Queue queue
     Heap heap
@@ -59,21 +68,20 @@ cdef struct Solver:
     Words failed  # the assumptions that together are refuted
     Externals externals
     Proof proof
+    Sharing sharing
     Options options
     Statistics statistics
 
 
 cdef void allocate_variables(Solver* solver, uint32_t variables) noexcept nogil
 cdef void release_variables(Solver* solver) noexcept nogil
+cdef void reseed(Solver* solver, uint64_t seed) noexcept nogil
+cdef void leave_unsplit(Solver* solver, uint64_t seed) noexcept nogil
 cdef void start_solver(Solver* solver, uint32_t variables, uint64_t seed) noexcept nogil
 
 
 cdef inline bint is_stopped(const Solver* solver) noexcept nogil:
     return load_flag(solver.stop)
-
-
-cdef inline bint may_continue(const Solver* solver, const Turn* turn) noexcept nogil:
-    return solver.statistics.steps < turn.limit and not solver.refuted and not is_stopped(solver)
 
 
 cdef inline uint64_t search_steps(const Solver* solver) noexcept nogil:
@@ -82,6 +90,14 @@ cdef inline uint64_t search_steps(const Solver* solver) noexcept nogil:
 
 cdef inline bint is_active(const Solver* solver, Variable variable) noexcept nogil:
     return not solver.trail.values[positive(variable)] and not solver.flags[variable] & REMOVED
+
+
+cdef inline bint has_assigned_literal(const Solver* solver, const Clause* clause) noexcept nogil:
+    cdef Literal literal
+    for literal in literals_of(clause)[:clause.size]:
+        if solver.trail.values[literal]:
+            return True
+    return False
 
 
 cdef inline bint all_assigned(const Solver* solver) noexcept nogil:

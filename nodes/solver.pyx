@@ -2,11 +2,11 @@
 
 from treengeling.nodes.base.literals cimport NO_VARIABLE, Value
 from treengeling.nodes.base.memory cimport allocate, release
-from treengeling.nodes.base.random cimport seed_random
+from treengeling.nodes.base.random cimport random_below, seed_random
 from treengeling.nodes.base.vectors cimport push
-from treengeling.nodes.state.heap cimport insert, new_heap, release_heap
+from treengeling.nodes.state.heap cimport insert, new_heap, release_heap, set_score
 from treengeling.nodes.state.heuristics cimport Phase
-from treengeling.nodes.state.queue cimport Link, enqueue
+from treengeling.nodes.state.queue cimport Link, enqueue, move_to_front
 from treengeling.nodes.state.trail cimport Frame
 from treengeling.nodes.state.watches cimport WatchList
 
@@ -43,7 +43,6 @@ cdef void start_solver(Solver* solver, uint32_t variables, uint64_t seed) noexce
     """Set up a solver that is zero but for its options. It has no clause yet, and is flat."""
     cdef Variable variable
     allocate_variables(solver, variables)
-    seed_random(&solver.random, seed)
     for variable in range(variables):
         solver.flags[variable] = TO_ELIMINATE | TO_SUBSUME
         solver.phases.of[variable].saved = 1 if solver.options.phase else -1
@@ -59,5 +58,33 @@ cdef void start_solver(Solver* solver, uint32_t variables, uint64_t seed) noexce
     solver.tiers.core_glue = 2
     solver.tiers.middle_glue = 6
     solver.tiers.next_reduction = solver.options.reduce_interval
+    solver.tiers.next_flush = solver.options.flush_interval
     solver.phases.next_rephase = solver.options.rephase_interval
     solver.rounds.next_round = solver.options.simplify_interval
+    reseed(solver, seed)
+
+
+cdef void reseed(Solver* solver, uint64_t seed) noexcept nogil:
+    """Unless the seed is 0, put a few random variables first.
+
+    The rest keep the input's order, which tends to mean something.
+    """
+    cdef Variable variable
+    cdef uint32_t rank
+    seed_random(&solver.random, seed)
+    if not seed:
+        return
+    for rank in range(min(solver.variables, 8u)):
+        variable = random_below(&solver.random, solver.variables)
+        move_to_front(&solver.queue, variable)
+        set_score(&solver.heap, variable, solver.bumping.increment * (1 + rank / 8.0))
+    solver.queue.cursor = solver.queue.newest
+
+
+cdef void leave_unsplit(Solver* solver, uint64_t seed) noexcept nogil:
+    """Make a fresh internal clone the top-level worker or a member of the portfolio."""
+    cdef Variable variable
+    solver.role = UNSPLIT
+    for variable in range(solver.variables):
+        solver.phases.of[variable].saved = 1 if solver.options.phase else -1
+    reseed(solver, seed)

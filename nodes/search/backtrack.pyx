@@ -7,6 +7,10 @@ from treengeling.nodes.state.queue cimport Link
 from treengeling.nodes.state.trail cimport Assignment, Trail
 
 
+cdef enum:
+    AGILITY_WINDOW = 10_000  # assignments
+
+
 cdef void backtrack(Solver* solver, uint32_t level) noexcept nogil:
     """Literals of lower levels that were assigned out of order stay, and are propagated again."""
     cdef Trail* trail = &solver.trail
@@ -21,6 +25,7 @@ cdef void backtrack(Solver* solver, uint32_t level) noexcept nogil:
     cdef uint32_t stamp = links[cursor].stamp
     cdef uint32_t start = trail.frames[level + 1].start
     cdef uint32_t kept = start
+    cdef uint32_t flips = 0
     cdef Literal literal
     cdef Variable variable
     for literal in trail.literals[start:trail.size]:
@@ -32,6 +37,7 @@ cdef void backtrack(Solver* solver, uint32_t level) noexcept nogil:
             continue
         values[literal] = 0
         values[negate(literal)] = 0
+        flips += phases[variable].saved != sign_of(literal)
         phases[variable].saved = sign_of(literal)
         if stable:
             insert(&solver.heap, variable)
@@ -39,6 +45,10 @@ cdef void backtrack(Solver* solver, uint32_t level) noexcept nogil:
             stamp = links[variable].stamp
             cursor = variable
     solver.queue.cursor = cursor
+    if solver.options.agility:
+        solver.restarts.agility = (solver.restarts.agility * AGILITY_WINDOW + flips) / (
+            AGILITY_WINDOW + trail.size - kept
+        )
     trail.size = kept
     trail.propagated = min(trail.propagated, start)
     trail.level = level

@@ -1,6 +1,7 @@
 """The search loop."""
 
 from treengeling.nodes.base.literals cimport NO_LITERAL
+from treengeling.nodes.exchange cimport exchange_clauses, exchange_is_due
 from treengeling.nodes.propagate cimport propagate, propagate_units
 from treengeling.nodes.search.analysis cimport Analysis, new_analysis, release_analysis
 from treengeling.nodes.search.assume cimport assume, pending_assumption
@@ -8,6 +9,7 @@ from treengeling.nodes.search.backtrack cimport backtrack
 from treengeling.nodes.search.decide cimport decide
 from treengeling.nodes.search.learn cimport learn_from_conflict
 from treengeling.nodes.search.mode cimport mode_switch_is_due, switch_mode
+from treengeling.nodes.search.prune cimport prune, pruning_is_due
 from treengeling.nodes.search.reduce cimport reduce_learned, reduction_is_due
 from treengeling.nodes.search.rephase cimport rephase, rephasing_is_due
 from treengeling.nodes.search.restart cimport restart, restart_is_due
@@ -18,6 +20,7 @@ from treengeling.nodes.solver cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_a
 cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil:
     """Run CDCL until the formula is decided, or the conflict or the step count reaches its limit.
 
+    The step limit acts at a conflict, so that no descent is cut short again and again.
     A model stays on the trail. Otherwise the solver ends propagated at level 0.
     """
     cdef Analysis analysis = new_analysis(solver.variables)
@@ -26,12 +29,14 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
     while not solver.refuted and not solver.failed.size:
         if not propagate(solver):
             learn_from_conflict(solver, &analysis)
+            if solver.statistics.steps >= steps:
+                conflicts = 0
         elif solver.assumptions.size and pending_assumption(solver) != NO_LITERAL:
             assume(solver, pending_assumption(solver))
         elif all_assigned(solver):
             satisfied = True
             break
-        elif solver.statistics.conflicts >= conflicts or solver.statistics.steps >= steps or is_stopped(solver):
+        elif solver.statistics.conflicts >= conflicts or is_stopped(solver):
             break
         elif restart_is_due(solver):
             restart(solver)
@@ -41,12 +46,15 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
             analysis.recent.size = 0
             reduce_learned(solver)
         elif rephasing_is_due(solver):
+            analysis.recent.size = 0
             rephase(solver)
         elif simplification_is_due(solver):
             analysis.recent.size = 0
             backtrack(solver, 0)
             simplify(solver, False)
-        else:
+        elif exchange_is_due(solver):
+            exchange_clauses(solver)
+        elif not (pruning_is_due(solver) and prune(solver)):
             decide(solver)
     release_analysis(&analysis)
     if satisfied:

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport uint32_t
 
-from treengeling.nodes.base.literals cimport Literal, Variable
-from treengeling.nodes.clauses cimport add_clause, add_unit, move_watches_first, refute
+from treengeling.nodes.base.literals cimport Variable
+from treengeling.nodes.clauses cimport add_clause, add_unit, assert_first_literal, move_watches_first, refute
 from treengeling.nodes.search.backtrack cimport backtrack
 from treengeling.nodes.search.bump cimport bump_variables
 from treengeling.nodes.search.deduce cimport deduce_first_uip
@@ -13,7 +13,7 @@ from treengeling.nodes.search.rephase cimport save_longest_trail
 from treengeling.nodes.search.restart cimport note_glue
 from treengeling.nodes.solver cimport conflict_literals
 from treengeling.nodes.state.arena cimport NO_CLAUSE, REDUNDANT, ClauseRef, Span, span_of_words
-from treengeling.nodes.state.trail cimport BY_CLAUSE, BY_REDUNDANT_BINARY, assign, level_of
+from treengeling.nodes.state.trail cimport level_of
 from treengeling.nodes.state.watches cimport remove_watch, watch_pair
 
 
@@ -91,14 +91,6 @@ cdef ClauseRef jump_and_assert(Solver* solver, Span clause, uint32_t glue) noexc
     cdef ClauseRef ref = add_clause(solver, clause, REDUNDANT, glue)
     assert_first_literal(solver, clause, ref)
     return ref
-
-
-cdef inline void assert_first_literal(Solver* solver, Span clause, ClauseRef ref) noexcept nogil:
-    cdef Literal second = clause.data[1]
-    if ref == NO_CLAUSE:
-        assign(&solver.trail, clause.data[0], level_of(&solver.trail, second), BY_REDUNDANT_BINARY, second)
-    else:
-        assign(&solver.trail, clause.data[0], level_of(&solver.trail, second), BY_CLAUSE, ref)
 
 
 cdef void clear_marks(Solver* solver, Analysis* analysis) noexcept nogil:

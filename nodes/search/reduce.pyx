@@ -13,6 +13,7 @@ from treengeling.nodes.clauses cimport remove_clause
 from treengeling.nodes.collect cimport collect_garbage
 from treengeling.nodes.propagate cimport propagate_units
 from treengeling.nodes.search.backtrack cimport backtrack
+from treengeling.nodes.search.flush cimport flush_if_due
 from treengeling.nodes.state.arena cimport (
     JUST_USED, Clause, Scan, clause_at, is_redundant, next_clause, start_scan,
 )
@@ -25,7 +26,10 @@ cdef void reduce_learned(Solver* solver) noexcept nogil:
         return
     solver.statistics.reductions += 1
     update_tiers(&solver.tiers, solver.mode.stable)
-    remove_least_useful(solver)
+    solver.tiers.core_glue = min(solver.tiers.core_glue, solver.options.core_glue)
+    solver.tiers.middle_glue = min(solver.tiers.middle_glue, solver.options.middle_glue)
+    if not flush_if_due(solver):
+        remove_least_useful(solver)
     collect_garbage(solver)
     solver.tiers.next_reduction = (
         solver.statistics.conflicts
@@ -69,6 +73,6 @@ cdef void remove_least_useful(Solver* solver) noexcept nogil:
 
 
 cdef inline bint is_protected(const Solver* solver, const Clause* clause) noexcept nogil:
-    if clause.glue <= min(solver.tiers.core_glue, solver.options.core_glue):
+    if clause.glue <= solver.tiers.core_glue:
         return clause.used > 0
-    return clause.glue <= min(solver.tiers.middle_glue, solver.options.middle_glue) and clause.used == JUST_USED
+    return clause.glue <= solver.tiers.middle_glue and clause.used == JUST_USED

@@ -4,14 +4,16 @@ from libc.stdint cimport uint32_t
 
 from treengeling.nodes.base.literals cimport Literal, Value, Variable, sign_of, variable_of
 from treengeling.nodes.base.random cimport random_below
+from treengeling.nodes.propagate cimport propagate_units
 from treengeling.nodes.search.backtrack cimport backtrack
+from treengeling.nodes.search.local cimport improve_phases
 from treengeling.nodes.state.heuristics cimport Phase, Phases
 
 
-# One letter a rephasing, in a cycle: best, original, inverted, flipped, random.
-cdef const char* CYCLE = b"BOBIBOBIBFBR"
+# One letter a rephasing, in a cycle: best, walk, original, inverted, flipped, random.
+cdef const char* CYCLE = b"BWIBWOBWFBWIBWOBWR"
 cdef enum:
-    CYCLE_LENGTH = 12
+    CYCLE_LENGTH = 18
 
 
 cdef void save_longest_trail(Solver* solver) noexcept nogil:
@@ -34,6 +36,8 @@ cdef void rephase(Solver* solver) noexcept nogil:
     cdef Phase* phase
     cdef Variable variable
     backtrack(solver, 0)
+    if not propagate_units(solver):
+        return
     for variable in range(solver.variables):
         phase = &solver.phases.of[variable]
         phase.saved = new_phase(solver, kind, phase)
@@ -41,6 +45,8 @@ cdef void rephase(Solver* solver) noexcept nogil:
     solver.phases.target_length = 0
     if kind == b"B":
         solver.phases.best_length = 0
+    elif kind == b"W":
+        improve_phases(solver)
     solver.statistics.rephasings += 1
     solver.phases.next_rephase = (
         solver.statistics.conflicts + solver.options.rephase_interval * (solver.statistics.rephasings + 1)
@@ -57,4 +63,4 @@ cdef inline Value new_phase(Solver* solver, char kind, const Phase* phase) noexc
         return -phase.saved
     if kind == b"R":
         return 1 if random_below(&solver.random, 2) else -1
-    return phase.best if phase.best else phase.saved
+    return phase.best if phase.best and kind == b"B" else phase.saved

@@ -12,6 +12,7 @@ cdef inline void note_glue(Solver* solver, uint32_t glue) noexcept nogil:
     if not solver.mode.stable:
         update_average(&solver.restarts.fast_glue, glue, 33)
         update_average(&solver.restarts.slow_glue, glue, 1e5)
+        update_average(&solver.restarts.height, solver.trail.level, 1e5)
 
 
 cdef inline bint restart_is_due(const Solver* solver) noexcept nogil:

@@ -14,6 +14,9 @@ cdef enum:
 
 
 cdef void restart(Solver* solver) noexcept nogil:
+    if not solver.mode.stable and should_skip(solver):
+        set_earliest_restart(solver)
+        return
     cdef uint32_t level = reusable_levels(solver) if solver.options.reuse_trail else 0
     solver.statistics.restarts += 1
     solver.statistics.reused_levels += level
@@ -21,6 +24,18 @@ cdef void restart(Solver* solver) noexcept nogil:
     if solver.mode.stable:
         double_reluctantly(&solver.restarts)
     set_earliest_restart(solver)
+
+
+cdef bint should_skip(Solver* solver) noexcept nogil:
+    """A restart gains little while phases flip often anyway, or while nearly every decision matters."""
+    cdef const Restarts* restarts = &solver.restarts
+    if solver.options.agility and 100 * restarts.agility > solver.options.agility:
+        solver.statistics.agile_skips += 1
+        return True
+    if solver.options.saturating and average_of(&restarts.height) <= 1.7 * average_of(&restarts.slow_glue):
+        solver.statistics.saturated_skips += 1
+        return True
+    return False
 
 
 cdef void reset_restarts(Solver* solver) noexcept nogil:

@@ -11,14 +11,17 @@ from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words
 from treengeling.nodes.clauses cimport remove_clause
 from treengeling.nodes.reconstruct cimport save_removed_clause
 from treengeling.nodes.simplify.backward cimport subsume_backward
+from treengeling.nodes.simplify.block cimport remove_blocked_on
 from treengeling.nodes.simplify.gates cimport flag_gate
+from treengeling.nodes.simplify.minato cimport cover_resolvents
 from treengeling.nodes.simplify.occurrences cimport (
-    List, Occurrences, add_occurring, connect_irredundant, listed_clause, live_occurrences,
+    IRREDUNDANT_CLAUSES, List, Occurrences, add_occurring, connect_clauses, listed_clause, live_occurrences,
     release_occurrences, remove_occurring, set_marks,
 )
-from treengeling.nodes.solver cimport FROZEN, REMOVED, TO_ELIMINATE, is_active, may_continue
+from treengeling.nodes.simplify.turns cimport may_continue
+from treengeling.nodes.solver cimport FROZEN, REMOVED, TO_ELIMINATE, is_active
 from treengeling.nodes.state.arena cimport (
-    IN_GATE, NO_CLAUSE, Clause, ClauseRef, Scan, Span, is_redundant, literals_of, next_clause, span_of,
+    IN_GATE, NO_CLAUSE, UNTRACED, Clause, ClauseRef, Scan, Span, is_redundant, literals_of, next_clause, span_of,
     start_scan,
 )
 from treengeling.nodes.state.heap cimport Heap, insert, new_heap, pop_top, release_heap, set_score
@@ -35,9 +38,11 @@ cdef struct Eliminator:
 
 cdef void eliminate_variables(Solver* solver, Turn* turn) noexcept nogil:
     cdef Eliminator eliminator = Eliminator(
-        connect_irredundant(solver), new_heap(solver.variables), no_words(), no_words(), no_words()
+        connect_clauses(solver, IRREDUNDANT_CLAUSES), new_heap(solver.variables), no_words(), no_words(),
+        no_words(),
     )
     cdef Variable variable
+    solver.rounds.elimination_bound = min(solver.rounds.elimination_bound, solver.options.eliminate_bound)
     for variable in range(solver.variables):
         schedule(solver, &eliminator, variable)
     while eliminator.schedule.size and may_continue(solver, turn):
@@ -85,15 +90,34 @@ cdef bint try_variable(Solver* solver, Eliminator* eliminator, Variable variable
     if occurrences.counts[pivot] and occurrences.counts[negate(pivot)] > solver.options.eliminate_occurrences:
         return False
     cdef uint64_t* gate = flag_gate(solver, occurrences, pivot) if solver.options.gates else NULL
-    cdef bint bounded = collect_resolvents(solver, eliminator, pivot, gate != NULL)
-    if bounded:
-        replace_by_resolvents(solver, eliminator, pivot)
+    cdef uint8_t flags = 0
+    if collect_resolvents(solver, eliminator, pivot, gate != NULL):
         if gate:
             gate[0] += 1
-    elif gate:
-        clear_gate_flags(solver, occurrences, pivot)
-        clear_gate_flags(solver, occurrences, negate(pivot))
-    return bounded
+    elif solver.options.eliminate_covers and collect_cover(solver, eliminator, pivot):
+        solver.statistics.eliminated_by_covers += 1
+        flags = UNTRACED
+    else:
+        keep_variable(solver, occurrences, pivot, gate != NULL)
+        return False
+    replace_by_resolvents(solver, eliminator, pivot, flags)
+    return True
+
+
+cdef bint collect_cover(Solver* solver, Eliminator* eliminator, Literal pivot) noexcept nogil:
+    cdef List own = live_occurrences(solver, &eliminator.occurrences, pivot)
+    cdef List opposite = live_occurrences(solver, &eliminator.occurrences, negate(pivot))
+    cdef uint64_t allowed = own.size + opposite.size + solver.rounds.elimination_bound
+    return cover_resolvents(solver, pivot, own, opposite, allowed, &eliminator.resolvents)
+
+
+cdef void keep_variable(Solver* solver, Occurrences* occurrences, Literal pivot, bint gate) noexcept nogil:
+    cdef int sign
+    for sign in range(2):
+        if gate:
+            clear_gate_flags(solver, occurrences, negate_if(pivot, sign))
+        if solver.options.eliminate_blocked:
+            remove_blocked_on(solver, occurrences, negate_if(pivot, sign))
 
 
 cdef void clear_gate_flags(Solver* solver, Occurrences* occurrences, Literal literal) noexcept nogil:
@@ -156,7 +180,7 @@ cdef inline uint32_t resolve(
     return end - start
 
 
-cdef void replace_by_resolvents(Solver* solver, Eliminator* eliminator, Literal pivot) noexcept nogil:
+cdef void replace_by_resolvents(Solver* solver, Eliminator* eliminator, Literal pivot, uint8_t flags) noexcept nogil:
     cdef Occurrences* occurrences = &eliminator.occurrences
     cdef uint32_t* resolvent = eliminator.resolvents.data
     cdef uint32_t* end = resolvent + eliminator.resolvents.size
@@ -164,7 +188,7 @@ cdef void replace_by_resolvents(Solver* solver, Eliminator* eliminator, Literal 
     cdef Literal literal
     cdef int sign
     while resolvent != end:
-        ref = add_occurring(solver, occurrences, Span(resolvent + 1, resolvent[0]))
+        ref = add_occurring(solver, occurrences, Span(resolvent + 1, resolvent[0]), flags)
         if ref != NO_CLAUSE:
             push(&eliminator.fresh, ref)
         resolvent += 1 + resolvent[0]

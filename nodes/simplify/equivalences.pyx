@@ -5,7 +5,9 @@ from libc.stdint cimport UINT32_MAX, uint8_t, uint32_t
 from treengeling.nodes.base.literals cimport Literal, Variable, negate, positive, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport Words, no_words, pop, push, release_words
-from treengeling.nodes.clauses cimport add_lemma, add_unit, delete_lemma, remove_clause, rewrite_clause
+from treengeling.nodes.clauses cimport (
+    add_lemma, add_unit, delete_lemma, export_clause, remove_clause, rewrite_clause,
+)
 from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
 from treengeling.nodes.propagate cimport propagate_units
 from treengeling.nodes.reconstruct cimport save_removed_clause
@@ -128,6 +130,7 @@ cdef void substitute(Solver* solver, const Literal* representative) noexcept nog
         if representative[literal] != literal:
             pair[0], pair[1] = literal, negate(representative[literal])
             add_lemma(solver, Span(&pair[0], 2))
+            export_clause(solver, Span(&pair[0], 2))
             save_removed_clause(solver, literal, Span(&pair[0], 2))
     while next_clause(&solver.arena, &scan):
         substitute_in_clause(solver, scan.clause, representative, present, &image)

@@ -4,12 +4,12 @@ Elimination then needs only the resolvents of gate clauses with other clauses. T
 are tautologies, and those among the others follow from the rest.
 """
 
-from libc.stdint cimport uint8_t, uint32_t
-
 from treengeling.nodes.base.intrinsics cimport count_bits
 from treengeling.nodes.base.literals cimport NO_LITERAL, negate, negate_if
-from treengeling.nodes.simplify.occurrences cimport List, listed_clause, live_occurrences, set_marks
-from treengeling.nodes.state.arena cimport IN_GATE, Clause, contains, literals_of, span_of
+from treengeling.nodes.simplify.occurrences cimport (
+    find_ternary, listed_clause, live_occurrences, partner, set_marks,
+)
+from treengeling.nodes.state.arena cimport IN_GATE, contains, literals_of, span_of
 from treengeling.nodes.state.watches cimport Watch
 
 
@@ -21,6 +21,7 @@ cdef enum:
 cdef uint64_t* flag_gate(Solver* solver, Occurrences* occurrences, Literal output) noexcept nogil:
     """Flag the clauses of one gate with IN_GATE. Returns the statistic for its kind, or NULL."""
     cdef List lists[2]
+    cdef IfThenElse choice
     cdef uint32_t inputs
     cdef int sign
     for sign in range(2):
@@ -29,77 +30,90 @@ cdef uint64_t* flag_gate(Solver* solver, Occurrences* occurrences, Literal outpu
         inputs = flag_and(solver, occurrences.marks, negate_if(output, sign), lists[sign], lists[1 - sign])
         if inputs:
             return &solver.statistics.and_gates if inputs > 1 else &solver.statistics.equivalence_gates
-    if min(lists[0].size, lists[1].size) < 2 or max(lists[0].size, lists[1].size) > MAX_PAIRED_LIST:
-        return NULL
-    if flag_if_then_else(solver, output, lists):
+    if find_if_then_else(solver, output, lists, &choice):
+        flag_all(choice.clauses, 4)
         return &solver.statistics.ite_gates
-    if flag_xor(solver, occurrences.marks, lists):
+    if can_pair(lists) and flag_xor(solver, occurrences.marks, lists):
         return &solver.statistics.xor_gates
     return NULL
 
 
-cdef inline Literal partner(const Clause* binary, Literal literal) noexcept nogil:
-    return literals_of(binary)[0] ^ literals_of(binary)[1] ^ literal
+cdef uint32_t mark_and_inputs(Solver* solver, uint8_t* marks, Literal output, List opposite, bint mark) noexcept nogil:
+    """Set the mark of -a for each clause (-output, a). Returns their number."""
+    cdef uint32_t count = 0
+    cdef Watch entry
+    solver.statistics.steps += opposite.size * mark
+    for entry in opposite.data[:opposite.size]:
+        if listed_clause(solver, entry).size == 2:
+            marks[negate(partner(listed_clause(solver, entry), negate(output)))] = mark
+            count += 1
+    return count
+
+
+cdef bint has_only_marked(const uint8_t* marks, const Clause* clause, Literal output) noexcept nogil:
+    cdef Literal literal
+    for literal in literals_of(clause)[:clause.size]:
+        if literal != output and not marks[literal]:
+            return False
+    return True
 
 
 cdef uint32_t flag_and(Solver* solver, uint8_t* marks, Literal output, List own, List opposite) noexcept nogil:
     """Find (output, -a, -b, ...) with (-output, a), (-output, b), ... Returns the number of inputs."""
     cdef Clause* base = NULL
     cdef Clause* clause
-    cdef Literal literal
     cdef Watch entry
-    solver.statistics.steps += own.size + opposite.size
-    for entry in opposite.data[:opposite.size]:
-        clause = listed_clause(solver, entry)
-        if clause.size == 2:
-            marks[negate(partner(clause, negate(output)))] = True
+    if not mark_and_inputs(solver, marks, output, opposite, True):
+        return 0
+    solver.statistics.steps += own.size
     for entry in own.data[:own.size]:
         clause = listed_clause(solver, entry)
-        for literal in literals_of(clause)[:clause.size]:
-            if literal != output and not marks[literal]:
-                break
-        else:
-            if base == NULL or clause.size < base.size:
-                base = clause
-    for entry in opposite.data[:opposite.size]:
-        clause = listed_clause(solver, entry)
-        if clause.size == 2:
-            literal = negate(partner(clause, negate(output)))
-            if base != NULL and marks[literal] and contains(span_of(base), literal):
-                clause.flags |= IN_GATE
-            marks[literal] = False
-    if not base:
+        if (base == NULL or clause.size < base.size) and has_only_marked(marks, clause, output):
+            base = clause
+    mark_and_inputs(solver, marks, output, opposite, False)
+    if base == NULL:
         return 0
     base.flags |= IN_GATE
+    for entry in opposite.data[:opposite.size]:
+        clause = listed_clause(solver, entry)
+        if clause.size == 2 and contains(span_of(base), negate(partner(clause, negate(output)))):
+            clause.flags |= IN_GATE
     return base.size - 1
 
 
-cdef bint flag_if_then_else(Solver* solver, Literal output, const List* lists) noexcept nogil:
-    """Find (output, c, t), (-output, c, -t), (output, -c, e), (-output, -c, -e)."""
-    cdef Clause* gate[4]
-    cdef Literal condition, then, otherwise
+cdef bint find_if_then_else(Solver* solver, Literal output, const List* lists, IfThenElse* gate) noexcept nogil:
+    """`lists` are those of the output and of its negation."""
+    cdef Clause** clauses = gate.clauses
+    cdef Literal literal
     cdef Watch first, second
+    if not can_pair(lists):
+        return False
     for first in lists[0].data[:lists[0].size]:
-        gate[0] = listed_clause(solver, first)
-        if gate[0].size != 3:
+        clauses[0] = listed_clause(solver, first)
+        if clauses[0].size != 3:
             continue
-        for condition in literals_of(gate[0])[:3]:
-            if condition == output:
+        for literal in literals_of(clauses[0])[:3]:
+            if literal == output:
                 continue
-            then = third_literal(gate[0], output, condition)
-            gate[1] = find_ternary(solver, lists[1], condition, negate(then))
-            if not gate[1]:
+            gate.condition = negate(literal)
+            gate.then = negate(third_literal(clauses[0], output, literal))
+            clauses[1] = find_ternary(solver, lists[1], literal, gate.then)
+            if not clauses[1]:
                 continue
             for second in lists[0].data[:lists[0].size]:
-                gate[2] = listed_clause(solver, second)
-                otherwise = third_literal(gate[2], output, negate(condition))
-                if otherwise == NO_LITERAL:
+                clauses[2] = listed_clause(solver, second)
+                gate.otherwise = third_literal(clauses[2], output, gate.condition)
+                if gate.otherwise == NO_LITERAL:
                     continue
-                gate[3] = find_ternary(solver, lists[1], negate(condition), negate(otherwise))
-                if gate[3]:
-                    flag_all(gate, 4)
+                gate.otherwise = negate(gate.otherwise)
+                clauses[3] = find_ternary(solver, lists[1], gate.condition, gate.otherwise)
+                if clauses[3]:
                     return True
     return False
+
+
+cdef inline bint can_pair(const List* lists) noexcept nogil:
+    return min(lists[0].size, lists[1].size) >= 2 and max(lists[0].size, lists[1].size) <= MAX_PAIRED_LIST
 
 
 cdef inline Literal third_literal(const Clause* clause, Literal known, Literal wanted) noexcept nogil:
@@ -108,17 +122,6 @@ cdef inline Literal third_literal(const Clause* clause, Literal known, Literal w
     if clause.size != 3 or not contains(span_of(clause), wanted):
         return NO_LITERAL
     return literals[0] ^ literals[1] ^ literals[2] ^ known ^ wanted
-
-
-cdef Clause* find_ternary(Solver* solver, List entries, Literal first, Literal second) noexcept nogil:
-    cdef Clause* clause
-    cdef Watch entry
-    solver.statistics.steps += 1 + entries.size // 4
-    for entry in entries.data[:entries.size]:
-        clause = listed_clause(solver, entry)
-        if clause.size == 3 and contains(span_of(clause), first) and contains(span_of(clause), second):
-            return clause
-    return NULL
 
 
 cdef bint flag_xor(Solver* solver, uint8_t* marks, const List* lists) noexcept nogil:

@@ -13,6 +13,12 @@ cdef enum:
     SUBSET = 0x7fffffff
 
 
+cdef enum Selection:
+    IRREDUNDANT_CLAUSES
+    SHORT_CLAUSES  # binary and ternary, learned ones too
+    ALL_CLAUSES
+
+
 cdef struct Occurrences:
     uint32_t* counts  # by literal; its list may hold garbage besides
     uint8_t* marks  # by literal, zero between uses
@@ -25,12 +31,13 @@ cdef struct List:
     uint32_t size
 
 
-cdef Occurrences connect_irredundant(Solver* solver) noexcept nogil
+cdef Occurrences connect_clauses(Solver* solver, Selection selection) noexcept nogil
 cdef void release_occurrences(Occurrences* occurrences) noexcept nogil
 cdef List live_occurrences(Solver* solver, Occurrences* occurrences, Literal literal) noexcept nogil
-cdef ClauseRef add_occurring(Solver* solver, Occurrences* occurrences, Span literals) noexcept nogil
+cdef ClauseRef add_occurring(Solver* solver, Occurrences* occurrences, Span literals, uint8_t flags) noexcept nogil
 cdef void remove_occurring(Solver* solver, Occurrences* occurrences, Clause* clause) noexcept nogil
 cdef void strengthen_occurring(Solver* solver, Occurrences* occurrences, ClauseRef ref, Literal literal) noexcept nogil
+cdef Clause* find_ternary(Solver* solver, List entries, Literal first, Literal second) noexcept nogil
 cdef void propagate_occurring(Solver* solver, Occurrences* occurrences) noexcept nogil
 
 
@@ -73,3 +80,16 @@ cdef inline Literal compare_with_marked(const uint8_t* marks, const Clause* clau
         else:
             return UNRELATED
     return opposite
+
+
+cdef inline Literal partner(const Clause* binary, Literal literal) noexcept nogil:
+    return literals_of(binary)[0] ^ literals_of(binary)[1] ^ literal
+
+
+cdef inline bint resolves_to_tautology(const uint8_t* marks, const Clause* other, Literal pivot) noexcept nogil:
+    """With the marked clause, which has the pivot."""
+    cdef Literal literal
+    for literal in literals_of(other)[:other.size]:
+        if marks[negate(literal)] and literal != negate(pivot):
+            return True
+    return False

@@ -1,4 +1,4 @@
-"""Full occurrence lists of the irredundant clauses, kept in the watch lists of the flat solver.
+"""Full occurrence lists of a selection of the clauses, kept in the watch lists of the flat solver.
 
 After `propagate_occurring`, no listed clause has an assigned literal.
 """
@@ -8,29 +8,30 @@ from treengeling.nodes.base.vectors cimport no_words, push, release_words
 from treengeling.nodes.clauses cimport add_clause, remove_clause, rewrite_clause
 from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
 from treengeling.nodes.state.arena cimport (
-    NO_CLAUSE, Scan, is_garbage, is_redundant, next_clause, span_of_words, start_scan,
+    MAX_GLUE, NO_CLAUSE, Scan, contains, is_garbage, is_redundant, next_clause, span_of, span_of_words, start_scan,
 )
 from treengeling.nodes.state.watches cimport lay_out_lists, push_watch, remove_watch, watch_count, watches_of
 
 
-cdef Occurrences connect_irredundant(Solver* solver) noexcept nogil:
+cdef Occurrences connect_clauses(Solver* solver, Selection selection) noexcept nogil:
     cdef Occurrences occurrences
     cdef Scan scan = start_scan()
     cdef Literal literal
     flatten(solver)
+    solver.statistics.upkeep_steps += solver.arena.size // 2
     sweep_fixed_literals(solver)
     occurrences.counts = <uint32_t*> allocate(2 * solver.variables * sizeof(uint32_t))
     occurrences.marks = <uint8_t*> allocate(2 * solver.variables)
     occurrences.propagated = solver.trail.swept
     occurrences.shorter = no_words()
     while next_clause(&solver.arena, &scan):
-        if not is_redundant(scan.clause):
+        if is_selected(scan.clause, selection):
             for literal in literals_of(scan.clause)[:scan.clause.size]:
                 solver.watches.lists[literal].size += 1
     lay_out_lists(&solver.watches, 2 * solver.variables)
     scan = start_scan()
     while next_clause(&solver.arena, &scan):
-        if not is_redundant(scan.clause):
+        if is_selected(scan.clause, selection):
             connect(solver, &occurrences, scan.ref)
     propagate_occurring(solver, &occurrences)
     return occurrences
@@ -40,6 +41,12 @@ cdef void release_occurrences(Occurrences* occurrences) noexcept nogil:
     release(occurrences.counts)
     release(occurrences.marks)
     release_words(&occurrences.shorter)
+
+
+cdef inline bint is_selected(const Clause* clause, Selection selection) noexcept nogil:
+    if selection == SHORT_CLAUSES:
+        return clause.size <= 3
+    return selection == ALL_CLAUSES or not is_redundant(clause)
 
 
 cdef inline void connect(Solver* solver, Occurrences* occurrences, ClauseRef ref) noexcept nogil:
@@ -66,8 +73,8 @@ cdef List live_occurrences(Solver* solver, Occurrences* occurrences, Literal lit
     return List(entries, occurrences.counts[literal])
 
 
-cdef ClauseRef add_occurring(Solver* solver, Occurrences* occurrences, Span literals) noexcept nogil:
-    cdef ClauseRef ref = add_clause(solver, literals, 0, 0)
+cdef ClauseRef add_occurring(Solver* solver, Occurrences* occurrences, Span literals, uint8_t flags) noexcept nogil:
+    cdef ClauseRef ref = add_clause(solver, literals, flags, MAX_GLUE)
     if ref != NO_CLAUSE:
         connect(solver, occurrences, ref)
         solver.statistics.steps += literals.size
@@ -113,3 +120,14 @@ cdef void propagate_occurring(Solver* solver, Occurrences* occurrences) noexcept
         solver.watches.lists[negate(unit)].size = 0
         for entry in entries.data[:entries.size]:
             strengthen_occurring(solver, occurrences, entry.tag, negate(unit))
+
+
+cdef Clause* find_ternary(Solver* solver, List entries, Literal first, Literal second) noexcept nogil:
+    cdef Clause* clause
+    cdef Watch entry
+    solver.statistics.steps += 1 + entries.size // 4
+    for entry in entries.data[:entries.size]:
+        clause = listed_clause(solver, entry)
+        if clause.size == 3 and contains(span_of(clause), first) and contains(span_of(clause), second):
+            return clause
+    return NULL

@@ -2,7 +2,8 @@
 
 Every literal that a probe implies has a dominator: the latest literal that implies it alone. The
 dominator of a conflict has failed, which is stronger than that the probe has. A literal that a large
-clause implied gets a binary clause from its dominator.
+clause implied gets a binary clause from its dominator. A clause with the negated probe and a
+literal that binary clauses lead to is an asymmetric tautology.
 """
 
 from libc.stdint cimport uint32_t
@@ -12,10 +13,14 @@ from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words
 from treengeling.nodes.clauses cimport add_binary, add_unit, remove_clause
 from treengeling.nodes.propagate cimport propagate, propagate_units
-from treengeling.nodes.solver cimport conflict_literals, is_active, may_continue, reason_of
-from treengeling.nodes.state.arena cimport REDUNDANT, Clause, Span, clause_at, contains, span_of
+from treengeling.nodes.simplify.turns cimport next_literal
+from treengeling.nodes.solver cimport conflict_literals, reason_of
+from treengeling.nodes.state.arena cimport (
+    REDUNDANT, Clause, Span, clause_at, contains, is_garbage, is_redundant, span_of,
+)
 from treengeling.nodes.state.trail cimport (
-    BY_CLAUSE, Assignment, Trail, assignment_of, level_of, open_level, undo_probes,
+    BY_BINARY, BY_CLAUSE, BY_REDUNDANT_BINARY, DECIDED, Assignment, Trail, assignment_of, level_of, open_level,
+    undo_probes,
 )
 from treengeling.nodes.state.watches cimport Watch, is_binary, watch_count, watches_of
 
@@ -27,28 +32,22 @@ cdef struct Prober:
 
 
 cdef void probe_roots(Solver* solver, Turn* turn) noexcept nogil:
-    cdef uint32_t tried, literals = 2 * solver.variables
+    cdef uint32_t literals = 2 * solver.variables
     cdef Prober prober = Prober(
         <Literal*> allocate(solver.variables * sizeof(Literal)), <uint32_t*> allocate(literals * sizeof(uint32_t)),
         solver.variables * solver.options.hyper_binary // 100,
     )
-    cdef Literal literal
-    for tried in range(literals):
-        if not may_continue(solver, turn):
-            break
-        turn.cursor += 1
-        literal = turn.cursor % literals
+    cdef Literal literal = 0
+    while next_literal(solver, turn, &literal):
         if prober.implied_at[literal] <= solver.trail.size and is_root(solver, literal):
             turn.successes += probe(solver, &prober, literal)
-    else:
-        turn.completions += 1
     release(prober.dominators)
     release(prober.implied_at)
 
 
 cdef bint is_root(Solver* solver, Literal literal) noexcept nogil:
     """In even rounds, any literal that implies another will do."""
-    if not is_active(solver, variable_of(literal)) or not has_binary(solver, negate(literal)):
+    if not has_binary(solver, negate(literal)):
         return False
     return not solver.statistics.simplifications & 1 or not has_binary(solver, literal)
 
@@ -81,8 +80,33 @@ cdef uint32_t probe(Solver* solver, Prober* prober, Literal root) noexcept nogil
         prober.implied_at[literal] = start + 1
         if assignment_of(trail, literal).kind == BY_CLAUSE:
             found += resolve_hyper_binary(solver, prober, literal)
+    found += remove_tautologies(solver, root)
     undo_probes(trail, 0)
     return found
+
+
+cdef uint32_t remove_tautologies(Solver* solver, Literal root) noexcept nogil:
+    """Remove the large clauses that the negated root watches, and whose blocker it implies without them."""
+    cdef uint32_t removed = 0
+    cdef Clause* clause
+    cdef Watch watch
+    for watch in watches_of(&solver.watches, negate(root))[:watch_count(&solver.watches, negate(root))]:
+        if is_binary(watch) or solver.trail.values[watch.blocker] <= 0:
+            continue
+        clause = clause_at(&solver.arena, watch.tag)
+        solver.statistics.steps += 1
+        if not is_garbage(clause) and follows_by_binaries(&solver.trail, watch.blocker, is_redundant(clause)):
+            remove_clause(solver, clause)
+            removed += 1
+    solver.statistics.asymmetric_tautologies += removed
+    return removed
+
+
+cdef bint follows_by_binaries(const Trail* trail, Literal implied, bint redundant_too) noexcept nogil:
+    cdef const Assignment* assignment = assignment_of(trail, implied)
+    while assignment.kind == BY_BINARY or assignment.kind == BY_REDUNDANT_BINARY and redundant_too:
+        assignment = assignment_of(trail, assignment.reason)
+    return assignment.kind == DECIDED
 
 
 cdef Literal common_dominator(const Trail* trail, const Prober* prober, Span clause, Literal implied) noexcept nogil:

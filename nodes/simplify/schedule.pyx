@@ -12,12 +12,26 @@ from treengeling.nodes.base.literals cimport Variable
 from treengeling.nodes.collect cimport watch_all
 from treengeling.nodes.compact cimport compact
 from treengeling.nodes.propagate cimport propagate_units
+from treengeling.nodes.search.local cimport walk_as_inprocessor
+from treengeling.nodes.simplify.add_blocked cimport add_blocked_binaries
+from treengeling.nodes.simplify.block cimport eliminate_blocked
+from treengeling.nodes.simplify.cardinality cimport reason_on_cardinality
+from treengeling.nodes.simplify.cliff cimport cliff
+from treengeling.nodes.simplify.congruence cimport close_under_congruence
+from treengeling.nodes.simplify.cover cimport eliminate_covered
 from treengeling.nodes.simplify.eliminate cimport eliminate_variables
 from treengeling.nodes.simplify.equivalences cimport substitute_equivalences
+from treengeling.nodes.simplify.gauss cimport eliminate_gaussian
+from treengeling.nodes.simplify.lift cimport lift
 from treengeling.nodes.simplify.probe cimport probe_roots
+from treengeling.nodes.simplify.simple_probe cimport probe_simply
 from treengeling.nodes.simplify.subsume cimport subsume_clauses
+from treengeling.nodes.simplify.ternary cimport resolve_ternary
+from treengeling.nodes.simplify.transitive cimport reduce_transitively
+from treengeling.nodes.simplify.tree_probe cimport probe_trees
+from treengeling.nodes.simplify.unhide cimport unhide
 from treengeling.nodes.simplify.vivify cimport vivify_clauses
-from treengeling.nodes.solver cimport is_active, is_stopped, search_steps
+from treengeling.nodes.solver cimport ROOT, UNSPLIT, is_active, is_stopped, search_steps
 from treengeling.nodes.state.rounds cimport MAX_INPROCESSORS, Record, Turn
 from treengeling.option_fields cimport Options
 
@@ -27,11 +41,15 @@ ctypedef void (*Inprocessor)(Solver* solver, Turn* turn) noexcept nogil
 cdef enum:
     FLAT = 1  # it works on the flat solver, so its budget is at least the formula's size
     WAITS = 2  # until variable elimination has completed once
+    WAITS_FOR_BLOCK = 4  # and blocked clause elimination too
+    ROOT_ONLY = 8
+    UNSPLIT_ONLY = 16
 
 cdef enum:
     MAX_STEPS = 800_000_000
     MAX_PENALTY = 3
     MAX_DELAY = 10
+    MAX_AWAITED_RUNS = 3
     LARGE_FORMULA = 1_000_000  # clauses; the penalty rises by one here, and at each fourfold
     FULL_STRENGTH_STEPS = 2_000_000  # the search steps that a round at full strength counts as done
     MAX_INTERVAL = 10_000_000  # conflicts
@@ -49,11 +67,25 @@ cdef struct Row:
 cdef uint32_t fill_table(const Options* o, Row* rows) noexcept nogil:
     """The rows, in the order in which they run. Returns their number."""
     cdef Row* end = rows
+    end = add_row(end, "cardinality", reason_on_cardinality, o.cardinality * o.cardinality_effort, 40, FLAT)
+    end = add_row(end, "gauss", eliminate_gaussian, o.gauss * o.gauss_effort, 40, 0)
+    end = add_row(end, "congruence", close_under_congruence, o.congruence * o.congruence_effort, 40, FLAT)
+    end = add_row(end, "simple_probe", probe_simply, o.simple_probe * o.simple_probe_effort, 10, FLAT)
     end = add_row(end, "equivalences", substitute_equivalences, o.equivalences * 1000, 1, 0)
     end = add_row(end, "probe", probe_roots, o.probe * o.probe_effort, 10, 0)
+    end = add_row(end, "tree_probe", probe_trees, o.tree_probe * o.tree_probe_effort, 10, 0)
+    end = add_row(end, "unhide", unhide, o.unhide * o.unhide_effort, 10, 0)
+    end = add_row(end, "lift", lift, o.lift * o.lift_effort, 1, WAITS)
+    end = add_row(end, "cliff", cliff, o.cliff * o.cliff_effort, 1, WAITS)
+    end = add_row(end, "transitive", reduce_transitively, o.transitive * o.transitive_effort, 1, WAITS)
     end = add_row(end, "vivify", vivify_clauses, o.vivify * o.vivify_effort, 1, WAITS)
+    end = add_row(end, "ternary", resolve_ternary, o.ternary * o.ternary_effort, 1, FLAT | WAITS)
     end = add_row(end, "subsume", subsume_clauses, o.subsume * o.subsume_effort, 10, FLAT)
+    end = add_row(end, "block", eliminate_blocked, o.block * o.block_effort, 10, FLAT | WAITS)
     end = add_row(end, "eliminate", eliminate_variables, o.eliminate * o.eliminate_effort, 40, FLAT)
+    end = add_row(end, "cover", eliminate_covered, o.cover * o.cover_effort, 1, FLAT | WAITS | WAITS_FOR_BLOCK)
+    end = add_row(end, "add_blocked", add_blocked_binaries, o.add_blocked * o.add_blocked_effort, 1, FLAT | WAITS | ROOT_ONLY)
+    end = add_row(end, "walk", walk_as_inprocessor, o.walk * o.walk_effort, 10, UNSPLIT_ONLY)
     return end - rows
 
 
@@ -84,8 +116,8 @@ cdef bint simplify(Solver* solver, bint full_strength) noexcept nogil:
     solver.statistics.simplifications += 1
     propagate_units(solver)
     for row in range(count):
-        if not solver.refuted and not is_stopped(solver) and rows[row].effort:
-            if rows[row].traits & WAITS and elimination_is_pending(solver, rows, count):
+        if not solver.refuted and not is_stopped(solver) and applies(solver, &rows[row]):
+            if must_wait(solver, rows[row].traits, rows, count):
                 changed = True
             else:
                 changed |= take_turn(solver, &rows[row], &solver.rounds.records[row], full_strength)
@@ -97,11 +129,21 @@ cdef bint simplify(Solver* solver, bint full_strength) noexcept nogil:
     return changed
 
 
-cdef bint elimination_is_pending(const Solver* solver, const Row* rows, uint32_t count) noexcept nogil:
-    cdef uint32_t row
+cdef inline bint applies(const Solver* solver, const Row* row) noexcept nogil:
+    if row.traits & ROOT_ONLY and solver.role != ROOT or row.traits & UNSPLIT_ONLY and solver.role != UNSPLIT:
+        return False
+    return row.effort
+
+
+cdef bint must_wait(const Solver* solver, uint32_t traits, const Row* rows, uint32_t count) noexcept nogil:
+    """No row waits for one that is off, or that has had several turns without getting through."""
+    cdef const Record* record
+    cdef uint32_t row, awaited
     for row in range(count):
-        if rows[row].run == eliminate_variables and rows[row].effort:
-            return not solver.rounds.records[row].completions and solver.rounds.records[row].runs < 3
+        record = &solver.rounds.records[row]
+        awaited = WAITS * (rows[row].run == eliminate_variables) + WAITS_FOR_BLOCK * (rows[row].run == eliminate_blocked)
+        if traits & awaited and rows[row].effort and not record.completions and record.runs < MAX_AWAITED_RUNS:
+            return True
     return False
 
 

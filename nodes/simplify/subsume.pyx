@@ -16,7 +16,8 @@ from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
 from treengeling.nodes.simplify.occurrences cimport (
     SUBSET, UNRELATED, compare_with_marked, listed_clause, set_marks, signature_of,
 )
-from treengeling.nodes.solver cimport TO_SUBSUME, may_continue
+from treengeling.nodes.simplify.turns cimport may_continue
+from treengeling.nodes.solver cimport TO_SUBSUME
 from treengeling.nodes.state.arena cimport (
     Clause, ClauseRef, Scan, clause_at, is_garbage, is_redundant, literals_of, next_clause, span_of_words,
     start_scan,

@@ -14,7 +14,8 @@ from treengeling.nodes.base.vectors cimport (
 )
 from treengeling.nodes.clauses cimport make_irredundant, move_watches_first, remove_clause, replace_clause
 from treengeling.nodes.propagate cimport propagate, propagate_units
-from treengeling.nodes.solver cimport conflict_literals, may_continue, reason_of
+from treengeling.nodes.simplify.turns cimport may_continue
+from treengeling.nodes.solver cimport conflict_literals, reason_of
 from treengeling.nodes.state.arena cimport (
     IGNORED, NO_CLAUSE, REDUNDANT, VIVIFIED, Clause, ClauseRef, Scan, Span, clause_at, contains, is_garbage,
     is_redundant, literals_of, next_clause, span_of, span_of_words, start_scan,

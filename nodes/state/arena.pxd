@@ -22,6 +22,7 @@ cdef enum:
     IGNORED = 8  # propagation passes over it
     VIVIFIED = 16
     IN_GATE = 32
+    UNTRACED = 64  # for `add_clause`: it has no proof, and the online checker is to trust it
 
 
 cdef struct Clause:

@@ -19,7 +19,6 @@ cdef struct Externals:
     Words outward  # by internal variable
     Words inward  # by external variable
     Words names  # by external variable: its number in the input
-    Words fixed  # every external literal that was fixed, oldest first
     Words removed  # the reconstruction stack: witness, other literals, size; all external
 
 

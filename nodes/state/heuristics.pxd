@@ -20,6 +20,7 @@ cdef struct Phases:
     uint32_t target_length
     uint32_t best_length
     uint64_t next_rephase  # in conflicts
+    uint64_t walked_at  # in search steps
 
 
 # An exponential moving average, corrected for having started at zero.
@@ -40,6 +41,8 @@ cdef inline double average_of(const Average* average) noexcept nogil:
 cdef struct Restarts:
     Average fast_glue
     Average slow_glue
+    Average height  # decision level of the conflicts
+    double agility  # share of the recent assignments that flipped a phase
     uint64_t earliest  # in conflicts
     uint64_t luby_index  # the two numbers of Knuth's reluctant doubling
     uint64_t luby_length
@@ -56,6 +59,9 @@ cdef struct Tiers:
     uint32_t core_glue
     uint32_t middle_glue
     uint64_t next_reduction  # in conflicts
+    uint64_t next_flush
+    uint32_t blank_variables  # the size of the formula at the last tabula rasa
+    uint64_t blank_clauses
 
 
 cdef struct Bumping:

@@ -9,6 +9,7 @@ from treengeling.nodes.state.externals cimport Externals
 cdef enum:
     ADD = 97
     DELETE = 100
+    TRUST = 116  # for the online checker alone: a lemma of a technique that is not traced
 
 
 cdef struct Proof:

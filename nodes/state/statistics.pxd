@@ -36,3 +36,18 @@ cdef struct Statistics:
     uint64_t lookahead_steps
     uint64_t lookahead_units
     uint64_t imported_clauses
+    uint64_t exported_clauses
+    uint64_t asymmetric_tautologies
+    uint64_t blocked_clauses
+    uint64_t covered_clauses
+    uint64_t eliminated_by_covers
+    uint64_t at_most_one_constraints
+    uint64_t at_most_two_constraints
+    uint64_t flushes
+    uint64_t tabula_rasas
+    uint64_t agile_skips
+    uint64_t saturated_skips
+    uint64_t prunings
+    uint64_t pruning_steps
+    uint64_t flips
+    uint64_t rephasing_walks

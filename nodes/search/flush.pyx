@@ -1,0 +1,33 @@
+"""Forgetting all large learned clauses: at geometric intervals, and when the formula has shrunk a lot."""
+
+from libc.stdint cimport uint32_t
+
+from treengeling.nodes.clauses cimport remove_clause
+from treengeling.nodes.state.arena cimport Scan, is_redundant, next_clause, start_scan
+
+
+cdef enum:
+    INTERVAL_GROWTH = 3
+
+
+cdef bint flush_if_due(Solver* solver) noexcept nogil:
+    """Takes the place of a reduction."""
+    cdef uint32_t variables = solver.variables - solver.trail.size
+    cdef Scan scan = start_scan()
+    if solver.options.flush and solver.statistics.conflicts >= solver.tiers.next_flush:
+        solver.statistics.flushes += 1
+        solver.tiers.next_flush = INTERVAL_GROWTH * solver.statistics.conflicts
+    elif solver.options.tabula_rasa and (
+        4 * variables < solver.tiers.blank_variables or 2 * solver.irredundant < solver.tiers.blank_clauses
+    ):
+        solver.statistics.tabula_rasas += 1
+        solver.tiers.blank_variables = variables
+        solver.tiers.blank_clauses = solver.irredundant
+    else:
+        solver.tiers.blank_variables = max(solver.tiers.blank_variables, variables)
+        solver.tiers.blank_clauses = max(solver.tiers.blank_clauses, solver.irredundant)
+        return False
+    while next_clause(&solver.arena, &scan):
+        if is_redundant(scan.clause):
+            remove_clause(solver, scan.clause)
+    return True

@@ -1,0 +1,29 @@
+from libc.stdint cimport int32_t, uint32_t
+
+from treengeling.nodes.base.literals cimport Literal
+from treengeling.nodes.base.vectors cimport Words
+from treengeling.nodes.simplify.occurrences cimport Occurrences
+from treengeling.nodes.solver cimport Solver
+from treengeling.nodes.state.rounds cimport Turn
+
+
+cdef enum:
+    AT_MOST_WORDS = 3
+
+
+# At most `bound` of the literals that follow the header are true.
+cdef struct AtMost:
+    uint32_t size
+    int32_t bound
+    bint removed
+
+
+cdef Words extract_at_most(Solver* solver, Occurrences* occurrences, const Turn* turn) noexcept nogil
+
+
+cdef inline AtMost* at_most_at(const Words* constraints, size_t offset) noexcept nogil:
+    return <AtMost*> (constraints.data + offset)
+
+
+cdef inline Literal* bounded_literals(const AtMost* constraint) noexcept nogil:
+    return <Literal*> (constraint + 1)

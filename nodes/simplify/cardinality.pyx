@@ -1,0 +1,161 @@
+"""Cardinality reasoning: Fourier-Motzkin elimination over at-most constraints.
+
+Adding two constraints cancels each pair of opposite literals and lowers the bound by one for it. A literal
+that both have is kept once, which only weakens the sum. A negative bound refutes the formula, and a bound
+of zero gives units. None of this is traced in proofs.
+"""
+
+from libc.stdint cimport int32_t, uint8_t, uint32_t
+
+from treengeling.nodes.base.literals cimport Literal, Variable, negate, positive, variable_of
+from treengeling.nodes.base.memory cimport allocate, release
+from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words, reserve
+from treengeling.nodes.clauses cimport add_clause
+from treengeling.nodes.collect cimport flatten
+from treengeling.nodes.simplify.at_most cimport (
+    AT_MOST_WORDS, AtMost, at_most_at, bounded_literals, extract_at_most,
+)
+from treengeling.nodes.simplify.occurrences cimport (
+    IRREDUNDANT_CLAUSES, Occurrences, connect_clauses, release_occurrences,
+)
+from treengeling.nodes.simplify.turns cimport may_continue
+from treengeling.nodes.state.arena cimport UNTRACED, Span
+from treengeling.nodes.state.heap cimport Heap, insert, new_heap, pop_top, release_heap, set_score
+from treengeling.nodes.state.watches cimport Watch, push_watch, watch_count, watches_of
+
+
+cdef enum:
+    MAX_SUMS = 16  # for one variable
+    MAX_SIZE = 5000
+    LITERALS_PER_STEP = 4
+
+
+# The solver's watch lists hold the offsets of each literal's constraints.
+cdef struct Reasoner:
+    Words constraints
+    uint32_t* counts  # by literal
+    uint8_t* marks
+    Heap schedule
+    Words sides[2]
+
+
+cdef void reason_on_cardinality(Solver* solver, Turn* turn) noexcept nogil:
+    cdef Occurrences occurrences = connect_clauses(solver, IRREDUNDANT_CLAUSES)
+    cdef Reasoner reasoner
+    cdef size_t offset = 0
+    cdef Variable variable
+    reasoner.constraints = extract_at_most(solver, &occurrences, turn)
+    reasoner.counts = <uint32_t*> allocate(2 * solver.variables * sizeof(uint32_t))
+    reasoner.marks = occurrences.marks
+    reasoner.schedule = new_heap(solver.variables)
+    reasoner.sides[0] = no_words()
+    reasoner.sides[1] = no_words()
+    flatten(solver)
+    while offset < reasoner.constraints.size:
+        connect(solver, &reasoner, offset)
+        offset += AT_MOST_WORDS + at_most_at(&reasoner.constraints, offset).size
+    for variable in range(solver.variables):
+        if sums_for(&reasoner, variable):
+            insert(&reasoner.schedule, variable)
+    while reasoner.schedule.size and may_continue(solver, turn):
+        variable = pop_top(&reasoner.schedule)
+        if 0 < sums_for(&reasoner, variable) <= MAX_SUMS:
+            turn.successes += eliminate(solver, &reasoner, variable)
+    turn.completions += not reasoner.schedule.size
+    release_words(&reasoner.constraints)
+    release(reasoner.counts)
+    release_heap(&reasoner.schedule)
+    release_words(&reasoner.sides[0])
+    release_words(&reasoner.sides[1])
+    release_occurrences(&occurrences)
+
+
+cdef inline double sums_for(const Reasoner* reasoner, Variable variable) noexcept nogil:
+    return <double> reasoner.counts[positive(variable)] * reasoner.counts[negate(positive(variable))]
+
+
+cdef void recount(Solver* solver, Reasoner* reasoner, const AtMost* constraint, int change) noexcept nogil:
+    cdef Literal literal
+    solver.statistics.steps += 1 + constraint.size // LITERALS_PER_STEP
+    for literal in bounded_literals(constraint)[:constraint.size]:
+        reasoner.counts[literal] += change
+        set_score(&reasoner.schedule, variable_of(literal), -sums_for(reasoner, variable_of(literal)))
+
+
+cdef void connect(Solver* solver, Reasoner* reasoner, size_t offset) noexcept nogil:
+    cdef AtMost* constraint = at_most_at(&reasoner.constraints, offset)
+    cdef Literal literal
+    for literal in bounded_literals(constraint)[:constraint.size]:
+        push_watch(&solver.watches, literal, Watch(0, offset))
+    recount(solver, reasoner, constraint, 1)
+
+
+cdef uint32_t eliminate(Solver* solver, Reasoner* reasoner, Variable variable) noexcept nogil:
+    """Replace the variable's constraints by their sums. Returns how many of those fixed something."""
+    cdef uint32_t first, second, found = 0
+    take_constraints(solver, reasoner, positive(variable), &reasoner.sides[0])
+    take_constraints(solver, reasoner, negate(positive(variable)), &reasoner.sides[1])
+    for first in reasoner.sides[0].data[:reasoner.sides[0].size]:
+        for second in reasoner.sides[1].data[:reasoner.sides[1].size]:
+            found += add_sum(solver, reasoner, first, second)
+    return found
+
+
+cdef void take_constraints(Solver* solver, Reasoner* reasoner, Literal literal, Words* taken) noexcept nogil:
+    cdef AtMost* constraint
+    cdef Watch entry
+    taken.size = 0
+    for entry in watches_of(&solver.watches, literal)[:watch_count(&solver.watches, literal)]:
+        constraint = at_most_at(&reasoner.constraints, entry.tag)
+        if not constraint.removed:
+            constraint.removed = True
+            recount(solver, reasoner, constraint, -1)
+            push(taken, entry.tag)
+
+
+cdef bint add_sum(Solver* solver, Reasoner* reasoner, uint32_t first_offset, uint32_t second_offset) noexcept nogil:
+    cdef Words* constraints = &reasoner.constraints
+    cdef size_t offset = constraints.size
+    reserve(
+        constraints,
+        AT_MOST_WORDS + at_most_at(constraints, first_offset).size + at_most_at(constraints, second_offset).size,
+    )
+    cdef AtMost* total = at_most_at(constraints, offset)
+    write_sum(total, at_most_at(constraints, first_offset), at_most_at(constraints, second_offset), reasoner.marks)
+    solver.statistics.steps += 1 + total.size // LITERALS_PER_STEP
+    if total.bound >= <int32_t> total.size or total.size > MAX_SIZE and total.bound > 0:
+        return False
+    if total.bound > 0:
+        constraints.size += AT_MOST_WORDS + total.size
+        connect(solver, reasoner, offset)
+        return False
+    if total.bound < 0:
+        add_clause(solver, Span(NULL, 0), UNTRACED, 0)
+        return True
+    cdef uint32_t fixed = solver.trail.size
+    cdef Literal literal, unit
+    for literal in bounded_literals(total)[:total.size]:
+        unit = negate(literal)
+        if solver.trail.values[unit] <= 0:
+            add_clause(solver, Span(&unit, 1), UNTRACED, 0)
+    return solver.trail.size > fixed or solver.refuted
+
+
+cdef void write_sum(AtMost* total, const AtMost* first, const AtMost* second, uint8_t* marks) noexcept nogil:
+    cdef Literal* literals = bounded_literals(total)
+    cdef Literal literal
+    total[0] = AtMost(0, first.bound + second.bound, False)
+    for literal in bounded_literals(first)[:first.size]:
+        marks[literal] = True
+    for literal in bounded_literals(second)[:second.size]:
+        if marks[negate(literal)]:
+            marks[negate(literal)] = False
+            total.bound -= 1
+        elif not marks[literal]:
+            literals[total.size] = literal
+            total.size += 1
+    for literal in bounded_literals(first)[:first.size]:
+        if marks[literal]:
+            marks[literal] = False
+            literals[total.size] = literal
+            total.size += 1

@@ -1,0 +1,34 @@
+"""Passing clauses between threads without the GIL. A reader that falls a whole ring behind misses some."""
+
+from cpython.pythread cimport WAIT_LOCK, PyThread_acquire_lock, PyThread_release_lock
+
+from treengeling.nodes.base.vectors cimport reserve
+
+
+cdef void swap_with_channel(Sharing* sharing, Words* inbox) noexcept nogil:
+    """Empty the outbox into the channel, and append what others have written to `inbox`."""
+    reserve(inbox, CHANNEL_WORDS)  # a failed allocation must not leave the lock held
+    PyThread_acquire_lock(sharing.channel.lock, WAIT_LOCK)
+    read_news(sharing, inbox)
+    write_outbox(sharing)
+    sharing.read = sharing.channel.written
+    PyThread_release_lock(sharing.channel.lock)
+
+
+cdef void read_news(const Sharing* sharing, Words* inbox) noexcept nogil:
+    cdef const Channel* channel = sharing.channel
+    cdef uint64_t position
+    if channel.written - sharing.read > CHANNEL_WORDS:
+        return
+    for position in range(sharing.read, channel.written):
+        inbox.data[inbox.size] = channel.words[position % CHANNEL_WORDS]
+        inbox.size += 1
+
+
+cdef void write_outbox(Sharing* sharing) noexcept nogil:
+    cdef Channel* channel = sharing.channel
+    cdef uint32_t word
+    for word in sharing.outbox.data[:sharing.outbox.size]:
+        channel.words[channel.written % CHANNEL_WORDS] = word
+        channel.written += 1
+    sharing.outbox.size = 0

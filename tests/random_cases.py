@@ -25,6 +25,14 @@ TINY = {
     "lookahead_depth": (0, 2, 1000, 1000),
     "lookahead_candidates": (1, 5, 300),
     "lucky": (0, 0, 0, 1),
+    "flush_interval": (1, 10, 1000),
+    "agility": (0, 0, 1, 30),
+    "restart_margin": (0, 0, 10),
+    "rephase_walk": (50, 5000),
+    "prune": (0, 0, 0, 0, 0, 1),
+    "prune_levels": (1, 2, 10),
+    "portfolio_steps": (100, 1000, 20_000),
+    "share_interval": (1, 10),
     "check": (1,),
 }
 
@@ -35,8 +43,8 @@ def random_options(rng):
         if name in TINY:
             options[name] = rng.choice(TINY[name])
         elif name.endswith("_effort"):
-            options[name] = rng.choice((option.default, 1000, 100_000))
-        elif rng.random() < 0.3:
+            options[name] = rng.choice((option.default, option.default, 1000))
+        elif rng.random() < 0.5:
             options[name] = rng.randint(option.low, min(option.high, 2 * option.default + 2))
     return options
 

@@ -32,7 +32,7 @@ def satisfies(model, clauses):
 
 def load_node(clauses, proof=False, memory_limit=0, **options):
     literals = load_formula(clauses).literals
-    return Node.load(literals, Settings(options=options).core_options, 0, proof, StopFlag(), memory_limit)
+    return Node.load(literals, Settings(options=options).core_options(), 0, proof, StopFlag(), memory_limit)
 
 
 def run_command(*arguments, cwd, **settings):

@@ -18,14 +18,18 @@ SEEDS = range(*map(int, os.environ.get("TREENGELING_CASES", "400").split(":")))
 
 def check_case(seed, proof):
     clauses, options, rng = random_case(seed)
-    mode = rng.choice(("tree", "tree", *MODES))
-    proof = proof if rng.random() < 0.5 else None
+    mode = rng.choice(("tree", "tree", "portfolio", *MODES))
+    proof = proof if rng.random() < 0.4 else None
     workers = rng.choice((1, 1, 2, 3))
-    result = tg.solve(clauses, workers=workers, mode=mode, seed=seed, options=options, proof=proof, timeout=60)
-    assert result.status is (tg.Status.SAT if is_satisfiable(clauses) else tg.Status.UNSAT)
+    timeout = 0.03 if mode == "walk" else 60
+    result = tg.solve(clauses, workers=workers, mode=mode, seed=seed, options=options, proof=proof, timeout=timeout)
+    if mode == "walk":
+        assert result.status is not tg.Status.UNSAT
+    else:
+        assert result.status is (tg.Status.SAT if is_satisfiable(clauses) else tg.Status.UNSAT)
     if result.status is tg.Status.SAT:
         assert satisfies(result.model, clauses)
-    elif proof:
+    elif proof and result.status is tg.Status.UNSAT:
         assert check_proof(load_formula(clauses).literals, proof).verified
     return {**result.stats.counts, "cases_that_split": result.stats.splits > 0, result.stats.status: 1}
 

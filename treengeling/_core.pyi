@@ -11,6 +11,9 @@ class StopFlag:
     def set(self) -> None: ...
     def is_set(self) -> bool: ...
 
+class ClauseChannel:
+    """Carries clauses between the nodes of one process while they search."""
+
 class Node:
     """One solver. A method that runs out of memory raises MemoryError, and the node is lost."""
 
@@ -29,6 +32,12 @@ class Node:
     def snapshot(self) -> list[NDArray[np.uint8]]:
         """The raw arrays, which only the same build can restore."""
     def configure(self, options: dict[str, int]) -> None: ...
+    def leave_unsplit(self, seed: int, share_size: int, channel: ClauseChannel | None = None) -> None:
+        """Make a fresh internal clone one that never splits, and exports clauses up to that size."""
+    def shape(self) -> tuple[bool, bool]:
+        """Whether the formula looks uniformly random, and whether its clauses have one length."""
+    def walk(self, steps: int) -> bool:
+        """Continue the local search; True at a model. A node that walks does nothing else."""
     def try_trivial_assignments(self) -> bool: ...
     def simplify(self) -> bool:
         """One inprocessing round at full strength. False if there is nothing more to gain."""
@@ -47,7 +56,8 @@ class Node:
     def assume(self, literals: Iterable[int]) -> None:
         """Replace the assumptions, and freeze their variables."""
     def failed_assumptions(self) -> list[int]: ...
-    def fixed_literals(self, since: int) -> list[int]: ...
+    def take_exported(self) -> tuple[int, ...]:
+        """Clauses, each ended by 0; none where a channel carries them."""
     def model(self) -> NDArray[np.int8]:
         """1 or -1 for each external variable, after a model was found."""
     def extend(self, values: NDArray[np.int8]) -> NDArray[np.int8]:

@@ -3,6 +3,7 @@
 Literals cross this border in DIMACS notation, over the node's external variables.
 """
 
+from cpython.pythread cimport PyThread_allocate_lock, PyThread_free_lock
 from libc.stdint cimport UINT64_MAX, int8_t, int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
@@ -20,10 +21,14 @@ from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
 from treengeling.nodes.load cimport load_formula
 from treengeling.nodes.reconstruct cimport extend_model
 from treengeling.nodes.search.cdcl cimport search
+from treengeling.nodes.search.local cimport shape_of, start_walking, walk_to_model
 from treengeling.nodes.search.lucky cimport try_trivial_assignments
 from treengeling.nodes.simplify.schedule cimport inprocessor_name, simplify
-from treengeling.nodes.solver cimport FROZEN, Solver
+from treengeling.nodes.solver cimport FROZEN, Solver, leave_unsplit
 from treengeling.nodes.state.externals cimport to_external
+from treengeling.nodes.state.sharing cimport Channel
+from treengeling.nodes.walk.uniform cimport Shape
+from treengeling.nodes.walk.walker cimport Walker
 
 import numpy as np
 
@@ -62,6 +67,17 @@ cdef void simplify_task(Call* call) noexcept nogil:
 
 cdef void search_task(Call* call) noexcept nogil:
     call.result = search(call.solver, call.conflicts, call.steps)
+
+
+cdef void shape_task(Call* call) noexcept nogil:
+    (<Shape*> call.output)[0] = shape_of(call.solver)
+
+
+cdef void walk_task(Call* call) noexcept nogil:
+    cdef Walker* walker = <Walker*> call.output
+    if not walker.values:
+        start_walking(call.solver, walker)
+    call.result = walk_to_model(call.solver, walker, call.steps)
 
 
 cdef void compact_task(Call* call) noexcept nogil:
@@ -118,8 +134,23 @@ cdef class StopFlag:
         return bool(load_flag(&self.flag))
 
 
+cdef class ClauseChannel:
+    cdef Channel channel
+
+    def __cinit__(self):
+        self.channel.lock = PyThread_allocate_lock()
+        if not self.channel.lock:
+            raise MemoryError
+
+    def __dealloc__(self):
+        if self.channel.lock:
+            PyThread_free_lock(self.channel.lock)
+
+
 cdef class Node:
     cdef Solver solver
+    cdef Walker walker
+    cdef ClauseChannel channel
     cdef Pool pool
     cdef StopFlag stop
     cdef bint lost
@@ -189,12 +220,33 @@ cdef class Node:
     def snapshot(self):
         cdef Array arrays[MAX_ARRAYS]
         cdef int index, count = list_arrays(&self.solver, arrays)
+        if self.walker.values or self.channel is not None:
+            raise ValueError("a node that walks or has a channel stays where it is")
         require(self.pool.count <= <uint32_t> count)
         parts = [copy_of(arrays[index].data[0], arrays[index].bytes) for index in range(count)]
         return [copy_of(&self.solver, sizeof(Solver)), *parts]
 
     def configure(self, dict options):
         self.solver.options = options
+
+    def leave_unsplit(self, uint64_t seed, uint32_t share_size, ClauseChannel channel=None):
+        leave_unsplit(&self.solver, seed)
+        self.channel = channel
+        self.solver.sharing.max_size = share_size
+        self.solver.sharing.channel = NULL if channel is None else &channel.channel
+
+    def shape(self):
+        cdef Shape shape
+        cdef Call call
+        call.output = &shape
+        self.run(shape_task, &call)
+        return bool(shape.uniform), bool(shape.one_length)
+
+    def walk(self, uint64_t steps):
+        cdef Call call
+        call.output = &self.walker
+        call.steps = steps
+        return bool(self.run(walk_task, &call))
 
     def try_trivial_assignments(self):
         cdef Call call
@@ -270,10 +322,15 @@ cdef class Node:
             self.run(assume_task, &call)
 
     def failed_assumptions(self):
-        return signed_literals(&self.solver.failed, 0)
+        return [to_signed(self.solver.failed.data[index]) for index in range(self.solver.failed.size)]
 
-    def fixed_literals(self, size_t since):
-        return signed_literals(&self.solver.externals.fixed, since)
+    def take_exported(self):
+        cdef Words* outbox = &self.solver.sharing.outbox
+        if self.channel is not None:
+            return ()
+        exported = copy_of(outbox.data, outbox.size * sizeof(int32_t)).view(np.int32)
+        outbox.size = 0
+        return tuple(exported.tolist())
 
     def model(self):
         cdef int8_t[::1] model = np.empty(self.solver.externals.inward.size, np.int8)
@@ -343,8 +400,3 @@ cdef copy_of(const void* data, size_t size):
     if size:
         memcpy(&copy[0], data, size)
     return np.asarray(copy)
-
-
-cdef list signed_literals(const Words* literals, size_t since):
-    cdef size_t index
-    return [to_signed(literals.data[index]) for index in range(since, literals.size)]

@@ -25,16 +25,16 @@ from treengeling.messages import (
     Finish,
     JoinBranches,
     KeepDeletions,
-    RootSimplified,
     SliceEnded,
     Status,
     WorkerCommand,
 )
 from treengeling.output_file import OutputFile
+from treengeling.plan import first_event, make_scheduler
 from treengeling.proof import TreeProof, proof_sinks
 from treengeling.result import Result, Statistics
 from treengeling.root import Root
-from treengeling.scheduler import Policy, Scheduler
+from treengeling.scheduler import Tally
 from treengeling.settings import Settings, StrPath
 
 log = logging.getLogger("treengeling")
@@ -42,7 +42,6 @@ T = TypeVar("T")
 
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 2.0
-MAX_TOP_LEVEL_SHARE = {"auto": 0.93, "tree": 0.5}
 
 
 class TimeIsUp(Exception):
@@ -60,7 +59,7 @@ class Job:
         self._deadline = self._start + (math.inf if settings.timeout is None else settings.timeout)
         self._workers = settings.workers or usable_cores()
         self._root: Root | None = None
-        self._scheduler: Scheduler | None = None
+        self._tally = Tally()
         self._counts: Counter[str] = Counter()
         self._busy_seconds = self._startup_seconds = 0.0
         self._status = Status.UNKNOWN
@@ -82,7 +81,7 @@ class Job:
 
     def result(self) -> Result:
         seconds = time.monotonic() - self._start
-        tree = self._scheduler or Scheduler(Policy(), [0])
+        tree = self._tally
         stats = Statistics(
             status=self._status.name,
             seconds=seconds,
@@ -119,6 +118,8 @@ class Job:
             try:
                 formula = load_formula(self._source, strict=self._settings.strict, poll=self._check_time)
                 log.info("%d variables, %d clauses, %d workers", formula.variables, formula.clauses, self._workers)
+                if self._settings.off_for_proof:
+                    log.info("off while a proof is written: %s", ", ".join(self._settings.off_for_proof))
                 self._solve(formula, executor, TreeProof(proof_sinks(formula, self._settings, proof_file)))
             finally:
                 self._stop.set()
@@ -142,17 +143,22 @@ class Job:
         try:
             finish = Finish(self._in_background(root.simplify))
             if finish.status is Status.UNKNOWN:
-                snapshot = self._in_background(lambda: root.clone().snapshot())
+                events = [self._in_background(lambda: self._clone(root))]
                 log.info("after %d root rounds: %d variables, %d clauses", root.rounds, root.node.variables, root.node.clauses)
-                finish = self._search_tree([RootSimplified(snapshot)], executor, proof)
+                finish = self._run_scheduler(events, executor, proof)
         finally:
             self._counts.update(root.node.statistics())
         if finish.status is Status.SAT:
             self._model = root.checked_model(finish.model)
-        self._status = finish.status
+        if finish.status is Status.SAT or self._settings.mode != "walk":
+            self._status = finish.status
 
-    def _search_tree(self, events: list[Event], executor: Executor, proof: TreeProof) -> Finish:
-        scheduler = self._scheduler = Scheduler(self._policy(executor), executor.hosts)
+    def _clone(self, root: Root) -> Event:
+        return first_event(root.clone().snapshot(), self._settings, root.shape, self._workers)
+
+    def _run_scheduler(self, events: list[Event], executor: Executor, proof: TreeProof) -> Finish:
+        scheduler = make_scheduler(self._settings, executor)
+        self._tally = scheduler.tally
         next_report = time.monotonic() + REPORT_SECONDS
         while True:
             self._account(*events)
@@ -173,25 +179,9 @@ class Job:
             executor.submit(work)
             if time.monotonic() > next_report:
                 next_report += REPORT_SECONDS
-                self._report(scheduler)
+                log.debug("%.1f s: %s", time.monotonic() - self._start, scheduler.describe())
             events[:] = executor.poll(POLL_SECONDS)
             self._check_time()
-
-    def _policy(self, executor: Executor) -> Policy:
-        options = self._settings.options
-        memory = options["memory"] * 2**20 or executor.machine_memory // 3
-        return Policy(
-            min_conflicts=options["min_conflicts"],
-            initial_conflicts=options["initial_conflicts"],
-            max_conflicts=options["max_conflicts"],
-            eager=bool(options["eager"]),
-            nodes_per_worker=options["nodes_per_worker"],
-            host_memory=memory // executor.hosts_per_machine,
-            top_level=bool(options["top_level"]),
-            top_level_steps=options["top_level_steps"],
-            max_top_level_share=MAX_TOP_LEVEL_SHARE[self._settings.mode],
-            batch_steps=executor.batch_steps,
-        )
 
     def _in_background(self, work: Callable[[], T]) -> T:
         """Run work of the core on another thread, so that this one sees signals and the time limit."""
@@ -230,17 +220,6 @@ class Job:
             if isinstance(event, SliceEnded):
                 self._counts.update(event.counts)
                 self._busy_seconds += event.seconds
-
-    def _report(self, scheduler: Scheduler) -> None:
-        log.debug(
-            "%.1f s: %.4f%% closed, %d nodes open, %d closed, conflict limit %d, top-level share %.2f",
-            time.monotonic() - self._start,
-            100 * scheduler.progress,
-            scheduler.open_nodes,
-            scheduler.closed_nodes,
-            scheduler.conflict_limit,
-            scheduler.top_level_share,
-        )
 
 
 def _write_statistics(output: OutputFile | None, result: Result) -> None:

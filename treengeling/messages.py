@@ -18,6 +18,18 @@ class Status(IntEnum):
 
 
 @dataclass(frozen=True)
+class Setup:
+    """What a copy of the internal clone is to be."""
+
+    options: dict[str, int] = field(default_factory=dict)
+    unsplit: bool = False  # the top-level worker, or a member of the portfolio
+    seed: int = 0
+    walks: bool = False  # local search alone
+    share_size: int = 0  # the longest clause that it exports
+    uses_channel: bool = False  # it exchanges clauses within its process, and not through the scheduler
+
+
+@dataclass(frozen=True)
 class RunSlice:
     """Import clauses, simplify and search. If the node is still open then and `dual` is given, split."""
 
@@ -28,7 +40,7 @@ class RunSlice:
     dual: NodeId | None = None
     clauses: tuple[int, ...] = ()  # each ended by 0
     snapshot: Snapshot | None = None  # where the node is new to the host
-    top_level: bool = False
+    setup: Setup | None = None  # at the first slice of a copy of the internal clone
 
 
 @dataclass(frozen=True)
@@ -68,6 +80,8 @@ Command = WorkerCommand | JoinBranches | KeepDeletions | Finish
 @dataclass(frozen=True)
 class RootSimplified:
     snapshot: Snapshot  # of the internal clone
+    branch: Setup = field(default_factory=Setup)
+    unsplit: tuple[Setup, ...] = ()  # the top-level worker if there is one, or the portfolio
 
 
 @dataclass(frozen=True)
@@ -78,7 +92,7 @@ class SliceEnded:
     steps: int = 0
     memory: int = 0  # bytes of the node; a dual starts with as many
     split_literal: int = 0  # the node took it, and the dual its negation
-    units: tuple[int, ...] = ()  # new ones, of the top-level worker
+    exported: tuple[int, ...] = ()  # clauses, each ended by 0
     model: Any = None  # 1 or -1 for each variable of the internal clone
     proof: bytes = b""
     deletions: bytes = b""  # of what the node handed over at its split

@@ -37,6 +37,8 @@ TREE_OPTIONS = (
     Option("memory", 0, 0, MANY, "MB of nodes on a machine at which splitting stops; 0: a third of its memory"),
     switch("top_level", True, "search the unsplit formula beside the tree"),
     Option("top_level_steps", 5_000_000, 1, MANY, "steps in a slice of the top-level worker"),
+    Option("share_size", 30, 0, MANY, "longest clause that the portfolio shares"),
+    Option("portfolio_steps", 5_000_000, 1, MANY, "steps in a slice of the portfolio or of local search"),
     switch("check", False, "check every lemma as it is derived, and stop at a wrong one"),
 )
 
@@ -62,13 +64,24 @@ SEARCH_OPTIONS = (
     Option("reduce_percent", 90, 50, 100, "share of the unprotected clauses that late reductions remove"),
     Option("core_glue", 63, 1, 63, "highest glue that the core tier may reach"),
     Option("middle_glue", 63, 1, 63, "highest glue that the middle tier may reach"),
+    switch("flush", False, "forget all large learned clauses at geometric intervals"),
+    Option("flush_interval", 100_000, 1, MANY, "conflicts before the first flush"),
+    switch("tabula_rasa", False, "forget them when the variables fall below 25%, or the clauses below 50%"),
+    Option("agility", 0, 0, 100, "skip restarts while more than this percent of phases flip; 0: never"),
+    switch("saturating", False, "skip restarts while the decision height is at most 70% above the glue"),
+    Option("rephase_walk", 50, 0, 100_000, "steps of local search for rephasing, per mille of the search steps"),
+    switch("prune", False, "satisfaction-driven clause learning, in one solver of the unsplit formula"),
+    Option("prune_effort", 1_000, 1, 100_000, "its steps, per mille of the search steps"),
+    Option("prune_levels", 2, 1, MANY, "most decisions that it rules out at once"),
+    Option("share_glue", 2, 0, MANY, "highest glue of a clause that the portfolio shares"),
+    Option("share_interval", 300, 1, MANY, "conflicts between exchanges among threads"),
     switch("arrange", False, "move clauses into the order of use when collecting garbage"),
 )
 
 INPROCESSING_OPTIONS = (
     switch("simplify", True, "run inprocessing rounds during search"),
     Option("simplify_interval", 2_000, 1, MANY, "fewest conflicts between rounds"),
-    Option("simplify_branches", 1, 0, MANY, "a round is due at this conflict after a split; 0: as usual"),
+    switch("simplify_branches", False, "run a round after every split, beside those that are due"),
     switch("equivalences", True, "substitute equivalent literals"),
     *inprocessor("probe", True, 20, "probe for failed literals"),
     Option("hyper_binary", 0, 0, 1000, "hyper-binary resolvents a round that subsume nothing, per 100 variables"),
@@ -79,6 +92,23 @@ INPROCESSING_OPTIONS = (
     Option("eliminate_size", 100, 2, MANY, "longest resolvent"),
     Option("eliminate_occurrences", 2_000, 1, MANY, "most occurrences of a literal to eliminate"),
     switch("gates", True, "extract gates for elimination"),
+    switch("eliminate_covers", False, "eliminate variables with few neighbours by irredundant covers"),
+    switch("eliminate_blocked", False, "remove the blocked clauses of variables that stay"),
+    *inprocessor("simple_probe", False, 10, "probe the direct implications of each literal"),
+    *inprocessor("tree_probe", False, 20, "probe along the binary implication forest"),
+    *inprocessor("transitive", False, 10, "remove transitive binary clauses"),
+    *inprocessor("unhide", False, 10, "remove hidden tautologies and literals"),
+    *inprocessor("ternary", False, 10, "add short resolvents of ternary clauses"),
+    *inprocessor("congruence", True, 50, "merge gates with equivalent inputs"),
+    *inprocessor("lift", False, 10, "look two decisions ahead for units, implications and equivalences"),
+    *inprocessor("cliff", False, 10, "find units that every literal of a clause implies"),
+    *inprocessor("block", False, 10, "remove blocked clauses"),
+    *inprocessor("cover", False, 10, "remove covered clauses"),
+    *inprocessor("add_blocked", False, 10, "add blocked binary clauses, in the root"),
+    *inprocessor("gauss", True, 20, "run Gaussian elimination on XOR constraints"),
+    Option("gauss_size", 3, 2, 4, "most variables of an XOR that it exports"),
+    *inprocessor("cardinality", True, 20, "run Fourier-Motzkin elimination on cardinality constraints"),
+    *inprocessor("walk", True, 20, "run local search in the solvers of the unsplit formula"),
 )
 
 LOOKAHEAD_OPTIONS = (
@@ -89,5 +119,10 @@ LOOKAHEAD_OPTIONS = (
     Option("lookahead_assigned", 10, 0, MANY, "weight of an implied literal, per mille"),
 )
 
-CORE_OPTIONS = (*(Option(f"x{i}", 0, 0, MANY, "experiment") for i in range(8)), *SEARCH_OPTIONS, *INPROCESSING_OPTIONS, *LOOKAHEAD_OPTIONS)
+CORE_OPTIONS = (*SEARCH_OPTIONS, *INPROCESSING_OPTIONS, *LOOKAHEAD_OPTIONS)
 OPTIONS = {option.name: option for option in (*TREE_OPTIONS, *CORE_OPTIONS)}
+
+# Off while a proof file is written.
+UNTRACED = ("gauss", "cardinality", "eliminate_covers", "prune")
+# Off together with `prune`, which needs every learned clause to follow from the irredundant ones.
+EXCLUDED_BY_PRUNING = ("block", "eliminate_blocked", "cover", "add_blocked", "on_the_fly")

@@ -17,7 +17,7 @@ Sink = Callable[[bytes], None]
 def proof_sinks(formula: Formula, settings: Settings, output: OutputFile | None) -> list[Sink]:
     """Where the proof goes: to the online checker, to the file, to both or nowhere."""
     sinks: list[Sink] = []
-    if settings.options["check"]:
+    if settings.values["check"]:
         from treengeling.checker import OnlineChecker
 
         sinks.append(OnlineChecker(formula.literals).feed)

@@ -1,6 +1,7 @@
 """The root: it simplifies the input, is cloned, and turns the tree's model into one of the input."""
 
 import logging
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,14 @@ from treengeling.settings import Settings
 
 log = logging.getLogger("treengeling")
 
+# Resolvents only get in the way of local search and look-ahead there.
+UNIFORM_PROFILE = {"eliminate_bound": 0}
+
+
+class Shape(NamedTuple):
+    uniform: bool = False  # the formula looks drawn uniformly at random
+    one_length: bool = False
+
 
 class Root:
     def __init__(self, formula: Formula, settings: Settings, proof: TreeProof, stop: StopFlag) -> None:
@@ -22,16 +31,21 @@ class Root:
         self._proof = proof
         self._stop = stop
         self.rounds = 0
-        self.node = Node.load(formula.literals, settings.core_options, settings.seed, proof.enabled, stop)
+        self.shape = Shape()
+        self.node = Node.load(formula.literals, settings.core_options(), settings.seed, proof.enabled, stop)
 
     def simplify(self) -> Status:
         """Run the rounds, until the formula is solved or one of them changes nothing."""
         if self._stop.is_set():
             return Status.UNKNOWN
+        self.shape = Shape(*self.node.shape())
+        if self.shape.uniform:
+            log.debug("the formula looks uniformly random")
+            self.node.configure(self._settings.core_options(**UNIFORM_PROFILE))
         if self.node.try_trivial_assignments():
             return Status.SAT
-        changed = True
-        while changed and self.rounds < self._settings.options["root_rounds"] and self._is_open():
+        changed = self._settings.mode != "walk"
+        while changed and self.rounds < self._settings.values["root_rounds"] and self._is_open():
             changed = self.node.simplify()
             self.rounds += 1
             self._proof.append(self.node.take_proof())

@@ -6,12 +6,13 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cached_property
 from numbers import Real
 
 from treengeling.errors import OptionError
-from treengeling.options import CORE_OPTIONS, OPTIONS
+from treengeling.options import CORE_OPTIONS, EXCLUDED_BY_PRUNING, OPTIONS, UNTRACED
 
-MODES = ("auto", "tree")
+MODES = ("auto", "tree", "portfolio", "walk")
 PROOF_FORMATS = ("binary", "text")
 MAX_WORKERS = 100_000
 StrPath = str | os.PathLike[str]
@@ -28,13 +29,13 @@ class Settings:
     stats: StrPath | None = None
     strict: bool = False
     seed: int = 0
-    options: Mapping[str, int] = field(default_factory=dict)  # complete, once the settings are made
+    options: Mapping[str, int] = field(default_factory=dict)  # those that the user gave
 
     def __post_init__(self) -> None:
         if self.workers is not None:
             object.__setattr__(self, "workers", _integer("workers", self.workers, 1, MAX_WORKERS))
         object.__setattr__(self, "seed", _integer("seed", self.seed, 0, 2**63 - 1))
-        object.__setattr__(self, "options", _complete(self.options))
+        object.__setattr__(self, "options", _checked(self.options))
         _check_choice("mode", self.mode, MODES)
         _check_choice("proof_format", self.proof_format, PROOF_FORMATS)
         if self.timeout is not None and not _is_duration(self.timeout):
@@ -45,15 +46,33 @@ class Settings:
             if path is not None and not isinstance(path, str | os.PathLike):
                 raise OptionError(f"{name} must be a path, not {path!r}")
 
+    @cached_property
+    def values(self) -> dict[str, int]:
+        """Every option: the given ones over the defaults, less what a proof or pruning rules out."""
+        values = {name: option.default for name, option in OPTIONS.items()} | dict(self.options)
+        if "min_conflicts" not in self.options:
+            values["min_conflicts"] = min(values["min_conflicts"], values["max_conflicts"])
+        if self.proof is not None:
+            values.update(dict.fromkeys(UNTRACED, 0))
+        if values["prune"]:
+            values.update(dict.fromkeys(EXCLUDED_BY_PRUNING, 0))
+        return values
+
     @property
-    def core_options(self) -> dict[str, int]:
-        return {option.name: self.options[option.name] for option in CORE_OPTIONS}
+    def off_for_proof(self) -> list[str]:
+        wanted = [name for name in UNTRACED if self.options.get(name, OPTIONS[name].default)]
+        return [name for name in wanted if not self.values[name]]
+
+    def core_options(self, **profile: int) -> dict[str, int]:
+        """A profile changes defaults only: what the user gave holds for every solver."""
+        values = self.values | {name: value for name, value in profile.items() if name not in self.options}
+        return {option.name: values[option.name] for option in CORE_OPTIONS}
 
 
-def _complete(given: Mapping[str, int]) -> dict[str, int]:
+def _checked(given: Mapping[str, int]) -> dict[str, int]:
     if not isinstance(given, Mapping):
         raise OptionError(f"options must map names to values, not {given!r}")
-    values = {name: option.default for name, option in OPTIONS.items()}
+    values = {}
     for name, value in given.items():
         if name not in OPTIONS:
             hint = "".join(f"; did you mean {match}?" for match in get_close_matches(str(name), OPTIONS, 1))
@@ -61,9 +80,7 @@ def _complete(given: Mapping[str, int]) -> dict[str, int]:
         option = OPTIONS[name]
         number = int(value) if isinstance(value, bool) and option.high == 1 else value
         values[name] = _integer(f"option {name}", number, option.low, option.high)
-    if "min_conflicts" not in given:
-        values["min_conflicts"] = min(values["min_conflicts"], values["max_conflicts"])
-    if "max_conflicts" in given and values["min_conflicts"] > values["max_conflicts"]:
+    if values.get("min_conflicts", 0) > values.get("max_conflicts", math.inf):
         raise OptionError("option min_conflicts must not be above max_conflicts")
     return values
 

@@ -3,12 +3,13 @@
 import time
 from dataclasses import replace
 
-from treengeling._core import Node, StopFlag
+from treengeling._core import ClauseChannel, Node, StopFlag
 from treengeling.messages import (
     ExportNode,
     NodeExported,
     NodeId,
     RunSlice,
+    Setup,
     SliceEnded,
     Status,
     WorkerCommand,
@@ -21,7 +22,8 @@ class Worker:
 
     def __init__(self, stop: StopFlag) -> None:
         self._stop = stop
-        self._units_told = 0
+        self._channel = ClauseChannel()
+        self._unsplit: dict[NodeId, Setup] = {}
         self.nodes: dict[NodeId, Node] = {}
 
     def run(self, command: WorkerCommand) -> WorkerEvent:
@@ -36,32 +38,51 @@ class Worker:
         if command.snapshot is not None:
             self.nodes[command.node] = Node.restore(command.snapshot, self._stop)
         node = self.nodes[command.node]
+        if command.setup is not None:
+            self._set_up(command.node, command.setup)
         before = node.statistics()
-        event = self._run_slice(node, command)
+        if command.node in self._unsplit:
+            event = self._run_unsplit(node, command)
+        else:
+            event = self._run_branch(node, command)
         counts = {name: value - before[name] for name, value in node.statistics().items() if value != before[name]}
         steps = counts.get("steps", 0) + counts.get("upkeep_steps", 0)
         return replace(event, counts=counts, steps=steps, memory=node.memory, seconds=time.perf_counter() - start)
 
-    def _run_slice(self, node: Node, command: RunSlice) -> SliceEnded:
-        if command.clauses:
-            node.import_clauses(command.clauses)
-        status = Status(node.search(command.conflict_limit, command.step_limit))
-        literal = 0
+    def _set_up(self, node: NodeId, setup: Setup) -> None:
+        self.nodes[node].configure(setup.options)
+        if setup.unsplit:
+            self._unsplit[node] = setup
+            channel = self._channel if setup.uses_channel else None
+            self.nodes[node].leave_unsplit(setup.seed, setup.share_size, channel)
+
+    def _run_unsplit(self, node: Node, command: RunSlice) -> SliceEnded:
+        if self._unsplit[command.node].walks:
+            status = Status.SAT if node.walk(command.step_limit or 0) else Status.UNKNOWN
+        else:
+            status = _search(node, command)
+        return replace(_outcome(node, command, status), exported=node.take_exported())
+
+    def _run_branch(self, node: Node, command: RunSlice) -> SliceEnded:
+        status = _search(node, command)
         if status is Status.UNKNOWN and command.dual is not None:
-            literal = node.choose_split()
-            if not literal:
-                status = Status(node.search(0))
-        event = SliceEnded(command.worker, command.node, status, proof=node.take_proof())
-        if status is Status.SAT:
-            return replace(event, model=node.model())
-        if command.top_level:
-            units = node.fixed_literals(self._units_told)
-            self._units_told += len(units)
-            return replace(event, units=tuple(units))
+            if literal := node.choose_split():
+                event = replace(_outcome(node, command, status), deletions=node.hand_over())
+                self.nodes[command.dual] = node.split(literal)
+                return replace(event, split_literal=literal)
+            status = Status(node.search(0))
+        event = _outcome(node, command, status)
         if status is Status.UNSAT:
             return replace(event, proof=event.proof + self.nodes.pop(command.node).hand_over())
-        if literal and command.dual is not None:
-            deletions = node.hand_over()
-            self.nodes[command.dual] = node.split(literal)
-            return replace(event, split_literal=literal, deletions=deletions)
         return event
+
+
+def _search(node: Node, command: RunSlice) -> Status:
+    if command.clauses:
+        node.import_clauses(command.clauses)
+    return Status(node.search(command.conflict_limit, command.step_limit))
+
+
+def _outcome(node: Node, command: RunSlice, status: Status) -> SliceEnded:
+    model = node.model() if status is Status.SAT else None
+    return SliceEnded(command.worker, command.node, status, model=model, proof=node.take_proof())

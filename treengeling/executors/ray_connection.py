@@ -7,6 +7,7 @@ and listens on loopback alone.
 
 import logging
 import os
+import secrets
 import signal
 import site
 import socket
@@ -49,10 +50,11 @@ def ray_connection(address: str, cpus: int) -> Iterator[None]:
 
 @contextmanager
 def loopback_settings(home: Path) -> Iterator[None]:
-    """Ray processes that start meanwhile stay on this machine. Ray writes its token under `home`."""
+    """Ray processes that start meanwhile stay on this machine. Their token lies under `home`."""
     from ray._private import ray_constants
 
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")  # with it, the head skips the metadata look-up
+    _write_token(home)
     environment = dict(os.environ)
     clustering = ray_constants.ENABLE_RAY_CLUSTER
     os.environ.update(
@@ -75,6 +77,13 @@ def loopback_settings(home: Path) -> Iterator[None]:
 def _ray_folder(home: str) -> str | None:
     """Ray's logs go with the instance, unless the paths of its sockets would then be too long."""
     return home if len(home) <= 36 else None
+
+
+def _write_token(home: Path) -> None:
+    """Ray would make one itself, but says so on standard error."""
+    (home / ".ray").mkdir(mode=0o700)
+    (home / ".ray/auth_token").touch(mode=0o600)
+    (home / ".ray/auth_token").write_text(secrets.token_hex(32))
 
 
 def _forget_token() -> None:

@@ -13,8 +13,8 @@ class Policy:
     eager: bool = True
     nodes_per_worker: int = 8
     host_memory: int = 2**62  # bytes of nodes on one host at which splitting stops
-    top_level: bool = True
     top_level_steps: int = 5_000_000
+    portfolio_steps: int = 5_000_000
     min_top_level_share: float = 0.03
     max_top_level_share: float = 0.5
     batch_steps: int = 0  # a worker gets slices together until they are expected to take this long

@@ -19,7 +19,7 @@ from treengeling.messages import (
     Status,
 )
 from treengeling.scheduler.policy import ConflictLimit, Policy, TopLevelShare
-from treengeling.scheduler.tree import ClosedCubes, Host, OpenNode
+from treengeling.scheduler.tree import ClosedCubes, Host, OpenNode, Tally
 
 TOP_LEVEL: NodeId = 0
 FIRST_CLONE: NodeId = 1
@@ -45,24 +45,15 @@ class Scheduler:
         self._slices_of = [0] * len(hosts)
         self._hungry = set(range(len(self._hosts)))  # hosts with an idle worker
         self._top_level: OpenNode | None = None
-        self._units: list[int] = []
+        self._units: list[int] = []  # of the top-level worker, each ended by 0
         self._finished = False
-        self.splits = 0
-        self.closed_nodes = 0
-        self.moves = 0
-        self.max_depth = 0
+        self.tally = Tally()
 
-    @property
-    def progress(self) -> float:
-        return self._closed.progress
-
-    @property
-    def open_nodes(self) -> int:
-        return len(self._open)
-
-    @property
-    def top_level_share(self) -> float:
-        return self._share.share if self._top_level else 0.0
+    def describe(self) -> str:
+        return (
+            f"{self.tally.progress:.4%} closed, {len(self._open)} nodes open, {self.tally.closed_nodes} closed, "
+            f"conflict limit {self.conflict_limit}, top-level share {self._share.share if self._top_level else 0:.2f}"
+        )
 
     @property
     def conflict_limit(self) -> int:
@@ -81,7 +72,7 @@ class Scheduler:
                 break
             match event:
                 case RootSimplified():
-                    self._plant(event.snapshot)
+                    self._plant(event)
                 case SliceEnded():
                     commands += self._end_slice(event)
                 case NodeExported():
@@ -94,11 +85,11 @@ class Scheduler:
                 commands += self._fetch_node_for(host)
         return commands
 
-    def _plant(self, snapshot: Snapshot) -> None:
-        self._open[FIRST_CLONE] = OpenNode(FIRST_CLONE, (), 0, snapshot)
+    def _plant(self, event: RootSimplified) -> None:
+        self._open[FIRST_CLONE] = OpenNode(FIRST_CLONE, (), 0, event.snapshot, event.branch)
         self._hosts[0].add(self._open[FIRST_CLONE])
-        if self._policy.top_level:
-            self._top_level = OpenNode(TOP_LEVEL, (), len(self._hosts) - 1, snapshot)
+        if event.unsplit:
+            self._top_level = OpenNode(TOP_LEVEL, (), len(self._hosts) - 1, event.snapshot, event.unsplit[0])
 
     def _end_slice(self, event: SliceEnded) -> list[Command]:
         command = self._running.pop(event.node)
@@ -106,10 +97,10 @@ class Scheduler:
         if not self._slices_of[event.worker]:
             self._hosts[self._host_of[event.worker]].idle_workers.append(event.worker)
             self._hungry.add(self._host_of[event.worker])
-        if event.status is Status.SAT or (event.status is Status.UNSAT and command.top_level):
+        if event.status is Status.SAT or (event.status is Status.UNSAT and event.node == TOP_LEVEL):
             return [self._finish(event.status, event.model)]
-        if command.top_level:
-            self._units += event.units
+        if event.node == TOP_LEVEL:
+            self._units += event.exported
             self._share.record_top_level(event.steps)
             return []
         node = self._open[event.node]
@@ -117,13 +108,14 @@ class Scheduler:
             commands = self._close(node)
         else:
             commands = self._keep_open(node, command, event)
-        self._share.record_tree(event.steps, self.progress)
+        self._share.record_tree(event.steps, self.tally.progress)
         return commands
 
     def _close(self, node: OpenNode) -> list[Command]:
         del self._open[node.id]
         self._hosts[node.host].memory -= node.memory
-        self.closed_nodes += 1
+        self.tally.closed_nodes += 1
+        self.tally.progress = min(self.tally.progress + 0.5 ** len(node.cube), 1.0)
         self._limit.record(closed=True)
         commands: list[Command] = [*self._closed.close(node.cube)]
         if self._closed.cover_everything:
@@ -146,8 +138,8 @@ class Scheduler:
         host.memory += dual.memory
         host.add(dual)
         host.add(node)
-        self.splits += 1
-        self.max_depth = max(self.max_depth, len(node.cube))
+        self.tally.splits += 1
+        self.tally.max_depth = max(self.tally.max_depth, len(node.cube))
         return [KeepDeletions(parent, event.deletions)]
 
     def _finish(self, status: Status, model: object = None) -> Finish:
@@ -176,10 +168,8 @@ class Scheduler:
             return []
         if self._hosts[node.host].ready and not self._share.top_level_is_due:
             return []
-        snapshot, node.snapshot = node.snapshot, None
         clauses = self._closed.take_new_clauses()
-        steps = self._policy.top_level_steps
-        return [RunSlice(worker, TOP_LEVEL, None, steps, None, clauses, snapshot, top_level=True)]
+        return [node.next_slice(worker, step_limit=self._policy.top_level_steps, clauses=clauses)]
 
     def _tree_batch(self, worker: int) -> list[RunSlice]:
         """The shallowest nodes while more are wanted; else the deepest, which keeps their number down."""
@@ -196,10 +186,10 @@ class Scheduler:
 
     def _slice_for(self, worker: int, node: OpenNode, limit: int) -> RunSlice:
         fits = self._hosts[node.host].memory + node.memory <= self._policy.host_memory
-        clauses = tuple(number for unit in self._units[node.units_seen :] for number in (unit, 0))
+        clauses = tuple(self._units[node.units_seen :])
         node.units_seen = len(self._units)
-        snapshot, node.snapshot = node.snapshot, None
-        return RunSlice(worker, node.id, limit, None, next(self._ids) if fits else None, clauses, snapshot)
+        dual = next(self._ids) if fits else None
+        return node.next_slice(worker, conflict_limit=limit, dual=dual, clauses=clauses)
 
     def _fetch_node_for(self, index: int) -> list[ExportNode]:
         """Have the host with the most waiting nodes give up its shallowest, which is likely the largest."""
@@ -227,4 +217,4 @@ class Scheduler:
         host.awaits_node = False
         host.memory += node.memory
         host.add(node)
-        self.moves += 1
+        self.tally.moves += 1

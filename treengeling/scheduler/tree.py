@@ -2,8 +2,9 @@
 
 from bisect import insort
 from dataclasses import dataclass, field
+from typing import Any
 
-from treengeling.messages import Cube, JoinBranches, NodeId, Snapshot
+from treengeling.messages import Cube, JoinBranches, NodeId, RunSlice, Setup, Snapshot
 
 
 @dataclass
@@ -12,9 +13,15 @@ class OpenNode:
     cube: Cube
     host: int
     snapshot: Snapshot | None = None  # until the host has it
+    setup: Setup | None = None  # likewise
     memory: int = 0
     steps_per_conflict: float = 0.0
     units_seen: int = 0
+
+    def next_slice(self, worker: int, **limits: Any) -> RunSlice:
+        command = RunSlice(worker, self.id, snapshot=self.snapshot, setup=self.setup, **limits)
+        self.snapshot = self.setup = None
+        return command
 
 
 @dataclass
@@ -30,13 +37,21 @@ class Host:
         insort(self.ready, node, key=lambda other: len(other.cube))
 
 
+@dataclass
+class Tally:
+    splits: int = 0
+    closed_nodes: int = 0
+    moves: int = 0
+    max_depth: int = 0
+    progress: float = 0.0  # a closed cube of depth d is 2^-d of the search space
+
+
 class ClosedCubes:
     """The largest closed cubes: two siblings give way to their parent."""
 
     def __init__(self) -> None:
         self._cubes: set[Cube] = set()
         self._untold: dict[Cube, None] = {}
-        self.progress = 0.0
 
     @property
     def cover_everything(self) -> bool:
@@ -44,7 +59,6 @@ class ClosedCubes:
 
     def close(self, cube: Cube) -> list[JoinBranches]:
         joins = []
-        self.progress = min(self.progress + 0.5 ** len(cube), 1.0)
         while cube and (sibling := (*cube[:-1], -cube[-1])) in self._cubes:
             self._cubes.remove(sibling)
             self._untold.pop(sibling, None)

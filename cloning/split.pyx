@@ -50,4 +50,4 @@ cdef void enter_branch(Solver* solver, Literal literal) noexcept nogil:
     assign(&solver.trail, literal, 0, DECIDED, 0)
     solver.trail.recorded += 1
     if solver.options.simplify_branches:
-        solver.rounds.next_round = 0
+        solver.rounds.next_round = solver.rounds.earliest = 0

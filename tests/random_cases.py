@@ -19,6 +19,7 @@ TINY = {
     "rephase_interval": (1, 3, 1000),
     "reduce_interval": (1, 5, 30),
     "simplify_interval": (1, 3, 20),
+    "simplify_patience": (0, 0, 1),
     "eliminate_bound": (0, 0, 2, 16),
     "eliminate_size": (2, 4, 100),
     "eliminate_occurrences": (2, 5, 2000),

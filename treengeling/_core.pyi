@@ -39,8 +39,8 @@ class Node:
     def walk(self, steps: int) -> bool:
         """Continue the local search; True at a model. A node that walks does nothing else."""
     def try_trivial_assignments(self) -> bool: ...
-    def simplify(self) -> bool:
-        """One inprocessing round at full strength. False if there is nothing more to gain."""
+    def simplify(self, full_strength: bool = True) -> bool:
+        """One inprocessing round; at full strength no inprocessor sits out. False if it gained nothing."""
     def search(self, conflicts: int | None = None, steps: int | None = None) -> int:
         """10 for a model, 20 if refuted (perhaps under assumptions), 0 at a limit."""
     def internal_clone(self) -> Node: ...

@@ -23,7 +23,9 @@ from treengeling.nodes.reconstruct cimport extend_model
 from treengeling.nodes.search.cdcl cimport search
 from treengeling.nodes.search.local cimport shape_of, start_walking, walk_to_model
 from treengeling.nodes.search.lucky cimport try_trivial_assignments
-from treengeling.nodes.simplify.schedule cimport inprocessor_name, simplify
+from treengeling.nodes.simplify.schedule cimport (
+    BEFORE_SEARCH, FULL_STRENGTH, Strength, inprocessor_name, simplify,
+)
 from treengeling.nodes.solver cimport FROZEN, Solver, leave_unsplit
 from treengeling.nodes.state.externals cimport to_external
 from treengeling.nodes.state.sharing cimport Channel
@@ -44,6 +46,7 @@ cdef struct Call:
     uint64_t conflicts
     uint64_t steps
     uint64_t seed
+    Strength strength
     Literal literal
     void* output
     int result
@@ -62,7 +65,7 @@ cdef void lucky_task(Call* call) noexcept nogil:
 
 
 cdef void simplify_task(Call* call) noexcept nogil:
-    call.result = simplify(call.solver, True)
+    call.result = simplify(call.solver, call.strength)
 
 
 cdef void search_task(Call* call) noexcept nogil:
@@ -252,8 +255,9 @@ cdef class Node:
         cdef Call call
         return bool(self.run(lucky_task, &call))
 
-    def simplify(self):
+    def simplify(self, bint full_strength=True):
         cdef Call call
+        call.strength = FULL_STRENGTH if full_strength else BEFORE_SEARCH
         return bool(self.run(simplify_task, &call))
 
     def search(self, conflicts=None, steps=None):

@@ -81,6 +81,7 @@ SEARCH_OPTIONS = (
 INPROCESSING_OPTIONS = (
     switch("simplify", True, "run inprocessing rounds during search"),
     Option("simplify_interval", 2_000, 1, MANY, "fewest conflicts between rounds"),
+    Option("simplify_patience", 4, 0, 1000, "search steps due for each that a round spent on passes over the formula"),
     switch("simplify_branches", False, "run a round after every split, beside those that are due"),
     switch("equivalences", True, "substitute equivalent literals"),
     *inprocessor("probe", True, 20, "probe for failed literals"),

@@ -35,7 +35,6 @@ class Root:
         self.node = Node.load(formula.literals, settings.core_options(), settings.seed, proof.enabled, stop)
 
     def simplify(self) -> Status:
-        """Run the rounds, until the formula is solved or one of them changes nothing."""
         if self._stop.is_set():
             return Status.UNKNOWN
         self.shape = Shape(*self.node.shape())
@@ -44,17 +43,25 @@ class Root:
             self.node.configure(self._settings.core_options(**UNIFORM_PROFILE))
         if self.node.try_trivial_assignments():
             return Status.SAT
-        changed = self._settings.mode != "walk"
-        while changed and self.rounds < self._settings.values["root_rounds"] and self._is_open():
-            changed = self.node.simplify()
-            self.rounds += 1
-            self._proof.append(self.node.take_proof())
-            log.debug("root round %d: %d variables, %d clauses", self.rounds, self.node.variables, self.node.clauses)
+        if self._settings.mode != "walk":
+            self._run_rounds()
         if self._is_open() and self.node.try_trivial_assignments():
             return Status.SAT
         status = Status(self.node.search(0))
         self._proof.append(self.node.take_proof())
         return status
+
+    def _run_rounds(self) -> None:
+        """They end early only if the formula is solved, or a round at full strength changes nothing."""
+        full_strength = True
+        while self.rounds < self._settings.values["root_rounds"] and self._is_open():
+            changed = self.node.simplify(full_strength)
+            self.rounds += 1
+            self._proof.append(self.node.take_proof())
+            log.debug("round %d: %d variables, %d clauses", self.rounds, self.node.variables, self.node.clauses)
+            if full_strength and not changed:
+                return
+            full_strength = not changed
 
     def clone(self) -> Node:
         clone = self.node.internal_clone()

@@ -9,6 +9,11 @@ from libc.setjmp cimport jmp_buf, longjmp, setjmp
 from libc.stdlib cimport calloc, free, realloc
 
 
+cdef enum:
+    PAGE = 1 << 12
+    HUGE_PAGE = 1 << 21
+
+
 cdef struct Guard:
     Pool* pool
     jmp_buf escape
@@ -16,8 +21,15 @@ cdef struct Guard:
 
 cdef extern from * nogil:
     """
+    #include <sys/mman.h>
     static __thread void* treengeling_guard;
+    #ifdef MADV_HUGEPAGE
+    #define treengeling_huge_pages(start, bytes) madvise(start, bytes, MADV_HUGEPAGE)
+    #else
+    #define treengeling_huge_pages(start, bytes)
+    #endif
     """
+    void advise_huge_pages "treengeling_huge_pages"(void* start, size_t bytes) noexcept
     void* current_guard "treengeling_guard"
 
 
@@ -87,6 +99,9 @@ cdef Pool* pool_with_room(size_t bytes) noexcept nogil:
 
 
 cdef void link(Pool* pool, Block* block, size_t bytes) noexcept nogil:
+    cdef size_t start = <size_t> block // PAGE * PAGE
+    if bytes >= HUGE_PAGE:  # propagation jumps about in the large arrays, and misses the TLB
+        advise_huge_pages(<void*> start, <size_t> (block + 1) + bytes - start)
     block.bytes = bytes
     block.previous = NULL
     block.next = pool.blocks

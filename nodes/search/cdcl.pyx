@@ -13,7 +13,7 @@ from treengeling.nodes.search.prune cimport prune, pruning_is_due
 from treengeling.nodes.search.reduce cimport reduce_learned, reduction_is_due
 from treengeling.nodes.search.rephase cimport rephase, rephasing_is_due
 from treengeling.nodes.search.restart cimport restart, restart_is_due
-from treengeling.nodes.simplify.schedule cimport simplification_is_due, simplify
+from treengeling.nodes.simplify.schedule cimport IN_SEARCH, simplification_is_due, simplify
 from treengeling.nodes.solver cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_assigned, is_stopped
 
 
@@ -51,7 +51,7 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
         elif simplification_is_due(solver):
             analysis.recent.size = 0
             backtrack(solver, 0)
-            simplify(solver, False)
+            simplify(solver, IN_SEARCH)
         elif exchange_is_due(solver):
             exchange_clauses(solver)
         elif not (pruning_is_due(solver) and prune(solver)):

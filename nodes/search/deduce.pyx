@@ -103,4 +103,4 @@ cdef inline void note_use(Solver* solver, Analysis* analysis, Clause* clause) no
                 break
         else:
             clause.glue = max(levels - 1, 1u)
-    solver.tiers.uses[solver.mode.stable][min(<int> clause.glue, TRACKED_GLUES - 1)] += 1
+    solver.tiers.uses[solver.mode.stable][min(<int> clause.glue, <int> TRACKED_GLUES - 1)] += 1

@@ -51,7 +51,8 @@ cdef enum:
     MAX_DELAY = 10
     MAX_AWAITED_RUNS = 3
     LARGE_FORMULA = 1_000_000  # clauses; the penalty rises by one here, and at each fourfold
-    FULL_STRENGTH_STEPS = 2_000_000  # the search steps that a round at full strength counts as done
+    ASSUMED_STEPS = 2_000_000  # the search steps that a round before search counts as done
+    CLAUSES_PER_SUCCESS = 20_000  # a run with fewer successes is fruitless
     MAX_INTERVAL = 10_000_000  # conflicts
     MAX_FRUITFUL_INTERVAL = 1_000_000
 
@@ -104,14 +105,12 @@ cdef const char* inprocessor_name(uint32_t row) noexcept nogil:
     return rows[row].name if row < fill_table(&options, rows) else NULL
 
 
-cdef bint simplify(Solver* solver, bint full_strength) noexcept nogil:
-    """Run one round, at level 0. At full strength no penalty or delay holds.
-
-    False if it changed nothing, and no row has more to try.
-    """
+cdef bint simplify(Solver* solver, Strength strength) noexcept nogil:
+    """Run one round, at level 0. False if it changed nothing, and no row has more to try."""
     cdef Row rows[MAX_INPROCESSORS]
     cdef uint32_t row, count = fill_table(&solver.options, rows)
     cdef uint32_t variables = solver.variables
+    cdef uint64_t upkeep = solver.statistics.upkeep_steps
     cdef bint changed = False
     solver.statistics.simplifications += 1
     propagate_units(solver)
@@ -120,12 +119,14 @@ cdef bint simplify(Solver* solver, bint full_strength) noexcept nogil:
             if must_wait(solver, rows[row].traits, rows, count):
                 changed = True
             else:
-                changed |= take_turn(solver, &rows[row], &solver.rounds.records[row], full_strength)
+                changed |= take_turn(solver, &rows[row], &solver.rounds.records[row], strength)
     if solver.watches.flat:
         watch_all(solver)
     if count_active(solver) < solver.variables:
         compact(solver)
     schedule_next_round(solver, variables)
+    upkeep = solver.statistics.upkeep_steps - upkeep
+    solver.rounds.earliest = search_steps(solver) + solver.options.simplify_patience * upkeep
     return changed
 
 
@@ -147,15 +148,15 @@ cdef bint must_wait(const Solver* solver, uint32_t traits, const Row* rows, uint
     return False
 
 
-cdef bint take_turn(Solver* solver, const Row* row, Record* record, bint full_strength) noexcept nogil:
-    if record.skips and not full_strength:
+cdef bint take_turn(Solver* solver, const Row* row, Record* record, Strength strength) noexcept nogil:
+    if record.skips and strength != FULL_STRENGTH:
         record.skips -= 1
         return False
     if solver.watches.flat and not row.traits & FLAT:
         watch_all(solver)
     cdef uint64_t before = solver.statistics.steps
     cdef Turn turn = Turn(
-        before + budget(solver, row, record, full_strength), record.cursor, record.completions, 0, False
+        before + budget(solver, row, record, strength), record.cursor, record.completions, 0, False
     )
     record.search_steps = search_steps(solver)
     if not solver.refuted:
@@ -166,25 +167,25 @@ cdef bint take_turn(Solver* solver, const Row* row, Record* record, bint full_st
     record.cursor = turn.cursor
     record.completions = turn.completions
     solver.statistics.other_steps += solver.statistics.steps - before
-    if turn.successes:
+    if turn.unfinished or turn.successes > solver.irredundant // CLAUSES_PER_SUCCESS:
         record.penalty -= record.penalty > 0
         record.delay //= 2
-    elif not full_strength:
-        record.penalty = min(record.penalty + 1, <uint32_t> MAX_PENALTY)
+    else:
+        record.penalty = min(record.penalty + (strength == IN_SEARCH), <uint32_t> MAX_PENALTY)
         record.delay = min(record.delay + 1, <uint32_t> MAX_DELAY)
         record.skips = record.delay
     return turn.successes or turn.unfinished
 
 
-cdef uint64_t budget(const Solver* solver, const Row* row, const Record* record, bint full_strength) noexcept nogil:
+cdef uint64_t budget(const Solver* solver, const Row* row, const Record* record, Strength strength) noexcept nogil:
     cdef uint64_t searched = search_steps(solver) - record.search_steps
     cdef uint64_t clauses = LARGE_FORMULA
-    if full_strength:
-        searched = FULL_STRENGTH_STEPS + 10 * solver.irredundant
+    if strength != IN_SEARCH:
+        searched = ASSUMED_STEPS + 10 * solver.irredundant
     cdef uint64_t steps = searched * row.effort // 1000
     if not record.runs:
         steps *= row.boost
-    if not full_strength:
+    if strength == IN_SEARCH:
         steps >>= record.penalty
     while clauses < solver.irredundant:
         steps >>= 1

@@ -22,6 +22,7 @@ cdef struct Record:
 cdef struct Rounds:
     Record records[MAX_INPROCESSORS]
     uint64_t next_round  # in conflicts
+    uint64_t earliest  # in search steps
     uint32_t elimination_bound  # clauses that eliminating a variable may add
 
 

@@ -160,7 +160,7 @@ cdef Variable best_product(const Solver* solver, const Forest* forest, const Wor
     for variable in candidates.data[:candidates.size]:
         first = forest.looks[positive(variable)].measure
         second = forest.looks[negate(positive(variable))].measure
-        score = first * second + 1e-3 * (first + second)
+        score = first * second + 1e-6 * (first + second)
         if score > best_score and not solver.trail.values[positive(variable)]:
             best, best_score = variable, score
     return best

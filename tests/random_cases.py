@@ -31,6 +31,7 @@ TINY = {
     "restart_margin": (0, 0, 10),
     "rephase_walk": (50, 5000),
     "prune": (0, 0, 0, 0, 0, 1),
+    "prune_effort": (100, 1000),
     "prune_levels": (1, 2, 10),
     "portfolio_steps": (100, 1000, 20_000),
     "share_interval": (1, 10),

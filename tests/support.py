@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 from pysat.solvers import Solver
 
+from treengeling import Status
 from treengeling._core import Node, StopFlag
+from treengeling.checker import OnlineChecker, check_proof
 from treengeling.formats.load import load_formula
 from treengeling.settings import Settings
 
@@ -46,3 +48,18 @@ def set_flags(options):
 
 def printed_model(output):
     return [int(word) for line in output.splitlines() if line.startswith("v ") for word in line.split()[1:]]
+
+
+def check_answer(node, status, clauses, checker=None):
+    """The node's model satisfies the clauses, or its proof refutes them."""
+    checker = checker or OnlineChecker(load_formula(clauses).literals)
+    checker.feed(node.take_proof())
+    if status == Status.SAT:
+        assert satisfies(node.names() * node.model(), clauses)
+    else:
+        assert status == Status.UNSAT
+        assert checker.refuted
+
+
+def is_verified(clauses, proof):
+    return check_proof(load_formula(clauses).literals, proof).verified

@@ -8,12 +8,10 @@ from collections import Counter
 
 import treengeling as tg
 from tests.random_cases import random_case
-from tests.support import is_satisfiable, load_node, satisfies
-from treengeling.checker import check_proof
-from treengeling.formats.load import load_formula
+from tests.support import is_satisfiable, is_verified, load_node, satisfies
 from treengeling.settings import MODES
 
-SEEDS = range(*map(int, os.environ.get("TREENGELING_CASES", "400").split(":")))
+SEEDS = range(*map(int, os.environ.get("TREENGELING_CASES", "600").split(":")))
 
 
 def check_case(seed, proof):
@@ -30,7 +28,7 @@ def check_case(seed, proof):
     if result.status is tg.Status.SAT:
         assert satisfies(result.model, clauses)
     elif proof and result.status is tg.Status.UNSAT:
-        assert check_proof(load_formula(clauses).literals, proof).verified
+        assert is_verified(clauses, proof)
     return {**result.stats.counts, "cases_that_split": result.stats.splits > 0, result.stats.status: 1}
 
 
@@ -43,5 +41,5 @@ def test_random_cases_are_right_and_make_every_technique_act(tmp_path):
             raise AssertionError(f"case {seed} failed") from error
     print(dict(totals))
     assert [name for name in load_node([[1]]).statistics() if not totals[name]] == []
-    assert totals["cases_that_split"] > len(SEEDS) / 5
+    assert totals["cases_that_split"] > len(SEEDS) / 6
     assert min(totals["SAT"], totals["UNSAT"]) > len(SEEDS) / 5

@@ -20,6 +20,7 @@ from treengeling.nodes.compact cimport compact
 from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
 from treengeling.nodes.load cimport load_formula
 from treengeling.nodes.reconstruct cimport extend_model
+from treengeling.nodes.search.backtrack cimport backtrack
 from treengeling.nodes.search.cdcl cimport search
 from treengeling.nodes.search.local cimport shape_of, start_walking, walk_to_model
 from treengeling.nodes.search.lucky cimport try_trivial_assignments
@@ -65,10 +66,12 @@ cdef void lucky_task(Call* call) noexcept nogil:
 
 
 cdef void simplify_task(Call* call) noexcept nogil:
+    backtrack(call.solver, 0)
     call.result = simplify(call.solver, call.strength)
 
 
 cdef void search_task(Call* call) noexcept nogil:
+    backtrack(call.solver, 0)
     call.result = search(call.solver, call.conflicts, call.steps)
 
 
@@ -108,6 +111,7 @@ cdef void branch_task(Call* call) noexcept nogil:
 
 
 cdef void import_task(Call* call) noexcept nogil:
+    backtrack(call.solver, 0)
     import_clauses(call.solver, call.numbers, call.count)
 
 

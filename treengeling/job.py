@@ -40,7 +40,7 @@ from treengeling.settings import Settings, StrPath
 log = logging.getLogger("treengeling")
 T = TypeVar("T")
 
-POLL_SECONDS = 0.05
+POLL_SECONDS = 0.1
 REPORT_SECONDS = 2.0
 
 

@@ -9,7 +9,7 @@ from treengeling.nodes.search.backtrack cimport backtrack
 from treengeling.nodes.search.decide cimport decide
 from treengeling.nodes.search.learn cimport learn_from_conflict
 from treengeling.nodes.search.mode cimport mode_switch_is_due, switch_mode
-from treengeling.nodes.search.prune cimport prune, pruning_is_due
+from treengeling.nodes.search.prune cimport prune_or_decide, pruning_is_due
 from treengeling.nodes.search.reduce cimport reduce_learned, reduction_is_due
 from treengeling.nodes.search.rephase cimport rephase, rephasing_is_due
 from treengeling.nodes.search.restart cimport restart, restart_is_due
@@ -54,7 +54,9 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
             simplify(solver, IN_SEARCH)
         elif exchange_is_due(solver):
             exchange_clauses(solver)
-        elif not (pruning_is_due(solver) and prune(solver)):
+        elif pruning_is_due(solver):
+            prune_or_decide(solver)
+        else:
             decide(solver)
     release_analysis(&analysis)
     if satisfied:

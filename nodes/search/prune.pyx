@@ -9,16 +9,17 @@ been removed or added.
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, negate, variable_of
+from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, negate, negate_if, positive, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport Words, no_words, pop, push, release_words
 from treengeling.nodes.clauses cimport add_clause, assert_first_literal
 from treengeling.nodes.search.backtrack cimport backtrack
+from treengeling.nodes.search.decide cimport next_variable
 from treengeling.nodes.solver cimport FROZEN
 from treengeling.nodes.state.arena cimport (
     REDUNDANT, UNTRACED, ClauseRef, Scan, Span, is_redundant, next_clause, span_of, span_of_words, start_scan,
 )
-from treengeling.nodes.state.trail cimport fixed_value, level_of
+from treengeling.nodes.state.trail cimport fixed_value, level_of, open_level
 from treengeling.nodes.state.watches cimport Watch, flags_of, is_binary, watch_count, watches_of
 
 
@@ -34,8 +35,26 @@ cdef struct Reduct:
     uint64_t steps
 
 
-cdef bint prune(Solver* solver) noexcept nogil:
-    """True if it ruled out the decisions, and backtracked."""
+cdef void prune_or_decide(Solver* solver) noexcept nogil:
+    """Decisions take the sign that implies more, since only a trail that says much can be pruned."""
+    cdef Literal literal
+    if solver.trail.level and is_prunable(solver):
+        rule_out_decisions(solver)
+        return
+    literal = positive(next_variable(solver))
+    solver.statistics.decisions += 1
+    open_level(&solver.trail, negate_if(literal, implications(solver, negate(literal)) > implications(solver, literal)))
+
+
+cdef uint32_t implications(const Solver* solver, Literal literal) noexcept nogil:
+    cdef uint32_t count = 0
+    cdef Watch watch
+    for watch in watches_of(&solver.watches, negate(literal))[:watch_count(&solver.watches, negate(literal))]:
+        count += is_binary(watch) and not solver.trail.values[watch.blocker]
+    return count
+
+
+cdef bint is_prunable(Solver* solver) noexcept nogil:
     cdef Reduct reduct = Reduct(no_words(), <Value*> allocate(2 * solver.variables), no_words(), 0, 0)
     collect_reduct(solver, &reduct)
     cdef bint prunable = has_model(&reduct)
@@ -43,8 +62,6 @@ cdef bint prune(Solver* solver) noexcept nogil:
     release_words(&reduct.clauses)
     release(reduct.values)
     release_words(&reduct.assigned)
-    if prunable:
-        rule_out_decisions(solver)
     return prunable
 
 

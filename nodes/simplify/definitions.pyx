@@ -71,7 +71,7 @@ cdef void add_xor_gates(Solver* solver, Words* gates) noexcept nogil:
     cdef size_t index
     for index in range(parity_count(&parities)):
         parity = parity_at(&parities, index)
-        for output in range(parity.size):
+        for output in range(parity.size if parity.size > 2 else 0):
             start_gate(gates, XOR, parity.size - 1, literal_of(parity.variables[output], parity.odd))
             for input in range(parity.size):
                 if input != output:

@@ -13,7 +13,7 @@ from treengeling.nodes.base.vectors cimport (
     Keys, Words, no_keys, no_words, payload_at, push, push_key, rank_at, release_keys, release_words, sort_keys,
 )
 from treengeling.nodes.clauses cimport add_clause
-from treengeling.nodes.collect cimport flatten
+from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
 from treengeling.nodes.simplify.parities cimport (
     MAX_PARITY_SIZE, Parity, extract_parities, hash_variable, parity_at, parity_count,
 )
@@ -37,6 +37,8 @@ cdef struct System:
 
 
 cdef void eliminate_gaussian(Solver* solver, Turn* turn) noexcept nogil:
+    flatten(solver)
+    sweep_fixed_literals(solver)
     cdef Words parities = extract_parities(solver, MAX_PARITY_SIZE)
     cdef Keys grouped = group_by_system(solver, &parities)
     cdef System system = System(no_words(), NULL, NULL, NULL, 0, 0)
@@ -222,8 +224,6 @@ cdef void add_parity(Solver* solver, const Variable* variables, uint32_t size, b
     cdef Literal literals[MAX_PARITY_SIZE]
     cdef Span clause = Span(&literals[0], size)
     cdef uint32_t signs, index
-    if not solver.watches.flat:
-        flatten(solver)
     for signs in range(1u << size):
         if count_bits(signs) & 1 != odd:
             for index in range(size):

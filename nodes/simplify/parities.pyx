@@ -13,7 +13,7 @@ from treengeling.nodes.state.arena cimport Clause, Scan, clause_at, literals_of,
 
 
 cdef Words extract_parities(Solver* solver, uint32_t max_size) noexcept nogil:
-    """The XORs of three or more variables, as `Parity` records. Learned clauses count."""
+    """The XORs of the flat solver, as `Parity` records. Learned clauses count."""
     cdef Words parities = no_words()
     cdef Keys clauses = no_keys()
     cdef Scan scan = start_scan()
@@ -21,7 +21,7 @@ cdef Words extract_parities(Solver* solver, uint32_t max_size) noexcept nogil:
     cdef Literal literal
     cdef uint32_t hash
     while next_clause(&solver.arena, &scan):
-        if 3 <= scan.clause.size <= max_size and not has_assigned_literal(solver, scan.clause):
+        if scan.clause.size <= max_size and not has_assigned_literal(solver, scan.clause):
             hash = 0
             for literal in literals_of(scan.clause)[:scan.clause.size]:
                 hash += hash_variable(variable_of(literal))
@@ -32,7 +32,7 @@ cdef Words extract_parities(Solver* solver, uint32_t max_size) noexcept nogil:
         end = start + 1
         while end < clauses.size and rank_at(&clauses, end) == rank_at(&clauses, start):
             end += 1
-        if end - start >= 4:
+        if end - start >= 1u << (clause_at(&solver.arena, payload_at(&clauses, start)).size - 1):
             extract_from_group(solver, &clauses, start, end, &parities)
         start = end
     release_keys(&clauses)

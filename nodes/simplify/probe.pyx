@@ -16,7 +16,7 @@ from treengeling.nodes.propagate cimport propagate, propagate_units
 from treengeling.nodes.simplify.turns cimport next_literal
 from treengeling.nodes.solver cimport conflict_literals, reason_of
 from treengeling.nodes.state.arena cimport (
-    REDUNDANT, Clause, Span, clause_at, contains, is_garbage, is_redundant, span_of,
+    REDUNDANT, Clause, ClauseRef, Span, clause_at, contains, is_garbage, is_redundant, literals_of, span_of,
 )
 from treengeling.nodes.state.trail cimport (
     BY_BINARY, BY_CLAUSE, BY_REDUNDANT_BINARY, DECIDED, Assignment, Trail, assignment_of, level_of, open_level,
@@ -29,13 +29,14 @@ cdef struct Prober:
     Literal* dominators  # by variable
     uint32_t* implied_at  # by literal: one more than the number of units when a probe last implied it
     uint32_t resolvents_left  # of those that subsume nothing
+    Words watched  # the large clauses that watched the negated probe
 
 
 cdef void probe_roots(Solver* solver, Turn* turn) noexcept nogil:
     cdef uint32_t literals = 2 * solver.variables
     cdef Prober prober = Prober(
         <Literal*> allocate(solver.variables * sizeof(Literal)), <uint32_t*> allocate(literals * sizeof(uint32_t)),
-        solver.variables * solver.options.hyper_binary // 100,
+        solver.variables * solver.options.hyper_binary // 100, no_words(),
     )
     cdef Literal literal = 0
     while next_literal(solver, turn, &literal):
@@ -43,6 +44,7 @@ cdef void probe_roots(Solver* solver, Turn* turn) noexcept nogil:
             turn.successes += probe(solver, &prober, literal)
     release(prober.dominators)
     release(prober.implied_at)
+    release_words(&prober.watched)
 
 
 cdef bint is_root(Solver* solver, Literal literal) noexcept nogil:
@@ -66,6 +68,7 @@ cdef uint32_t probe(Solver* solver, Prober* prober, Literal root) noexcept nogil
     cdef Trail* trail = &solver.trail
     cdef uint32_t found = 0, start = trail.size
     cdef Literal literal
+    note_watched_clauses(solver, prober, negate(root))
     open_level(trail, root)
     cdef bint consistent = propagate(solver)
     solver.statistics.steps += trail.size - start
@@ -80,24 +83,31 @@ cdef uint32_t probe(Solver* solver, Prober* prober, Literal root) noexcept nogil
         prober.implied_at[literal] = start + 1
         if assignment_of(trail, literal).kind == BY_CLAUSE:
             found += resolve_hyper_binary(solver, prober, literal)
-    found += remove_tautologies(solver, root)
+    found += remove_tautologies(solver, prober)
     undo_probes(trail, 0)
     return found
 
 
-cdef uint32_t remove_tautologies(Solver* solver, Literal root) noexcept nogil:
-    """Remove the large clauses that the negated root watches, and whose blocker it implies without them."""
-    cdef uint32_t removed = 0
-    cdef Clause* clause
+cdef void note_watched_clauses(const Solver* solver, Prober* prober, Literal literal) noexcept nogil:
     cdef Watch watch
-    for watch in watches_of(&solver.watches, negate(root))[:watch_count(&solver.watches, negate(root))]:
-        if is_binary(watch) or solver.trail.values[watch.blocker] <= 0:
-            continue
-        clause = clause_at(&solver.arena, watch.tag)
-        solver.statistics.steps += 1
-        if not is_garbage(clause) and follows_by_binaries(&solver.trail, watch.blocker, is_redundant(clause)):
-            remove_clause(solver, clause)
-            removed += 1
+    prober.watched.size = 0
+    for watch in watches_of(&solver.watches, literal)[:watch_count(&solver.watches, literal)]:
+        if not is_binary(watch):
+            push(&prober.watched, watch.tag)
+
+
+cdef uint32_t remove_tautologies(Solver* solver, const Prober* prober) noexcept nogil:
+    cdef uint32_t removed = 0
+    cdef ClauseRef ref
+    cdef Clause* clause
+    cdef Literal literal
+    for ref in prober.watched.data[:prober.watched.size]:
+        clause = clause_at(&solver.arena, ref)
+        for literal in literals_of(clause)[:0 if is_garbage(clause) else clause.size]:
+            if solver.trail.values[literal] > 0 and follows_by_binaries(&solver.trail, literal, is_redundant(clause)):
+                remove_clause(solver, clause)
+                removed += 1
+                break
     solver.statistics.asymmetric_tautologies += removed
     return removed
 

@@ -69,7 +69,7 @@ cdef uint32_t fill_table(const Options* o, Row* rows) noexcept nogil:
     """The rows, in the order in which they run. Returns their number."""
     cdef Row* end = rows
     end = add_row(end, "cardinality", reason_on_cardinality, o.cardinality * o.cardinality_effort, 40, FLAT)
-    end = add_row(end, "gauss", eliminate_gaussian, o.gauss * o.gauss_effort, 40, 0)
+    end = add_row(end, "gauss", eliminate_gaussian, o.gauss * o.gauss_effort, 40, FLAT)
     end = add_row(end, "congruence", close_under_congruence, o.congruence * o.congruence_effort, 40, FLAT)
     end = add_row(end, "simple_probe", probe_simply, o.simple_probe * o.simple_probe_effort, 10, FLAT)
     end = add_row(end, "equivalences", substitute_equivalences, o.equivalences * 1000, 1, 0)

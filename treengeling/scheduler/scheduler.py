@@ -23,6 +23,7 @@ from treengeling.scheduler.tree import ClosedCubes, Host, OpenNode, Tally
 
 TOP_LEVEL: NodeId = 0
 FIRST_CLONE: NodeId = 1
+FILLER_DIVISOR = 8  # a top-level slice that only fills a wait for nodes is that much shorter
 
 
 class Scheduler:
@@ -34,9 +35,9 @@ class Scheduler:
         self._hosts = [Host() for _ in range(max(hosts) + 1)]
         for worker, host in enumerate(hosts):
             self._hosts[host].idle_workers.insert(0, worker)
+            self._hosts[host].target += policy.nodes_per_worker
         self._a_worker_of = {host: worker for worker, host in enumerate(hosts)}
-        self._target = policy.nodes_per_worker * len(hosts)
-        self._limit = ConflictLimit(policy, window=max(self._target, 8))
+        self._limit = ConflictLimit(policy, window=max(policy.nodes_per_worker * len(hosts), 8))
         self._share = TopLevelShare(policy)
         self._ids = count(FIRST_CLONE + 1)
         self._open: dict[NodeId, OpenNode] = {}
@@ -52,17 +53,8 @@ class Scheduler:
     def describe(self) -> str:
         return (
             f"{self.tally.progress:.4%} closed, {len(self._open)} nodes open, {self.tally.closed_nodes} closed, "
-            f"conflict limit {self.conflict_limit}, top-level share {self._share.share if self._top_level else 0:.2f}"
+            f"conflict limit {self._limit.value}, top-level share {self._share.share if self._top_level else 0:.2f}"
         )
-
-    @property
-    def conflict_limit(self) -> int:
-        return self._policy.min_conflicts if self._wants_nodes else self._limit.value
-
-    @property
-    def _wants_nodes(self) -> bool:
-        starving = any(not self._hosts[host].ready for host in self._hungry)
-        return self._policy.eager and (starving or len(self._open) < self._target)
 
     def handle(self, *events: Event) -> list[Command]:
         """After a `Finish`, every event is ignored."""
@@ -87,6 +79,7 @@ class Scheduler:
 
     def _plant(self, event: RootSimplified) -> None:
         self._open[FIRST_CLONE] = OpenNode(FIRST_CLONE, (), 0, event.snapshot, event.branch)
+        self._hosts[0].nodes = 1
         self._hosts[0].add(self._open[FIRST_CLONE])
         if event.unsplit:
             self._top_level = OpenNode(TOP_LEVEL, (), len(self._hosts) - 1, event.snapshot, event.unsplit[0])
@@ -113,6 +106,7 @@ class Scheduler:
 
     def _close(self, node: OpenNode) -> list[Command]:
         del self._open[node.id]
+        self._hosts[node.host].nodes -= 1
         self._hosts[node.host].memory -= node.memory
         self.tally.closed_nodes += 1
         self.tally.progress = min(self.tally.progress + 0.5 ** len(node.cube), 1.0)
@@ -135,6 +129,7 @@ class Scheduler:
         dual = replace(node, id=command.dual, cube=(*parent, -event.split_literal))
         node.cube = (*parent, event.split_literal)
         self._open[dual.id] = dual
+        host.nodes += 1
         host.memory += dual.memory
         host.add(dual)
         host.add(node)
@@ -169,13 +164,16 @@ class Scheduler:
         if self._hosts[node.host].ready and not self._share.top_level_is_due:
             return []
         clauses = self._closed.take_new_clauses()
-        return [node.next_slice(worker, step_limit=self._policy.top_level_steps, clauses=clauses)]
+        steps = self._policy.top_level_steps // (1 if self._share.top_level_is_due else FILLER_DIVISOR)
+        return [node.next_slice(worker, step_limit=steps, clauses=clauses)]
 
     def _tree_batch(self, worker: int) -> list[RunSlice]:
         """The shallowest nodes while more are wanted; else the deepest, which keeps their number down."""
         host = self._hosts[self._host_of[worker]]
-        limit, broaden = self.conflict_limit, len(self._open) < self._target
-        most = max(1, len(host.ready) // 2)
+        broaden = host.nodes < host.target
+        starving = any(not self._hosts[other].ready for other in self._hungry)
+        limit = self._policy.min_conflicts if self._policy.eager and (broaden or starving) else self._limit.value
+        most = max(1, len(host.ready) // 2, len(host.ready) - 2)  # the rest is there for other hosts
         batch: list[RunSlice] = []
         steps = 0.0
         while host.ready and len(batch) < most and (not batch or steps < self._policy.batch_steps):
@@ -192,29 +190,33 @@ class Scheduler:
         return node.next_slice(worker, conflict_limit=limit, dual=dual, clauses=clauses)
 
     def _fetch_node_for(self, index: int) -> list[ExportNode]:
-        """Have the host with the most waiting nodes give up its shallowest, which is likely the largest."""
-        if self._hosts[index].awaits_node or not self._is_short_of_nodes(index):
+        """Have the host with the most waiting nodes give up its shallowest, which is likely the largest.
+
+        A host that has just started on its last node asks already, if that leaves the donor some.
+        """
+        host = self._hosts[index]
+        if host.awaits_node or host.ready:
             return []
-        donor = max(self._hosts, key=lambda host: len(host.ready))
-        if not donor.ready or donor.ready[0].snapshot is not None:
+        donor = max(self._hosts, key=lambda other: len(other.ready))
+        spare = 0 if host.idle_workers or self._runs_top_level(index) else 1
+        if len(donor.ready) <= spare or donor.ready[0].snapshot is not None:
             return []
         node = donor.ready.pop(0)
         command = ExportNode(self._a_worker_of[node.host], node.id)
+        donor.nodes -= 1
         donor.memory -= node.memory
         node.host = index
-        self._hosts[index].awaits_node = True
+        host.awaits_node = True
         return [command]
 
-    def _is_short_of_nodes(self, index: int) -> bool:
-        """A worker there is idle, or runs the top-level worker for want of anything else."""
-        host = self._hosts[index]
-        hosts_top_level = self._top_level is not None and self._top_level.host == index
-        return not host.ready and (bool(host.idle_workers) or hosts_top_level)
+    def _runs_top_level(self, index: int) -> bool:
+        return TOP_LEVEL in self._running and self._host_of[self._running[TOP_LEVEL].worker] == index
 
     def _receive(self, node: OpenNode, snapshot: Snapshot) -> None:
         host = self._hosts[node.host]
         node.snapshot = snapshot
         host.awaits_node = False
+        host.nodes += 1
         host.memory += node.memory
         host.add(node)
         self.tally.moves += 1

@@ -30,6 +30,8 @@ class Host:
 
     ready: list[OpenNode] = field(default_factory=list)  # the shallowest first
     idle_workers: list[int] = field(default_factory=list)
+    target: int = 0  # open nodes that eager splitting aims for
+    nodes: int = 0  # open ones, ready or not
     memory: int = 0
     awaits_node: bool = False
 

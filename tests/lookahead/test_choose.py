@@ -1,0 +1,36 @@
+import pytest
+
+from tests.support import check_answer, load_node
+
+# Either sign of variable 1 shortens six clauses; the others occur twice.
+BALANCED = [[sign, sign * first, sign * (first + 1)] for sign in (1, -1) for first in range(2, 14, 2)]
+ONE_SIDED = [[-14, first, first + 1] for first in range(15, 55, 2)]
+
+
+@pytest.mark.parametrize("options", [{"lookahead_assigned": 0}, {"lookahead_depth": 0, "lookahead_deep": 1}], ids=["tree", "Jeroslow-Wang"])
+def test_the_best_product_of_both_sides_wins(options):
+    assert abs(load_node(BALANCED + ONE_SIDED, **options).choose_split()) == 1
+
+
+def test_relevance_takes_the_first_variable_of_the_decision_order():
+    assert abs(load_node(BALANCED, lookahead_depth=0, lookahead_deep=0).choose_split()) == 13
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [[[-20, 21], [-20, 22], [-21, -22]], [[20, 21], [20, 22], [-21, -22, 25], [-20, 23], [-20, 24], [-23, -24, 25]]],
+    ids=["failed literal", "implied by both signs"],
+)
+def test_look_ahead_fixes_literals_and_proves_them(extra):
+    node = load_node(BALANCED + extra, proof=True)
+    before = node.variables
+    assert node.choose_split()
+    assert node.variables == before - 1
+    check_answer(node, node.search(), BALANCED + extra)
+
+
+def test_there_is_no_literal_when_look_ahead_refutes_the_node():
+    formula = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
+    node = load_node(formula, proof=True)
+    assert node.choose_split() == 0
+    check_answer(node, node.search(0), formula)

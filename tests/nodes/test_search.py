@@ -1,0 +1,116 @@
+import pytest
+
+from benchmarks import families
+from tests.support import check_answer, is_satisfiable, load_node, satisfies
+from treengeling import Status
+from treengeling._core import Node, StopFlag
+from treengeling.formats.load import load_formula
+from treengeling.settings import Settings
+
+HARD = families.multiplier_miter(5, 5)
+RANDOM = families.uniform_random(4, 60, 620, 2)
+OFTEN = {"mode_interval": 50, "rephase_interval": 10, "reduce_interval": 50, "simplify": 0}
+
+# The option, its value when on, the counter of what it does, and other options.
+TECHNIQUES = [
+    ("minimize", 1, "minimized_literals", {}),
+    ("shrink", 1, "shrunken_literals", {}),
+    ("on_the_fly", 1, "strengthened_on_the_fly", {}),
+    ("on_the_fly", 1, "subsumed_on_the_fly", {}),
+    ("chronological", 1, "chronological_backtracks", {}),
+    ("reuse_trail", 1, "reused_levels", {"restart_margin": 0}),
+    ("stable", 1, "mode_switches", {}),
+    ("rephase", 1, "rephasings", {}),
+    ("rephase_walk", 1000, "rephasing_walks", {}),
+    ("flush", 1, "flushes", {"flush_interval": 100}),
+    ("agility", 1, "agile_skips", {"restart_margin": 0}),
+    ("saturating", 1, "saturated_skips", {"restart_margin": 0}),
+]
+
+
+def solved(formula, **options):
+    node = load_node(formula, proof=True, **options)
+    check_answer(node, node.search(), formula)
+    return node.statistics()
+
+
+@pytest.mark.parametrize(("option", "value", "counter", "beside"), TECHNIQUES, ids=[row[2] for row in TECHNIQUES])
+def test_technique_acts_only_when_on(option, value, counter, beside):
+    assert solved(RANDOM, **OFTEN | beside | {option: value})[counter] > 0
+    assert solved(RANDOM, **OFTEN | beside | {option: 0})[counter] == 0
+
+
+@pytest.mark.parametrize("option", ["bump_reasons", "target_phases", "arrange"])
+def test_heuristic_changes_the_search(option):
+    assert solved(HARD, **OFTEN | {option: 1})["decisions"] != solved(HARD, **OFTEN | {option: 0})["decisions"]
+
+
+@pytest.mark.parametrize("option", [0, 1])
+def test_tabula_rasa_follows_the_loss_of_most_variables(option):
+    # One unit fixes a thousand variables that have nothing to do with the rest.
+    formula = [[-1000, other] for other in range(1001, 2000)] + RANDOM + [[1000, 2000], [1000, -2000]]
+    node = load_node(formula, proof=True, **OFTEN | {"tabula_rasa": option, "reduce_interval": 1})
+    node.search(2)
+    node.import_clauses([61, 0])
+    check_answer(node, node.search(), formula)
+    assert (node.statistics()["tabula_rasas"] > 0) == option
+
+
+def test_trivial_assignments_are_tried_only_when_on():
+    formula = [clause for clause in families.uniform_random(3, 100, 900, 1) if min(clause) < 0]
+    node = load_node(formula, proof=True)
+    assert node.try_trivial_assignments()
+    check_answer(node, Status.SAT, formula)
+    assert not load_node(formula, lucky=0).try_trivial_assignments()
+
+
+def test_failed_assumptions_are_refuted_together_and_the_node_goes_on():
+    formula = [[-1, 5], [-5, 6], [-2, -6], [3, 4, 7]]
+    node = load_node(formula)
+    node.assume([3, 1, 4, 2])
+    node.simplify()
+    assert node.search() == Status.UNSAT
+    assert sorted(node.failed_assumptions()) == [1, 2]
+    node.assume([1, -3])
+    assert node.search() == Status.SAT
+    assert satisfies(node.names() * node.model(), [*formula, [1], [-3]])
+
+
+def test_an_imported_clause_with_an_eliminated_variable_is_dropped():
+    node = load_node([[1, 2], [-1, 3], [2, 3, 4]])
+    for variable in (2, 3, 4):
+        node.freeze(variable)
+    node.simplify()
+    node.import_clauses([1, 2, 0, 2, 3, 0])
+    assert node.statistics()["imported_clauses"] == 1
+
+
+def test_a_set_stop_flag_ends_the_search():
+    stop = StopFlag()
+    node = Node.load(load_formula(HARD).literals, Settings().core_options(), 0, False, stop)
+    stop.set()
+    assert node.search() == Status.UNKNOWN
+    assert node.statistics()["conflicts"] == 0
+
+
+def test_running_out_of_memory_anywhere_is_an_error_and_frees_the_node():
+    formula = families.multiplier_miter(4, 4)
+    assert not is_satisfiable(formula)
+    outcomes = set()
+    for limit in range(1000, 400_000, 3001):
+        node = None
+        try:
+            node = load_node(formula, proof=True, memory_limit=limit)
+            node.simplify()
+            outcomes.add(node.search())
+        except MemoryError:
+            outcomes.add("loading" if node is None else "solving")
+            if node is not None:
+                assert node.memory < 10_000
+                with pytest.raises(MemoryError):
+                    node.search()
+    assert outcomes == {"loading", "solving", Status.UNSAT}
+
+
+def test_memory_follows_the_variables_that_occur():
+    assert load_node([[1, 2**27], [-(2**27), 5]]).memory < 20_000

@@ -1,0 +1,187 @@
+import random
+
+import pytest
+
+from treengeling.messages import (
+    ExportNode,
+    Finish,
+    JoinBranches,
+    NodeExported,
+    RootSimplified,
+    RunSlice,
+    Setup,
+    SliceEnded,
+    Status,
+)
+from treengeling.scheduler import Policy, Portfolio, Scheduler
+
+TOP_LEVEL = (Setup(unsplit=True),)
+
+
+def slices(commands):
+    return [command for command in commands if isinstance(command, RunSlice)]
+
+
+def ended(command, status=Status.UNKNOWN, **details):
+    return SliceEnded(command.worker, command.node, status, **{"steps": 1000} | details)
+
+
+class Run:
+    """Drives a scheduler with made-up results, the oldest running slice first."""
+
+    def __init__(self, hosts=(0,), unsplit=(), **policy):
+        self.scheduler = Scheduler(Policy(**policy), hosts)
+        self.running = slices(self.scheduler.handle(RootSimplified("clone", unsplit=unsplit)))
+        self.literals = iter(range(1, 10**9))
+        self.commands = list(self.running)
+
+    def end(self, status=Status.UNKNOWN, **details):
+        command = self.running.pop(0)
+        if status is Status.UNKNOWN and command.dual is not None:
+            details["split_literal"] = next(self.literals)
+        return self.send(ended(command, status, **details))
+
+    def send(self, event):
+        commands = self.scheduler.handle(event)
+        self.running += slices(commands)
+        self.commands += commands
+        return commands
+
+
+def test_idle_workers_keep_the_conflict_limit_at_its_minimum():
+    run = Run([0] * 4, min_conflicts=1_000, nodes_per_worker=1)
+    assert [command.conflict_limit for command in run.running] == [1_000]
+    run.end()
+    assert [command.conflict_limit for command in run.running] == [1_000, 1_000]
+
+
+def test_the_limit_leaves_its_minimum_once_enough_nodes_are_open():
+    run = Run(nodes_per_worker=4)
+    for _ in range(3):
+        run.end()
+    assert [command.conflict_limit for command in slices(run.commands)] == [1_000, 1_000, 1_000, 10_000]
+
+
+def test_without_eager_splitting_the_limit_starts_at_its_initial_value():
+    assert Run([0] * 4, eager=False).running[0].conflict_limit == 10_000
+
+
+def test_the_limit_falls_while_few_nodes_close_and_rises_while_many_do():
+    run = Run(eager=False)
+    for _ in range(200):
+        run.end()
+    assert run.running[0].conflict_limit == 1_000
+    for _ in range(190):
+        run.end(Status.UNSAT)
+    assert run.running[0].conflict_limit == 100_000
+
+
+def test_splitting_stops_at_the_memory_limit_and_the_conflict_limit_rises():
+    run = Run(eager=False, host_memory=450)
+    for _ in range(100):
+        run.end(memory=100)
+    assert run.scheduler.tally.splits == 3
+    assert run.running[0].conflict_limit > 50_000
+    run.end(Status.UNSAT)
+    assert run.running[0].dual is not None
+
+
+def test_no_node_waits_for_another():
+    run = Run([0, 0])
+    run.end()
+    slow = run.running.pop(0)
+    for _ in range(50):
+        assert len(slices(run.end())) == 1
+    assert slow.node not in [command.node for command in slices(run.commands)[3:]]
+
+
+def test_two_closed_siblings_close_their_parent_and_the_last_ends_the_job():
+    run = Run()
+    run.end()
+    assert [command for command in run.end(Status.UNSAT) if not isinstance(command, RunSlice)] == []
+    assert run.scheduler.tally.progress == 0.5
+    join, finish = run.end(Status.UNSAT)
+    assert (type(join), join.cube, abs(join.literal)) == (JoinBranches, (), 1)
+    assert finish == Finish(Status.UNSAT)
+
+
+def test_one_model_ends_the_job_and_later_events_are_ignored():
+    run = Run([0, 0])
+    run.end()
+    assert run.end(Status.SAT, model="model") == [Finish(Status.SAT, "model")]
+    assert run.end(Status.UNSAT) == []
+
+
+def test_the_top_level_worker_gets_closed_cubes_and_its_units_reach_the_nodes():
+    scheduler = Scheduler(Policy(), [0, 0])
+    top, first = scheduler.handle(RootSimplified("clone", unsplit=TOP_LEVEL))
+    (branch,) = slices(scheduler.handle(ended(first, split_literal=7)))
+    (other,) = slices(scheduler.handle(ended(branch, Status.UNSAT)))
+    (top,) = scheduler.handle(ended(top, exported=(3, 0)))
+    assert top.clauses in ((7, 0), (-7, 0))
+    (next_slice,) = slices(scheduler.handle(ended(other, split_literal=8)))
+    assert next_slice.clauses == (3, 0)
+
+
+def test_a_refutation_by_the_top_level_worker_ends_the_job():
+    assert Run(unsplit=TOP_LEVEL).end(Status.UNSAT) == [Finish(Status.UNSAT)]
+
+
+@pytest.mark.parametrize(("closing", "least", "most"), [(False, 0.85, 0.95), (True, 0.02, 0.15)])
+def test_the_top_level_share_follows_the_progress_of_the_tree(closing, least, most):
+    run = Run(unsplit=TOP_LEVEL, max_top_level_share=0.9)
+    depths = {1: 0}
+    for _ in range(1500):
+        command = run.running[0]
+        if command.dual is not None:
+            depths[command.node] = depths[command.dual] = depths[command.node] + 1
+        run.end(Status.UNSAT if closing and depths.get(command.node) == 11 else Status.UNKNOWN)
+    shares = [command.step_limit is not None for command in slices(run.commands)[-700:]]
+    assert least < sum(shares) / len(shares) < most
+
+
+def test_a_node_moves_only_to_feed_an_idle_host():
+    run = Run([0, 1])
+    (export,) = [command for command in run.end() if isinstance(command, ExportNode)]
+    (arrival,) = run.send(NodeExported(export.worker, export.node, "snapshot"))
+    assert (export.worker, arrival.worker, arrival.node, arrival.snapshot) == (0, 1, export.node, "snapshot")
+    for _ in range(30):
+        run.end()
+    assert run.scheduler.tally.moves == 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_order_of_results_closes_the_whole_tree_with_each_node_in_one_place(seed):
+    rng = random.Random(seed)
+    hosts = rng.choice([[0, 0, 0], [0, 1, 2, 3], [0, 1]])
+    scheduler = Scheduler(Policy(batch_steps=rng.choice([0, 5000])), hosts)
+    pending = scheduler.handle(RootSimplified("clone", unsplit=rng.choice([(), TOP_LEVEL])))
+    places, depths = {}, {1: 0}
+    while not any(isinstance(command, Finish) for command in pending):
+        pending = [command for command in pending if isinstance(command, RunSlice | ExportNode)]
+        command = pending.pop(rng.randrange(len(pending)))
+        if isinstance(command, RunSlice) and command.snapshot:
+            assert places.setdefault(command.node, hosts[command.worker]) == hosts[command.worker]
+        assert places[command.node] == hosts[command.worker]
+        if isinstance(command, ExportNode):
+            event = NodeExported(command.worker, command.node, f"from {places.pop(command.node)}")
+        elif command.dual is None:
+            event = ended(command)
+        elif depths[command.node] > rng.randint(2, 7):
+            event = ended(command, Status.UNSAT)
+        else:
+            depths[command.node] = depths[command.dual] = depths[command.node] + 1
+            places[command.dual] = places[command.node]
+            event = ended(command, split_literal=command.dual)
+        pending += scheduler.handle(event)
+    assert scheduler.tally.progress == 1
+    assert scheduler.tally.closed_nodes == scheduler.tally.splits + 1
+
+
+def test_the_portfolio_relays_clauses_to_the_other_learners():
+    portfolio = Portfolio(Policy())
+    first, second, walker = portfolio.handle(RootSimplified("clone", unsplit=(Setup(), Setup(), Setup(walks=True))))
+    assert portfolio.handle(ended(first, exported=(1, 2, 0)))[0].clauses == ()
+    assert portfolio.handle(ended(walker))[0].clauses == ()
+    assert portfolio.handle(ended(second))[0].clauses == (1, 2, 0)
+    assert portfolio.handle(ended(second))[0].clauses == ()

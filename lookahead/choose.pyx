@@ -4,6 +4,7 @@ from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from treengeling.lookahead.forest cimport look_ahead
+from treengeling.lookahead.restless cimport most_restless_variable
 from treengeling.lookahead.weights cimport Weights, release_weights, weigh_literals
 from treengeling.nodes.base.literals cimport NO_LITERAL, NO_VARIABLE, Variable, literal_of, negate, positive
 from treengeling.nodes.base.vectors cimport (
@@ -16,6 +17,7 @@ cdef enum:
     # Values of the option `lookahead_deep`.
     RELEVANCE = 0
     JEROSLOW_WANG = 1
+    LOCAL_SEARCH = 2
 
 cdef enum:
     WEIGHT_ITERATIONS = 3
@@ -38,6 +40,8 @@ cdef Literal choose_split_literal(Solver* solver) noexcept nogil:
 
 cdef Variable choose_variable(Solver* solver) noexcept nogil:
     cdef bint deep = solver.proof.negated_cube.size >= solver.options.lookahead_depth
+    if deep and solver.options.lookahead_deep == LOCAL_SEARCH:
+        return most_restless_variable(solver)
     cdef Weights weights = weigh_literals(solver, 1 if deep else WEIGHT_ITERATIONS)
     cdef Words candidates = preselect(solver, &weights, deep and solver.options.lookahead_deep == RELEVANCE)
     cdef Variable variable = candidates.data[0]
@@ -67,7 +71,9 @@ cdef Words preselect(const Solver* solver, const Weights* weights, bint by_relev
     return candidates
 
 
-cdef uint32_t promise(const Solver* solver, const Weights* weights, Variable variable, bint by_relevance) noexcept nogil:
+cdef uint32_t promise(
+    const Solver* solver, const Weights* weights, Variable variable, bint by_relevance
+) noexcept nogil:
     cdef float score = weights.of[positive(variable)] * weights.of[negate(positive(variable))]
     cdef uint32_t bits = 0
     if by_relevance:

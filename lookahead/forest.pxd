@@ -11,4 +11,6 @@ cdef struct Outlook:
     size_t looked_at  # candidates, from the first
 
 
-cdef Outlook look_ahead(Solver* solver, Weights* weights, const Words* candidates, uint64_t limit) noexcept nogil
+cdef Outlook look_ahead(
+    Solver* solver, Weights* weights, const Words* candidates, uint64_t limit
+) noexcept nogil

@@ -44,7 +44,9 @@ cdef struct Forest:
     uint64_t limit
 
 
-cdef Outlook look_ahead(Solver* solver, Weights* weights, const Words* candidates, uint64_t limit) noexcept nogil:
+cdef Outlook look_ahead(
+    Solver* solver, Weights* weights, const Words* candidates, uint64_t limit
+) noexcept nogil:
     """Without weights it only looks for units."""
     cdef Forest forest = Forest(
         weights, <Look*> allocate(2 * solver.variables * sizeof(Look)), no_words(), no_words(), limit
@@ -154,7 +156,9 @@ cdef void fix_units(Solver* solver, Forest* forest) noexcept nogil:
     forest.units.size = 0
 
 
-cdef Variable best_product(const Solver* solver, const Forest* forest, const Words* candidates) noexcept nogil:
+cdef Variable best_product(
+    const Solver* solver, const Forest* forest, const Words* candidates
+) noexcept nogil:
     cdef Variable variable, best = NO_VARIABLE
     cdef double first, second, score, best_score = -1
     for variable in candidates.data[:candidates.size]:

@@ -17,7 +17,9 @@ cdef float MAX_WEIGHT = 8
 
 cdef Weights weigh_literals(Solver* solver, uint32_t iterations) noexcept nogil:
     cdef size_t bytes = 2 * solver.variables * sizeof(float)
-    cdef Weights weights = Weights(<float*> allocate(bytes), NULL, NULL, solver.options.lookahead_decay / 100.0)
+    cdef Weights weights = Weights(
+        <float*> allocate(bytes), NULL, NULL, solver.options.lookahead_decay / 100.0
+    )
     cdef float* sums = <float*> allocate(bytes)
     cdef Literal literal
     for literal in range(2 * solver.variables):
@@ -43,8 +45,8 @@ cdef void sum_over_binary_clauses(Solver* solver, const Weights* weights, float*
     for literal in range(2 * solver.variables):
         total = 0
         for watch in watches_of(&solver.watches, literal)[:watch_count(&solver.watches, literal)]:
-            if is_binary(watch) and not flags_of(watch) & REDUNDANT and not solver.trail.values[watch.blocker]:
-                total += weights.of[watch.blocker]
+            if is_binary(watch) and not flags_of(watch) & REDUNDANT:
+                total += weights.of[watch.blocker] * (not solver.trail.values[watch.blocker])
         sums[negate(literal)] = total
     solver.statistics.steps += solver.variables
 
@@ -75,7 +77,9 @@ cdef void normalize(const Solver* solver, Weights* weights, const float* sums) n
         weights.of[literal] = min(MIN_WEIGHT + sums[literal] * free / total, MAX_WEIGHT)
 
 
-cdef inline float clause_weight(const Value* values, const Weights* weights, const Clause* clause) noexcept nogil:
+cdef inline float clause_weight(
+    const Value* values, const Weights* weights, const Clause* clause
+) noexcept nogil:
     cdef float weight = 1
     cdef Literal literal
     for literal in literals_of(clause)[:clause.size]:

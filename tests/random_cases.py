@@ -115,7 +115,9 @@ def _cardinalities(rng):
     clauses = [rng.sample(range(1, variables + 1), rng.randint(3, 6)) for _ in range(rng.randint(8, 50))]
     for _ in range(rng.randint(3, 14)):
         group = rng.sample(range(1, variables + 1), rng.randint(4, 7))
-        clauses += [[-variable for variable in subset] for subset in combinations(group, rng.choice((2, 2, 3)))]
+        clauses += [
+            [-variable for variable in subset] for subset in combinations(group, rng.choice((2, 2, 3)))
+        ]
     return clauses
 
 
@@ -136,4 +138,15 @@ def _classic(rng):
     )()
 
 
-KINDS = (_uniform, _uniform, _uniform, _mixed, _degenerate, _circuit, _parities, _cardinalities, _classic, _classic)
+KINDS = (
+    _uniform,
+    _uniform,
+    _uniform,
+    _mixed,
+    _degenerate,
+    _circuit,
+    _parities,
+    _cardinalities,
+    _classic,
+    _classic,
+)

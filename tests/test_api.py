@@ -45,8 +45,11 @@ def test_the_library_prints_nothing_and_keeps_the_signal_handlers(capfd):
 def test_the_statistics_file_has_the_documented_keys(tmp_path):
     result = tg.solve(families.schur(3, 14), workers=2, stats=tmp_path / "stats.json")
     stats = json.loads((tmp_path / "stats.json").read_text())
-    keys = "status seconds workers root_rounds splits closed_nodes conflicts propagations progress utilization resumed"
-    assert {key: stats[key] for key in keys.split()} == {key: getattr(result.stats, key) for key in keys.split()}
+    keys = "status seconds workers root_rounds splits closed_nodes conflicts propagations"
+    keys += " progress utilization resumed"
+    assert {key: stats[key] for key in keys.split()} == {
+        key: getattr(result.stats, key) for key in keys.split()
+    }
     assert (stats["status"], stats["workers"], stats["progress"], stats["resumed"]) == ("UNSAT", 2, 1, False)
 
 

@@ -91,7 +91,10 @@ class Tree(RuleBasedStateMachine):
         self.checker.feed(node.take_proof())
         node.hand_over()
         del self.nodes[cube]
-        branches = {(*cube, -self.named(node, literal)): node.split(literal), (*cube, self.named(node, literal)): node}
+        branches = {
+            (*cube, -self.named(node, literal)): node.split(literal),
+            (*cube, self.named(node, literal)): node,
+        }
         self.nodes |= branches
         for branch, solver in branches.items():
             self.settle(branch, solver.search(0))
@@ -106,7 +109,9 @@ class Tree(RuleBasedStateMachine):
     @is_open
     @rule(number=picks, options=seeds)
     def change_options(self, number, options):
-        self.pick(number)[1].configure(Settings(options=random_options(random.Random(options))).core_options())
+        self.pick(number)[1].configure(
+            Settings(options=random_options(random.Random(options))).core_options()
+        )
 
     def teardown(self):
         for cube in list(self.nodes or ()):
@@ -135,7 +140,9 @@ class Assumptions(RuleBasedStateMachine):
         status = self.node.search()
         self.checker.feed(self.node.take_proof())
         if status == Status.SAT:
-            assert satisfies(self.node.names() * self.node.model(), self.clauses + [[unit] for unit in literals])
+            assert satisfies(
+                self.node.names() * self.node.model(), self.clauses + [[unit] for unit in literals]
+            )
         else:
             core = self.node.failed_assumptions()
             assert set(core) <= set(literals)

@@ -20,7 +20,9 @@ def check_case(seed, proof):
     proof = proof if rng.random() < 0.4 else None
     workers = rng.choice((1, 1, 2, 3))
     timeout = 0.03 if mode == "walk" else 60
-    result = tg.solve(clauses, workers=workers, mode=mode, seed=seed, options=options, proof=proof, timeout=timeout)
+    result = tg.solve(
+        clauses, workers=workers, mode=mode, seed=seed, options=options, proof=proof, timeout=timeout
+    )
     if mode == "walk":
         assert result.status is not tg.Status.UNSAT
     else:

@@ -51,7 +51,9 @@ def test_a_model_from_deep_in_the_tree_satisfies_the_input():
 def test_one_proof_covers_the_whole_tree(tmp_path, workers, proof_format):
     options = EAGER | {"top_level": 1, "top_level_steps": 20_000}
     proof = tmp_path / "proof"
-    result = tg.solve(WAERDEN, mode="tree", workers=workers, proof=proof, proof_format=proof_format, options=options)
+    result = tg.solve(
+        WAERDEN, mode="tree", workers=workers, proof=proof, proof_format=proof_format, options=options
+    )
     assert result.stats.closed_nodes > 5
     assert is_verified(WAERDEN, proof)
     assert (b"\0" in proof.read_bytes()) == (proof_format == "binary")

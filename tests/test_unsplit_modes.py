@@ -17,7 +17,9 @@ SHORT_SLICES = {"portfolio_steps": 50_000, "share_interval": 50}
 
 
 def test_threads_share_clauses_within_a_slice():
-    result = tg.solve(MITER, mode="portfolio", workers=2, options={"portfolio_steps": 10**9, "share_interval": 20})
+    result = tg.solve(
+        MITER, mode="portfolio", workers=2, options={"portfolio_steps": 10**9, "share_interval": 20}
+    )
     assert result.status is tg.Status.UNSAT
     assert result.stats.splits == 0
     assert result.stats.counts["imported_clauses"] > 0
@@ -41,9 +43,14 @@ def test_what_the_user_sets_holds_for_every_solver():
     assert {setup.options["stable"] for setup in (event.branch, *event.unsplit)} == {1}
 
 
-@pytest.mark.parametrize(("shape", "walkers"), [(Shape(True, True), 5), (Shape(True, False), 3), (Shape(), 0)])
+@pytest.mark.parametrize(
+    ("shape", "walkers"), [(Shape(True, True), 5), (Shape(True, False), 3), (Shape(), 0)]
+)
 def test_uniform_formulas_turn_members_to_local_search(shape, walkers):
-    assert sum(member.walks for member in first_event(None, Settings(mode="portfolio"), shape, 6).unsplit) == walkers
+    assert (
+        sum(member.walks for member in first_event(None, Settings(mode="portfolio"), shape, 6).unsplit)
+        == walkers
+    )
 
 
 def test_uniform_random_formulas_are_told_from_structured_ones():

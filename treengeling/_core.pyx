@@ -182,7 +182,8 @@ cdef class Node:
         return call.result
 
     cdef Literal present(self, int32_t literal) except? 0:
-        if not 0 < abs(literal) <= self.solver.externals.inward.size or is_gone(&self.solver, from_signed(literal)):
+        cdef int32_t variables = self.solver.externals.inward.size
+        if not 0 < abs(literal) <= variables or is_gone(&self.solver, from_signed(literal)):
             raise ValueError(f"the node has no literal {literal}")
         return to_internal(&self.solver, from_signed(literal))
 

@@ -25,10 +25,10 @@ def solve(
     """Decide a formula. A model has been checked against the input clauses before it is returned.
 
     Args:
-        formula: a DIMACS path or open file, an iterable of clauses, a NumPy array, or an object with `.clauses`.
+        formula: a DIMACS path or open file, an iterable of clauses, an array, or an object with `.clauses`.
         workers: by default, the cores that this process may use, or the cluster's CPUs.
-        ray: run on Ray actors. `local` starts a private instance; `auto`, `HOST:PORT` and `ray://...` connect.
-        mode: `auto`, or `tree` to split whether or not that is seen to pay.
+        ray: use Ray actors. `local` starts a private instance; `auto`, `HOST:PORT` and `ray://...` connect.
+        mode: `auto`; `tree` always splits; `portfolio` never does; `walk` is local search alone.
         timeout: seconds after which the status is UNKNOWN.
         proof: where to write a DRAT proof, in `proof_format` `binary` or `text`.
         stats: where to write the statistics as JSON.

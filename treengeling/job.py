@@ -95,13 +95,17 @@ class Job:
             conflicts=self._counts["conflicts"],
             propagations=self._counts["propagations"],
             progress=tree.progress if self._status is Status.UNKNOWN else 1.0,
-            utilization=min(self._busy_seconds / self._workers / max(seconds - self._startup_seconds, 1e-9), 1.0),
+            utilization=min(
+                self._busy_seconds / self._workers / max(seconds - self._startup_seconds, 1e-9), 1.0
+            ),
             resumed=False,
             counts=dict(self._counts),
         )
         return Result(self._status, self._model, stats)
 
-    def _open_output(self, files: ExitStack, path: StrPath | None, purpose: str, *others: object) -> OutputFile | None:
+    def _open_output(
+        self, files: ExitStack, path: StrPath | None, purpose: str, *others: object
+    ) -> OutputFile | None:
         if path is None:
             return None
         output = files.enter_context(closing(OutputFile(path, purpose)))
@@ -117,7 +121,9 @@ class Job:
             self._workers = len(executor.hosts)
             try:
                 formula = load_formula(self._source, strict=self._settings.strict, poll=self._check_time)
-                log.info("%d variables, %d clauses, %d workers", formula.variables, formula.clauses, self._workers)
+                log.info(
+                    "%d variables, %d clauses, %d workers", formula.variables, formula.clauses, self._workers
+                )
                 if self._settings.off_for_proof:
                     log.info("off while a proof is written: %s", ", ".join(self._settings.off_for_proof))
                 self._solve(formula, executor, TreeProof(proof_sinks(formula, self._settings, proof_file)))
@@ -144,7 +150,12 @@ class Job:
             finish = Finish(self._in_background(root.simplify))
             if finish.status is Status.UNKNOWN:
                 events = [self._in_background(lambda: self._clone(root))]
-                log.info("after %d root rounds: %d variables, %d clauses", root.rounds, root.node.variables, root.node.clauses)
+                log.info(
+                    "after %d root rounds: %d variables, %d clauses",
+                    root.rounds,
+                    root.node.variables,
+                    root.node.clauses,
+                )
                 finish = self._run_scheduler(events, executor, proof)
         finally:
             self._counts.update(root.node.statistics())

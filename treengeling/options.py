@@ -34,7 +34,9 @@ TREE_OPTIONS = (
     Option("max_conflicts", 100_000, 1, MANY, "highest conflict limit of a slice"),
     switch("eager", True, "hold the conflict limit at its lowest while open nodes are few"),
     Option("nodes_per_worker", 8, 1, 10_000, "open nodes that eager splitting aims for"),
-    Option("memory", 0, 0, MANY, "MB of nodes on a machine at which splitting stops; 0: a third of its memory"),
+    Option(
+        "memory", 0, 0, MANY, "MB of nodes on a machine at which splitting stops; 0: a third of its memory"
+    ),
     switch("top_level", True, "search the unsplit formula beside the tree"),
     Option("top_level_steps", 5_000_000, 1, MANY, "steps in a slice of the top-level worker"),
     Option("share_size", 30, 0, MANY, "longest clause that the portfolio shares"),
@@ -52,12 +54,16 @@ SEARCH_OPTIONS = (
     switch("minimize", True, "minimise learned clauses recursively"),
     switch("shrink", True, "shrink learned clauses level by level"),
     switch("on_the_fly", True, "strengthen and subsume during conflict analysis"),
-    Option("chronological", 100, 0, MANY, "backtrack one level in place of a longer jump than this; 0: never"),
+    Option(
+        "chronological", 100, 0, MANY, "backtrack one level in place of a longer jump than this; 0: never"
+    ),
     Option("restart_interval", 1, 1, MANY, "fewest conflicts between focused restarts"),
     Option("restart_margin", 10, 0, 1000, "percent by which the fast glue average must pass the slow one"),
     Option("stable_restart_interval", 1024, 1, MANY, "conflicts that reluctant doubling counts in"),
     switch("reuse_trail", True, "keep the decisions that a restart would make again"),
-    Option("target_phases", 1, 0, 2, "follow the longest conflict-free trail: 0 no, 1 in stable mode, 2 always"),
+    Option(
+        "target_phases", 1, 0, 2, "follow the longest conflict-free trail: 0 no, 1 in stable mode, 2 always"
+    ),
     switch("rephase", True, "reset the saved phases now and then"),
     Option("rephase_interval", 1_000, 1, MANY, "conflicts by which the rephasing interval grows"),
     Option("reduce_interval", 1_000, 1, MANY, "conflicts before the first reduction of learned clauses"),
@@ -69,7 +75,9 @@ SEARCH_OPTIONS = (
     switch("tabula_rasa", False, "forget them when the variables fall below 25%, or the clauses below 50%"),
     Option("agility", 0, 0, 100, "skip restarts while more than this percent of phases flip; 0: never"),
     switch("saturating", False, "skip restarts while the decision height is at most 70% above the glue"),
-    Option("rephase_walk", 50, 0, 100_000, "steps of local search for rephasing, per mille of the search steps"),
+    Option(
+        "rephase_walk", 50, 0, 100_000, "steps of local search for rephasing, per mille of the search steps"
+    ),
     switch("prune", False, "satisfaction-driven clause learning, in one solver of the unsplit formula"),
     Option("prune_effort", 10_000, 1, 100_000, "its steps, per mille of the search steps"),
     Option("prune_levels", 3, 1, MANY, "most decisions that it rules out at once"),
@@ -81,11 +89,19 @@ SEARCH_OPTIONS = (
 INPROCESSING_OPTIONS = (
     switch("simplify", True, "run inprocessing rounds during search"),
     Option("simplify_interval", 2_000, 1, MANY, "fewest conflicts between rounds"),
-    Option("simplify_patience", 4, 0, 1000, "search steps due for each that a round spent on passes over the formula"),
+    Option(
+        "simplify_patience",
+        4,
+        0,
+        1000,
+        "search steps due for each that a round spent on passes over the formula",
+    ),
     switch("simplify_branches", False, "run a round after every split, beside those that are due"),
     switch("equivalences", True, "substitute equivalent literals"),
     *inprocessor("probe", True, 20, "probe for failed literals"),
-    Option("hyper_binary", 0, 0, 1000, "hyper-binary resolvents a round that subsume nothing, per 100 variables"),
+    Option(
+        "hyper_binary", 0, 0, 1000, "hyper-binary resolvents a round that subsume nothing, per 100 variables"
+    ),
     *inprocessor("vivify", True, 200, "vivify clauses"),
     *inprocessor("subsume", True, 50, "subsume and strengthen clauses"),
     *inprocessor("eliminate", True, 100, "eliminate variables by resolution"),
@@ -114,7 +130,9 @@ INPROCESSING_OPTIONS = (
 
 LOOKAHEAD_OPTIONS = (
     Option("lookahead_depth", 1_000, 0, MANY, "depth to which splits use tree-based look-ahead"),
-    Option("lookahead_deep", 0, 0, 1, "measure below that depth: 0 relevance, 1 Jeroslow-Wang"),
+    Option(
+        "lookahead_deep", 0, 0, 2, "measure below that depth: 0 relevance, 1 Jeroslow-Wang, 2 local search"
+    ),
     Option("lookahead_candidates", 300, 1, MANY, "most variables that are looked at"),
     Option("lookahead_decay", 30, 1, 100, "percent of its weight that a clause keeps for one more literal"),
     Option("lookahead_assigned", 10, 0, MANY, "weight of an implied literal, per mille"),

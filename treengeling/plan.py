@@ -62,10 +62,12 @@ def first_event(snapshot: Snapshot, settings: Settings, shape: Shape, workers: i
         return RootSimplified(snapshot, branch, tuple(members))
     if not settings.values["top_level"]:
         return RootSimplified(snapshot, branch)
-    # On a uniform random formula the tree refutes far sooner than one solver can, so only a model is left to find.
+    # The tree refutes a uniform random formula far sooner than one solver, which had better seek a model.
     walks = shape.uniform and settings.mode == "auto" and bool(settings.values["walk"])
     units = 0 if settings.values["prune"] else 1
-    return RootSimplified(snapshot, branch, (Setup(settings.core_options(), True, settings.seed, walks, units),))
+    return RootSimplified(
+        snapshot, branch, (Setup(settings.core_options(), True, settings.seed, walks, units),)
+    )
 
 
 def _learners(mode: str, shape: Shape, workers: int) -> int:

@@ -58,7 +58,9 @@ class Root:
             changed = self.node.simplify(full_strength)
             self.rounds += 1
             self._proof.append(self.node.take_proof())
-            log.debug("round %d: %d variables, %d clauses", self.rounds, self.node.variables, self.node.clauses)
+            log.debug(
+                "round %d: %d variables, %d clauses", self.rounds, self.node.variables, self.node.clauses
+            )
             if full_strength and not changed:
                 return
             full_strength = not changed

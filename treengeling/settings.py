@@ -92,7 +92,12 @@ def _integer(name: str, value: int, low: int, high: int) -> int:
 
 
 def _is_duration(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and not math.isnan(value) and float(value) >= 0
+    return (
+        isinstance(value, Real)
+        and not isinstance(value, bool)
+        and not math.isnan(value)
+        and float(value) >= 0
+    )
 
 
 def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

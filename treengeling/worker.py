@@ -45,9 +45,13 @@ class Worker:
             event = self._run_unsplit(node, command)
         else:
             event = self._run_branch(node, command)
-        counts = {name: value - before[name] for name, value in node.statistics().items() if value != before[name]}
+        counts = {
+            name: value - before[name] for name, value in node.statistics().items() if value != before[name]
+        }
         steps = counts.get("steps", 0) + counts.get("upkeep_steps", 0)
-        return replace(event, counts=counts, steps=steps, memory=node.memory, seconds=time.perf_counter() - start)
+        return replace(
+            event, counts=counts, steps=steps, memory=node.memory, seconds=time.perf_counter() - start
+        )
 
     def _set_up(self, node: NodeId, setup: Setup) -> None:
         self.nodes[node].configure(setup.options)

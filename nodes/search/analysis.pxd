@@ -3,7 +3,9 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from treengeling.nodes.base.memory cimport allocate, release
-from treengeling.nodes.base.vectors cimport Keys, Words, no_keys, no_words, release_keys, release_words, reserve
+from treengeling.nodes.base.vectors cimport (
+    Keys, Words, no_keys, no_words, release_keys, release_words, reserve,
+)
 
 
 # `Assignment.marks`

@@ -43,7 +43,8 @@ cdef bint return_to_conflict_level(Solver* solver) noexcept nogil:
     """Go back to the highest level in the conflict. False if nothing is left to analyse."""
     cdef Span conflict = conflict_literals(solver)
     cdef uint32_t level = solver.trail.level
-    if level and level_of(&solver.trail, conflict.data[0]) == level == level_of(&solver.trail, conflict.data[1]):
+    cdef uint32_t second_level = level_of(&solver.trail, conflict.data[1])
+    if level and level_of(&solver.trail, conflict.data[0]) == level == second_level:
         return True
 
     cdef ClauseRef ref = solver.conflict.ref
@@ -55,7 +56,7 @@ cdef bint return_to_conflict_level(Solver* solver) noexcept nogil:
         watch_pair(&solver.watches, conflict.data[0], conflict.data[1], ref)
 
     level = level_of(&solver.trail, conflict.data[0])
-    cdef uint32_t second_level = level_of(&solver.trail, conflict.data[1])
+    second_level = level_of(&solver.trail, conflict.data[1])
     if not level:
         refute(solver)
     elif level == second_level:

@@ -94,7 +94,8 @@ cdef uint32_t walk_phases(Solver* solver, uint64_t steps, bint restarts) noexcep
 
 cdef void improve_phases(Solver* solver) noexcept nogil:
     """The walk of a rephasing. It waits until its budget is worth building the walker for."""
-    cdef uint64_t steps = (search_steps(solver) - solver.phases.walked_at) * solver.options.rephase_walk // 1000
+    cdef uint64_t searched = search_steps(solver) - solver.phases.walked_at
+    cdef uint64_t steps = searched * solver.options.rephase_walk // 1000
     cdef uint64_t before = solver.statistics.steps
     if steps <= 4 * solver.irredundant:
         return

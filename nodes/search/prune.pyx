@@ -9,7 +9,9 @@ been removed or added.
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, negate, negate_if, positive, variable_of
+from treengeling.nodes.base.literals cimport (
+    NO_LITERAL, Literal, Value, negate, positive, variable_of,
+)
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport Words, no_words, pop, push, release_words
 from treengeling.nodes.clauses cimport add_clause, assert_first_literal
@@ -43,7 +45,9 @@ cdef void prune_or_decide(Solver* solver) noexcept nogil:
         return
     literal = positive(next_variable(solver))
     solver.statistics.decisions += 1
-    open_level(&solver.trail, negate_if(literal, implications(solver, negate(literal)) > implications(solver, literal)))
+    if implications(solver, negate(literal)) > implications(solver, literal):
+        literal = negate(literal)
+    open_level(&solver.trail, literal)
 
 
 cdef uint32_t implications(const Solver* solver, Literal literal) noexcept nogil:

@@ -60,7 +60,9 @@ cdef void remove_least_useful(Solver* solver) noexcept nogil:
         if not is_redundant(clause):
             continue
         if not is_protected(solver, clause):
-            push_key(&candidates, UINT32_MAX - (<uint32_t> clause.glue << 16 | min(clause.size, 0xffffu)), scan.ref)
+            push_key(
+                &candidates, UINT32_MAX - (<uint32_t> clause.glue << 16 | min(clause.size, 0xffffu)), scan.ref
+            )
         clause.used -= clause.used > 0
     sort_keys(&candidates)
 

@@ -33,7 +33,9 @@ cdef struct Extractor:
 cdef Words extract_at_most(Solver* solver, Occurrences* occurrences, const Turn* turn) noexcept nogil:
     """The constraints found, and with them the other clauses that have one of their variables."""
     cdef size_t bytes = 2 * solver.variables * sizeof(uint32_t)
-    cdef Extractor extractor = Extractor(occurrences, <uint32_t*> allocate(bytes), <uint32_t*> allocate(bytes), no_words())
+    cdef Extractor extractor = Extractor(
+        occurrences, <uint32_t*> allocate(bytes), <uint32_t*> allocate(bytes), no_words()
+    )
     cdef Words constraints = no_words()
     cdef Scan scan = start_scan()
     cdef Literal literal
@@ -63,7 +65,9 @@ cdef void append(Words* constraints, Span members, uint32_t bound) noexcept nogi
         push(constraints, negate(literal))
 
 
-cdef void grow_constraint(Solver* solver, Extractor* extractor, const Clause* seed, Words* constraints) noexcept nogil:
+cdef void grow_constraint(
+    Solver* solver, Extractor* extractor, const Clause* seed, Words* constraints
+) noexcept nogil:
     cdef Words* members = &extractor.members
     cdef Literal literal
     members.size = 0

@@ -113,15 +113,17 @@ cdef void take_constraints(Solver* solver, Reasoner* reasoner, Literal literal, 
             push(taken, entry.tag)
 
 
-cdef bint add_sum(Solver* solver, Reasoner* reasoner, uint32_t first_offset, uint32_t second_offset) noexcept nogil:
+cdef bint add_sum(
+    Solver* solver, Reasoner* reasoner, uint32_t first, uint32_t second
+) noexcept nogil:
     cdef Words* constraints = &reasoner.constraints
     cdef size_t offset = constraints.size
-    reserve(
-        constraints,
-        AT_MOST_WORDS + at_most_at(constraints, first_offset).size + at_most_at(constraints, second_offset).size,
-    )
+    cdef size_t most = at_most_at(constraints, first).size + at_most_at(constraints, second).size
+    reserve(constraints, AT_MOST_WORDS + most)
     cdef AtMost* total = at_most_at(constraints, offset)
-    write_sum(total, at_most_at(constraints, first_offset), at_most_at(constraints, second_offset), reasoner.marks)
+    write_sum(
+        total, at_most_at(constraints, first), at_most_at(constraints, second), reasoner.marks
+    )
     solver.statistics.steps += 1 + total.size // LITERALS_PER_STEP
     if total.bound >= <int32_t> total.size or total.size > MAX_SIZE and total.bound > 0:
         return False

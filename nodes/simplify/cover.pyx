@@ -57,7 +57,9 @@ cdef void eliminate_covered(Solver* solver, Turn* turn) noexcept nogil:
             push_key(&schedule, UINT32_MAX - scan.clause.size, scan.ref)
     sort_keys(&schedule)
     while turn.cursor < schedule.size and may_continue(solver, turn):
-        turn.successes += try_clause(solver, &coverer, clause_at(&solver.arena, payload_at(&schedule, turn.cursor)))
+        turn.successes += try_clause(
+            solver, &coverer, clause_at(&solver.arena, payload_at(&schedule, turn.cursor))
+        )
         turn.cursor += 1
     if turn.cursor >= schedule.size:
         turn.cursor = 0

@@ -38,7 +38,9 @@ cdef inline void start_gate(Words* gates, uint32_t kind, uint32_t size, Literal 
     push(gates, output)
 
 
-cdef void add_and_gates(Solver* solver, uint8_t* marks, Literal output, const List* lists, Words* gates) noexcept nogil:
+cdef void add_and_gates(
+    Solver* solver, uint8_t* marks, Literal output, const List* lists, Words* gates
+) noexcept nogil:
     cdef Clause* clause
     cdef Literal literal
     cdef Watch entry

@@ -21,7 +21,8 @@ from treengeling.nodes.simplify.occurrences cimport (
 from treengeling.nodes.simplify.turns cimport may_continue
 from treengeling.nodes.solver cimport FROZEN, REMOVED, TO_ELIMINATE, is_active
 from treengeling.nodes.state.arena cimport (
-    IN_GATE, NO_CLAUSE, UNTRACED, Clause, ClauseRef, Scan, Span, is_redundant, literals_of, next_clause, span_of,
+    IN_GATE, NO_CLAUSE, UNTRACED, Clause, ClauseRef, Scan, Span, is_redundant, literals_of, next_clause,
+    span_of,
     start_scan,
 )
 from treengeling.nodes.state.heap cimport Heap, insert, new_heap, pop_top, release_heap, set_score
@@ -180,7 +181,9 @@ cdef inline uint32_t resolve(
     return end - start
 
 
-cdef void replace_by_resolvents(Solver* solver, Eliminator* eliminator, Literal pivot, uint8_t flags) noexcept nogil:
+cdef void replace_by_resolvents(
+    Solver* solver, Eliminator* eliminator, Literal pivot, uint8_t flags
+) noexcept nogil:
     cdef Occurrences* occurrences = &eliminator.occurrences
     cdef uint32_t* resolvent = eliminator.resolvents.data
     cdef uint32_t* end = resolvent + eliminator.resolvents.size

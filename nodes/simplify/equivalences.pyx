@@ -53,12 +53,13 @@ cdef void substitute_equivalences(Solver* solver, Turn* turn) noexcept nogil:
 
 cdef void explore(Solver* solver, Components* graph, Literal root) noexcept nogil:
     cdef Literal literal
-    cdef uint32_t index
+    cdef uint32_t index, resume
     cdef Watch watch
     enter(solver, graph, root)
     while graph.path.size:
         literal = graph.path.data[graph.path.size - 2]
-        for index in range(graph.path.data[graph.path.size - 1], watch_count(&solver.watches, negate(literal))):
+        resume = graph.path.data[graph.path.size - 1]
+        for index in range(resume, watch_count(&solver.watches, negate(literal))):
             watch = watches_of(&solver.watches, negate(literal))[index]
             if not is_binary(watch) or solver.trail.values[watch.blocker]:
                 continue

@@ -14,6 +14,10 @@ cdef struct IfThenElse:
 
 
 cdef uint64_t* flag_gate(Solver* solver, Occurrences* occurrences, Literal output) noexcept nogil
-cdef uint32_t mark_and_inputs(Solver* solver, uint8_t* marks, Literal output, List opposite, bint mark) noexcept nogil
+cdef uint32_t mark_and_inputs(
+    Solver* solver, uint8_t* marks, Literal output, List opposite, bint mark
+) noexcept nogil
 cdef bint has_only_marked(const uint8_t* marks, const Clause* clause, Literal output) noexcept nogil
-cdef bint find_if_then_else(Solver* solver, Literal output, const List* lists, IfThenElse* gate) noexcept nogil
+cdef bint find_if_then_else(
+    Solver* solver, Literal output, const List* lists, IfThenElse* gate
+) noexcept nogil

@@ -38,7 +38,9 @@ cdef uint64_t* flag_gate(Solver* solver, Occurrences* occurrences, Literal outpu
     return NULL
 
 
-cdef uint32_t mark_and_inputs(Solver* solver, uint8_t* marks, Literal output, List opposite, bint mark) noexcept nogil:
+cdef uint32_t mark_and_inputs(
+    Solver* solver, uint8_t* marks, Literal output, List opposite, bint mark
+) noexcept nogil:
     """Set the mark of -a for each clause (-output, a). Returns their number."""
     cdef uint32_t count = 0
     cdef Watch entry
@@ -58,7 +60,9 @@ cdef bint has_only_marked(const uint8_t* marks, const Clause* clause, Literal ou
     return True
 
 
-cdef uint32_t flag_and(Solver* solver, uint8_t* marks, Literal output, List own, List opposite) noexcept nogil:
+cdef uint32_t flag_and(
+    Solver* solver, uint8_t* marks, Literal output, List own, List opposite
+) noexcept nogil:
     """Find (output, -a, -b, ...) with (-output, a), (-output, b), ... Returns the number of inputs."""
     cdef Clause* base = NULL
     cdef Clause* clause
@@ -81,7 +85,9 @@ cdef uint32_t flag_and(Solver* solver, uint8_t* marks, Literal output, List own,
     return base.size - 1
 
 
-cdef bint find_if_then_else(Solver* solver, Literal output, const List* lists, IfThenElse* gate) noexcept nogil:
+cdef bint find_if_then_else(
+    Solver* solver, Literal output, const List* lists, IfThenElse* gate
+) noexcept nogil:
     """`lists` are those of the output and of its negation."""
     cdef Clause** clauses = gate.clauses
     cdef Literal literal

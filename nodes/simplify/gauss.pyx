@@ -10,7 +10,8 @@ from treengeling.nodes.base.intrinsics cimport count_bits, lowest_bit
 from treengeling.nodes.base.literals cimport Literal, Variable, literal_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
-    Keys, Words, no_keys, no_words, payload_at, push, push_key, rank_at, release_keys, release_words, sort_keys,
+    Keys, Words, no_keys, no_words, payload_at, push, push_key, rank_at, release_keys, release_words,
+    sort_keys,
 )
 from treengeling.nodes.clauses cimport add_clause
 from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
@@ -104,7 +105,9 @@ cdef bint is_known(System* system, const Variable* variables, uint32_t size) noe
     return known
 
 
-cdef bint fill_matrix(System* system, const Words* parities, const Keys* grouped, size_t start, size_t end) noexcept nogil:
+cdef bint fill_matrix(
+    System* system, const Words* parities, const Keys* grouped, size_t start, size_t end
+) noexcept nogil:
     """False if it would be too large."""
     cdef Parity* parity
     cdef Variable variable
@@ -201,7 +204,9 @@ cdef uint32_t export_equal_rows(Solver* solver, System* system) noexcept nogil:
     return exported
 
 
-cdef bint export_if_short(Solver* solver, System* system, const uint64_t* row, uint32_t max_size) noexcept nogil:
+cdef bint export_if_short(
+    Solver* solver, System* system, const uint64_t* row, uint32_t max_size
+) noexcept nogil:
     cdef Variable variables[MAX_PARITY_SIZE]
     cdef uint32_t size = 0
     cdef uint64_t bits

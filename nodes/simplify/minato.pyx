@@ -66,7 +66,9 @@ cdef inline uint64_t input_word(uint32_t input, int word) noexcept nogil:
     return ~0ULL if word >> (input - WORD_INPUTS) & 1 else 0
 
 
-cdef bint tabulate(Solver* solver, Cover* cover, Literal pivot, List entries, Table* falsified) noexcept nogil:
+cdef bint tabulate(
+    Solver* solver, Cover* cover, Literal pivot, List entries, Table* falsified
+) noexcept nogil:
     """The points where one of the clauses has only the pivot's variable left to satisfy it."""
     cdef Table points
     cdef Clause* clause
@@ -86,7 +88,7 @@ cdef bint tabulate(Solver* solver, Cover* cover, Literal pivot, List entries, Ta
             if input == MAX_INPUTS:
                 return False
             for word in range(WORDS):
-                points.words[word] &= input_word(input, word) if is_negative(literal) else ~input_word(input, word)
+                points.words[word] &= input_word(input, word) ^ (0 if is_negative(literal) else ~0ULL)
         for word in range(WORDS):
             falsified.words[word] |= points.words[word]
     return True
@@ -133,7 +135,9 @@ cdef Table cofactor(Table table, uint32_t input, bint value) noexcept nogil:
     return result
 
 
-cdef Table cover_between(Cover* cover, Table lower, Table upper, uint32_t inputs, uint32_t size) noexcept nogil:
+cdef Table cover_between(
+    Cover* cover, Table lower, Table upper, uint32_t inputs, uint32_t size
+) noexcept nogil:
     """Cover all of `lower` and nothing outside `upper`, over the first inputs. Returns what is covered."""
     cdef Table lowers[2]
     cdef Table uppers[2]

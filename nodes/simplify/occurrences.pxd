@@ -34,9 +34,13 @@ cdef struct List:
 cdef Occurrences connect_clauses(Solver* solver, Selection selection) noexcept nogil
 cdef void release_occurrences(Occurrences* occurrences) noexcept nogil
 cdef List live_occurrences(Solver* solver, Occurrences* occurrences, Literal literal) noexcept nogil
-cdef ClauseRef add_occurring(Solver* solver, Occurrences* occurrences, Span literals, uint8_t flags) noexcept nogil
+cdef ClauseRef add_occurring(
+    Solver* solver, Occurrences* occurrences, Span literals, uint8_t flags
+) noexcept nogil
 cdef void remove_occurring(Solver* solver, Occurrences* occurrences, Clause* clause) noexcept nogil
-cdef void strengthen_occurring(Solver* solver, Occurrences* occurrences, ClauseRef ref, Literal literal) noexcept nogil
+cdef void strengthen_occurring(
+    Solver* solver, Occurrences* occurrences, ClauseRef ref, Literal literal
+) noexcept nogil
 cdef Clause* find_ternary(Solver* solver, List entries, Literal first, Literal second) noexcept nogil
 cdef void propagate_occurring(Solver* solver, Occurrences* occurrences) noexcept nogil
 
@@ -60,7 +64,9 @@ cdef inline void set_marks(uint8_t* marks, const Clause* clause, uint8_t mark) n
         marks[literal] = mark
 
 
-cdef inline Literal compare_with_marked(const uint8_t* marks, const Clause* clause, uint32_t size) noexcept nogil:
+cdef inline Literal compare_with_marked(
+    const uint8_t* marks, const Clause* clause, uint32_t size
+) noexcept nogil:
     """Compare a clause with the marked one, where the shorter of the two has `size` literals.
 
     SUBSET if the shorter subsumes the other. If it would but for one literal of opposite sign, that
@@ -86,7 +92,9 @@ cdef inline Literal partner(const Clause* binary, Literal literal) noexcept nogi
     return literals_of(binary)[0] ^ literals_of(binary)[1] ^ literal
 
 
-cdef inline bint resolves_to_tautology(const uint8_t* marks, const Clause* other, Literal pivot) noexcept nogil:
+cdef inline bint resolves_to_tautology(
+    const uint8_t* marks, const Clause* other, Literal pivot
+) noexcept nogil:
     """With the marked clause, which has the pivot."""
     cdef Literal literal
     for literal in literals_of(other)[:other.size]:

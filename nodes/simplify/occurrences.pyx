@@ -8,7 +8,8 @@ from treengeling.nodes.base.vectors cimport no_words, push, release_words
 from treengeling.nodes.clauses cimport add_clause, remove_clause, rewrite_clause
 from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
 from treengeling.nodes.state.arena cimport (
-    MAX_GLUE, NO_CLAUSE, Scan, contains, is_garbage, is_redundant, next_clause, span_of, span_of_words, start_scan,
+    MAX_GLUE, NO_CLAUSE, Scan, contains, is_garbage, is_redundant, next_clause, span_of, span_of_words,
+    start_scan,
 )
 from treengeling.nodes.state.watches cimport lay_out_lists, push_watch, remove_watch, watch_count, watches_of
 
@@ -73,7 +74,9 @@ cdef List live_occurrences(Solver* solver, Occurrences* occurrences, Literal lit
     return List(entries, occurrences.counts[literal])
 
 
-cdef ClauseRef add_occurring(Solver* solver, Occurrences* occurrences, Span literals, uint8_t flags) noexcept nogil:
+cdef ClauseRef add_occurring(
+    Solver* solver, Occurrences* occurrences, Span literals, uint8_t flags
+) noexcept nogil:
     cdef ClauseRef ref = add_clause(solver, literals, flags, MAX_GLUE)
     if ref != NO_CLAUSE:
         connect(solver, occurrences, ref)

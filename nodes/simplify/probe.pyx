@@ -19,7 +19,8 @@ from treengeling.nodes.state.arena cimport (
     REDUNDANT, Clause, ClauseRef, Span, clause_at, contains, is_garbage, is_redundant, literals_of, span_of,
 )
 from treengeling.nodes.state.trail cimport (
-    BY_BINARY, BY_CLAUSE, BY_REDUNDANT_BINARY, DECIDED, Assignment, Trail, assignment_of, level_of, open_level,
+    BY_BINARY, BY_CLAUSE, BY_REDUNDANT_BINARY, DECIDED, Assignment, Trail, assignment_of, level_of,
+    open_level,
     undo_probes,
 )
 from treengeling.nodes.state.watches cimport Watch, is_binary, watch_count, watches_of
@@ -35,7 +36,8 @@ cdef struct Prober:
 cdef void probe_roots(Solver* solver, Turn* turn) noexcept nogil:
     cdef uint32_t literals = 2 * solver.variables
     cdef Prober prober = Prober(
-        <Literal*> allocate(solver.variables * sizeof(Literal)), <uint32_t*> allocate(literals * sizeof(uint32_t)),
+        <Literal*> allocate(solver.variables * sizeof(Literal)),
+        <uint32_t*> allocate(literals * sizeof(uint32_t)),
         solver.variables * solver.options.hyper_binary // 100, no_words(),
     )
     cdef Literal literal = 0
@@ -104,7 +106,7 @@ cdef uint32_t remove_tautologies(Solver* solver, const Prober* prober) noexcept 
     for ref in prober.watched.data[:prober.watched.size]:
         clause = clause_at(&solver.arena, ref)
         for literal in literals_of(clause)[:0 if is_garbage(clause) else clause.size]:
-            if solver.trail.values[literal] > 0 and follows_by_binaries(&solver.trail, literal, is_redundant(clause)):
+            if follows_by_binaries(&solver.trail, literal, is_redundant(clause)):
                 remove_clause(solver, clause)
                 removed += 1
                 break
@@ -114,12 +116,16 @@ cdef uint32_t remove_tautologies(Solver* solver, const Prober* prober) noexcept 
 
 cdef bint follows_by_binaries(const Trail* trail, Literal implied, bint redundant_too) noexcept nogil:
     cdef const Assignment* assignment = assignment_of(trail, implied)
+    if trail.values[implied] <= 0:
+        return False
     while assignment.kind == BY_BINARY or assignment.kind == BY_REDUNDANT_BINARY and redundant_too:
         assignment = assignment_of(trail, assignment.reason)
     return assignment.kind == DECIDED
 
 
-cdef Literal common_dominator(const Trail* trail, const Prober* prober, Span clause, Literal implied) noexcept nogil:
+cdef Literal common_dominator(
+    const Trail* trail, const Prober* prober, Span clause, Literal implied
+) noexcept nogil:
     cdef Literal literal, other, common = NO_LITERAL
     for literal in clause.data[:clause.size]:
         if literal == implied or not level_of(trail, literal):

@@ -84,8 +84,13 @@ cdef uint32_t fill_table(const Options* o, Row* rows) noexcept nogil:
     end = add_row(end, "subsume", subsume_clauses, o.subsume * o.subsume_effort, 10, FLAT)
     end = add_row(end, "block", eliminate_blocked, o.block * o.block_effort, 10, FLAT | WAITS)
     end = add_row(end, "eliminate", eliminate_variables, o.eliminate * o.eliminate_effort, 40, FLAT)
-    end = add_row(end, "cover", eliminate_covered, o.cover * o.cover_effort, 1, FLAT | WAITS | WAITS_FOR_BLOCK)
-    end = add_row(end, "add_blocked", add_blocked_binaries, o.add_blocked * o.add_blocked_effort, 1, FLAT | WAITS | ROOT_ONLY)
+    end = add_row(
+        end, "cover", eliminate_covered, o.cover * o.cover_effort, 1, FLAT | WAITS | WAITS_FOR_BLOCK
+    )
+    end = add_row(
+        end, "add_blocked", add_blocked_binaries, o.add_blocked * o.add_blocked_effort, 1,
+        FLAT | WAITS | ROOT_ONLY,
+    )
     end = add_row(end, "walk", walk_as_inprocessor, o.walk * o.walk_effort, 10, UNSPLIT_ONLY)
     return end - rows
 
@@ -142,9 +147,11 @@ cdef bint must_wait(const Solver* solver, uint32_t traits, const Row* rows, uint
     cdef uint32_t row, awaited
     for row in range(count):
         record = &solver.rounds.records[row]
-        awaited = WAITS * (rows[row].run == eliminate_variables) + WAITS_FOR_BLOCK * (rows[row].run == eliminate_blocked)
-        if traits & awaited and rows[row].effort and not record.completions and record.runs < MAX_AWAITED_RUNS:
-            return True
+        awaited = WAITS if rows[row].run == eliminate_variables else 0
+        awaited |= WAITS_FOR_BLOCK if rows[row].run == eliminate_blocked else 0
+        if traits & awaited and rows[row].effort:
+            if not record.completions and record.runs < MAX_AWAITED_RUNS:
+                return True
     return False
 
 
@@ -177,7 +184,9 @@ cdef bint take_turn(Solver* solver, const Row* row, Record* record, Strength str
     return turn.successes or turn.unfinished
 
 
-cdef uint64_t budget(const Solver* solver, const Row* row, const Record* record, Strength strength) noexcept nogil:
+cdef uint64_t budget(
+    const Solver* solver, const Row* row, const Record* record, Strength strength
+) noexcept nogil:
     cdef uint64_t searched = search_steps(solver) - record.search_steps
     cdef uint64_t clauses = LARGE_FORMULA
     if strength != IN_SEARCH:

@@ -57,7 +57,9 @@ cdef void add_implication(Solver* solver, Prober* prober, Literal first, Literal
     add_occurring(solver, &prober.occurrences, Span(&pair[0], 2), 0)
 
 
-cdef void mark_falsified(Solver* solver, Prober* prober, Literal literal, uint8_t mark, Words* marked) noexcept nogil:
+cdef void mark_falsified(
+    Solver* solver, Prober* prober, Literal literal, uint8_t mark, Words* marked
+) noexcept nogil:
     cdef List entries = live_occurrences(solver, &prober.occurrences, negate(literal))
     cdef Literal falsified
     cdef Watch entry
@@ -75,7 +77,9 @@ cdef void unmark(Prober* prober, uint8_t mark, Words* marked) noexcept nogil:
         prober.occurrences.marks[pop(marked)] &= ~mark
 
 
-cdef inline bint is_nearly_falsified(const uint8_t* marks, uint8_t mark, const Clause* clause, Literal* left) noexcept nogil:
+cdef inline bint is_nearly_falsified(
+    const uint8_t* marks, uint8_t mark, const Clause* clause, Literal* left
+) noexcept nogil:
     """`left` is the one literal without the mark, or NO_LITERAL if there is none."""
     cdef Literal literal
     left[0] = NO_LITERAL
@@ -117,6 +121,8 @@ cdef bint implies_simply(Solver* solver, Prober* prober, Literal candidate, Lite
     solver.statistics.steps += entries.size
     mark_falsified(solver, prober, candidate, BY_CANDIDATE, &prober.spare)
     for entry in entries.data[:entries.size]:
-        implies |= is_nearly_falsified(prober.occurrences.marks, BY_CANDIDATE, listed_clause(solver, entry), &left)
+        implies |= is_nearly_falsified(
+            prober.occurrences.marks, BY_CANDIDATE, listed_clause(solver, entry), &left
+        )
     unmark(prober, BY_CANDIDATE, &prober.spare)
     return implies

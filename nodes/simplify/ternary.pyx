@@ -29,7 +29,8 @@ cdef void resolve_ternary(Solver* solver, Turn* turn) noexcept nogil:
         for first in range(watch_count(&solver.watches, pivot)):
             for second in range(watch_count(&solver.watches, negate(pivot))):
                 turn.successes += resolve(
-                    solver, &occurrences, pivot, listed_clause(solver, watches_of(&solver.watches, pivot)[first]),
+                    solver, &occurrences, pivot,
+                    listed_clause(solver, watches_of(&solver.watches, pivot)[first]),
                     listed_clause(solver, watches_of(&solver.watches, negate(pivot))[second]),
                 )
             if not may_continue(solver, turn):

@@ -20,12 +20,14 @@ cdef void reduce_transitively(Solver* solver, Turn* turn) noexcept nogil:
     cdef Words queue = no_words()
     cdef Literal literal = 0
     cdef uint32_t index
+    cdef bint is_candidate
     cdef Watch watch
     while next_literal(solver, turn, &literal):
         index = 0
         while index < watch_count(&solver.watches, literal) and may_continue(solver, turn):
             watch = watches_of(&solver.watches, literal)[index]
-            if is_binary(watch) and literal < watch.blocker and has_detour(solver, literal, index, reached, &queue):
+            is_candidate = is_binary(watch) and literal < watch.blocker
+            if is_candidate and has_detour(solver, literal, index, reached, &queue):
                 remove_binary(solver, literal, watch.blocker, flags_of(watch))
                 turn.successes += 1
             else:
@@ -34,7 +36,9 @@ cdef void reduce_transitively(Solver* solver, Turn* turn) noexcept nogil:
     release_words(&queue)
 
 
-cdef bint has_detour(Solver* solver, Literal literal, uint32_t index, uint8_t* reached, Words* queue) noexcept nogil:
+cdef bint has_detour(
+    Solver* solver, Literal literal, uint32_t index, uint8_t* reached, Words* queue
+) noexcept nogil:
     """Search breadth first. An irredundant clause needs a path of irredundant ones."""
     cdef Watch* direct = watches_of(&solver.watches, literal) + index
     cdef uint8_t barred = REDUNDANT & ~flags_of(direct[0])

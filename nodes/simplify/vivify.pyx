@@ -50,12 +50,13 @@ cdef struct Vivifier:
 
 cdef void vivify_clauses(Solver* solver, Turn* turn) noexcept nogil:
     cdef Vivifier vivifier = Vivifier(no_keys(), no_keys(), NULL, no_words(), no_words(), False)
-    cdef uint64_t end = turn.limit
+    cdef uint64_t left, end = turn.limit
     cdef uint32_t tier, shares = TIER_SHARES[0] + TIER_SHARES[1] + TIER_SHARES[2] + TIER_SHARES[3]
     vivifier.counts = <uint32_t*> allocate(2 * solver.variables * sizeof(uint32_t))
     for tier in range(4):
         if solver.statistics.steps < end and not solver.refuted:
-            turn.limit = solver.statistics.steps + (end - solver.statistics.steps) * TIER_SHARES[tier] // shares
+            left = end - solver.statistics.steps
+            turn.limit = solver.statistics.steps + left * TIER_SHARES[tier] // shares
             vivify_tier(solver, &vivifier, <Tier> tier, turn)
         shares -= TIER_SHARES[tier]
     release_keys(&vivifier.schedule)

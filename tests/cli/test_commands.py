@@ -82,7 +82,9 @@ def test_solving_on_threads_never_imports_ray(tmp_path):
 
 
 def test_the_example_splits(tmp_path):
-    formula = subprocess.check_output([sys.executable, PROJECT / "examples/van_der_waerden.py", "97", "3", "10"], text=True)
+    formula = subprocess.check_output(
+        [sys.executable, PROJECT / "examples/van_der_waerden.py", "97", "3", "10"], text=True
+    )
     assert run_command("--mode", "tree", "--stats", "stats", cwd=tmp_path, input=formula).returncode == 20
     assert json.loads((tmp_path / "stats").read_text())["splits"] > 0
 
@@ -124,4 +126,6 @@ def test_the_sample_files_give_their_expected_results(tmp_path):
         run = run_command("-q", SHARED / "dimacs" / name, cwd=tmp_path)
         assert run.returncode == int(code), name
         assert not model or printed_model(run.stdout) == [*map(int, model.split()), 0], name
-        assert [line.split(": ")[1] for line in run.stderr.splitlines()] == message.split(":")[: bool(message)], name
+        assert [line.split(": ")[1] for line in run.stderr.splitlines()] == message.split(":")[
+            : bool(message)
+        ], name

@@ -49,7 +49,9 @@ class TestOnOneInstance:
     def test_the_tree_is_proved_and_the_caller_s_connection_stays_open(self, tmp_path):
         import ray
 
-        result = tg.solve(WAERDEN, ray="auto", mode="tree", proof=tmp_path / "proof", options=EAGER | {"check": 1})
+        result = tg.solve(
+            WAERDEN, ray="auto", mode="tree", proof=tmp_path / "proof", options=EAGER | {"check": 1}
+        )
         assert (result.stats.workers, result.stats.moved_nodes > 0) == (2, True)
         assert is_verified(WAERDEN, tmp_path / "proof")
         assert ray.is_initialized()
@@ -101,7 +103,9 @@ def test_a_private_instance_listens_on_loopback_and_leaves_the_caller_as_it_was(
 def test_an_unreachable_cluster_is_one_line(tmp_path):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))  # ours, and not listening
-        run = run_command("--ray", f"127.0.0.1:{unused.getsockname()[1]}", cwd=tmp_path, input="p cnf 1 1\n1 0\n")
+        run = run_command(
+            "--ray", f"127.0.0.1:{unused.getsockname()[1]}", cwd=tmp_path, input="p cnf 1 1\n1 0\n"
+        )
     assert (run.returncode, run.stdout, len(run.stderr.splitlines())) == (1, "", 1)
     assert "can't reach the Ray cluster" in run.stderr
 

@@ -71,13 +71,19 @@ AND_GATE = [[-1, 2], [-1, 3], [1, -2, -3]]
 CASES = {
     "equivalent literals": Case("equivalences", [[-1, 2], [-2, 3], [-3, 1], [1, 4, 5]], variables),
     "failed literal": Case("probe", [[-1, 2], [-1, 3], [-2, -3]], variables),
-    "subsuming hyper-binary resolvent": Case("probe", [[-1, 2], [-1, -2, 3]], lacks("hyper_binary_resolvents")),
+    "subsuming hyper-binary resolvent": Case(
+        "probe", [[-1, 2], [-1, -2, 3]], lacks("hyper_binary_resolvents")
+    ),
     "hyper-binary resolvent": Case(
         "hyper_binary", [[-1, 2], [-1, 3], [-2, -3, 4]], lacks("hyper_binary_resolvents"), {"probe": 1}
     ),
     "asymmetric tautology": Case("probe", [[-1, 2], [-2, 3], [-1, 3, 4]], clauses),
-    "simple probing": Case("simple_probe", [*AND_GATE, [-4, 2], [-4, 3], [4, -2, -3]], variables, SUBSTITUTING),
-    "tree-based probing": Case("tree_probe", [[-1, 2], [-2, 3], [-1, 4], [-3, -4, 5], [-3, -4, -5]], variables),
+    "simple probing": Case(
+        "simple_probe", [*AND_GATE, [-4, 2], [-4, 3], [4, -2, -3]], variables, SUBSTITUTING
+    ),
+    "tree-based probing": Case(
+        "tree_probe", [[-1, 2], [-2, 3], [-1, 4], [-3, -4, 5], [-3, -4, -5]], variables
+    ),
     "vivification": Case("vivify", [[1, 2, 3], [1, 4], [1, -4]], variables),
     "subsumption": Case("subsume", [[1, 2], [1, 2, 3]], clauses),
     "strengthening": Case("subsume", [[1, 2, 3], [1, 2, -3], [1, -2]], variables),
@@ -90,9 +96,19 @@ CASES = {
     "if-then-else gate": Case(
         "gates", used_often([[-2, -3, 1], [-2, 3, -1], [2, -4, 1], [2, 4, -1]]), variables, ELIMINATING, True
     ),
-    "XOR gate": Case("gates", [*xor(1, 2, 3, 4), [1, 5], [-1, 6], [-1, 7]], lacks("xor_gates"), {**ELIMINATING, "eliminate_bound": 2}, True),
+    "XOR gate": Case(
+        "gates",
+        [*xor(1, 2, 3, 4), [1, 5], [-1, 6], [-1, 7]],
+        lacks("xor_gates"),
+        {**ELIMINATING, "eliminate_bound": 2},
+        True,
+    ),
     "irredundant cover": Case(
-        "eliminate_covers", [[sign, other, 5] for sign in (1, -1) for other in (2, 3, 4)], variables, ELIMINATING, True
+        "eliminate_covers",
+        [[sign, other, 5] for sign in (1, -1) for other in (2, 3, 4)],
+        variables,
+        ELIMINATING,
+        True,
     ),
     "blocked on the way": Case(
         "eliminate_blocked",
@@ -104,7 +120,9 @@ CASES = {
     "transitive reduction": Case("transitive", [[-1, 2], [-2, 3], [-1, 3]], clauses),
     "hidden tautology": Case("unhide", [[-1, 2], [-2, 3], [-1, 3, 4]], clauses),
     "hidden literal": Case("unhide", [[-1, 2], [-2, 4], [-3, 4], [1, 3, 4]], variables),
-    "ternary resolution": Case("ternary", [[-a, b, 3 * a] for a in (1, -1) for b in (2, -2)], variables, SUBSTITUTING),
+    "ternary resolution": Case(
+        "ternary", [[-a, b, 3 * a] for a in (1, -1) for b in (2, -2)], variables, SUBSTITUTING
+    ),
     "congruent ANDs": Case("congruence", twin_circuits("and_", 2), is_open, SUBSTITUTING),
     "congruent XORs": Case("congruence", twin_circuits("xor", 2), is_open, SUBSTITUTING),
     "congruent if-then-elses": Case("congruence", twin_circuits("ite", 3), is_open, SUBSTITUTING),
@@ -116,7 +134,9 @@ CASES = {
     "blocked clause": Case("block", [[1, 2], [-1, -2, 3], [-3, 2], [3, -2]], clauses),
     "covered tautology": Case("cover", [[1, 2, 3], [1, 4], [-4, 2]], clauses, only_first_variable=True),
     "covered clause": Case("cover", families.uniform_random(3, 30, 85, 1), lacks("covered_clauses")),
-    "added blocked clause": Case("add_blocked", [[-1, 2, 3], [-1, 2, 4], [1, -3, -4]], lacks("add_blocked_successes")),
+    "added blocked clause": Case(
+        "add_blocked", [[-1, 2, 3], [-1, 2, 4], [1, -3, -4]], lacks("add_blocked_successes")
+    ),
     "Gaussian refutation": Case("gauss", families.parity_chains(10, 1), is_open),
     "Gaussian unit": Case("gauss", xor(1, 2, 3) + xor(1, 2, 3, 4), variables),
     "Gaussian equivalence": Case("gauss", xor(1, 2, 3, 4, 5) + xor(1, 2, 3, 4, 6), variables, SUBSTITUTING),

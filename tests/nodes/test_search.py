@@ -34,7 +34,9 @@ def solved(formula, **options):
     return node.statistics()
 
 
-@pytest.mark.parametrize(("option", "value", "counter", "beside"), TECHNIQUES, ids=[row[2] for row in TECHNIQUES])
+@pytest.mark.parametrize(
+    ("option", "value", "counter", "beside"), TECHNIQUES, ids=[row[2] for row in TECHNIQUES]
+)
 def test_technique_acts_only_when_on(option, value, counter, beside):
     assert solved(RANDOM, **OFTEN | beside | {option: value})[counter] > 0
     assert solved(RANDOM, **OFTEN | beside | {option: 0})[counter] == 0
@@ -42,7 +44,9 @@ def test_technique_acts_only_when_on(option, value, counter, beside):
 
 @pytest.mark.parametrize("option", ["bump_reasons", "target_phases", "arrange"])
 def test_heuristic_changes_the_search(option):
-    assert solved(HARD, **OFTEN | {option: 1})["decisions"] != solved(HARD, **OFTEN | {option: 0})["decisions"]
+    assert (
+        solved(HARD, **OFTEN | {option: 1})["decisions"] != solved(HARD, **OFTEN | {option: 0})["decisions"]
+    )
 
 
 @pytest.mark.parametrize("option", [0, 1])

@@ -180,7 +180,9 @@ def test_any_order_of_results_closes_the_whole_tree_with_each_node_in_one_place(
 
 def test_the_portfolio_relays_clauses_to_the_other_learners():
     portfolio = Portfolio(Policy())
-    first, second, walker = portfolio.handle(RootSimplified("clone", unsplit=(Setup(), Setup(), Setup(walks=True))))
+    first, second, walker = portfolio.handle(
+        RootSimplified("clone", unsplit=(Setup(), Setup(), Setup(walks=True)))
+    )
     assert portfolio.handle(ended(first, exported=(1, 2, 0)))[0].clauses == ()
     assert portfolio.handle(ended(walker))[0].clauses == ()
     assert portfolio.handle(ended(second))[0].clauses == (1, 2, 0)

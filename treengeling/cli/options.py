@@ -15,4 +15,6 @@ def options_command(markdown: bool) -> None:
         print(layout.format(*["---"] * 4))
     for option in OPTIONS.values():
         span = f"{option.low}..{'' if option.high == MANY else option.high}"
-        print(layout.format(f"`{option.name}`" if markdown else option.name, option.default, span, option.help))
+        print(
+            layout.format(f"`{option.name}`" if markdown else option.name, option.default, span, option.help)
+        )

@@ -20,13 +20,16 @@ LINES_PER_WRITE = 10_000
 
 @click.command(
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="Other commands: `treengeling options` lists the solver options, and `treengeling check FILE PROOF` "
-    "checks a proof. Exit codes: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error, 2 wrong usage.",
+    epilog="Other commands: `treengeling options` lists the solver options, and "
+    "`treengeling check FILE PROOF` checks a proof. "
+    "Exit codes: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error, 2 wrong usage.",
 )
 @click.argument("file", default="-")
 @click.argument("positional_workers", metavar="[WORKERS]", type=int, required=False)
 @click.option("-t", "--workers", type=int, metavar="N", help="Default: the usable cores, or the cluster's.")
-@click.option("--ray", metavar="ADDRESS", help="Run on Ray actors: local, auto, HOST:PORT or ray://HOST:PORT.")
+@click.option(
+    "--ray", metavar="ADDRESS", help="Run on Ray actors: local, auto, HOST:PORT or ray://HOST:PORT."
+)
 @click.option("--mode", type=click.Choice(MODES), default="auto", help="Default: auto.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="Give up with s UNKNOWN.")
 @click.option("--proof", metavar="FILE", help="Write a DRAT proof of unsatisfiability.")
@@ -104,5 +107,7 @@ def _print_model(result: Result) -> None:
         words = list(map(str, result.model[start : start + step].tolist()))
         if len(words) < step:
             words.append("0")
-        lines = (words[first : first + LITERALS_PER_LINE] for first in range(0, len(words), LITERALS_PER_LINE))
+        lines = (
+            words[first : first + LITERALS_PER_LINE] for first in range(0, len(words), LITERALS_PER_LINE)
+        )
         sys.stdout.write("".join(f"v {' '.join(line)}\n" for line in lines))

@@ -44,10 +44,10 @@ class RayExecutor:
     batch_steps = 10_000_000  # some 100 ms, beside a millisecond or two for a call
 
     def __init__(self, workers: int | None, interrupt: Callable[[], None]) -> None:
-        cpus = int(ray.cluster_resources().get("CPU", 0))  # type: ignore[no-untyped-call]
+        cpus = int(ray.cluster_resources().get("CPU", 0))
         self.hosts: Sequence[int] = range(workers or max(cpus, 1))
         # A second thread lets an actor give up a waiting node while it runs another.
-        actor: Any = ray.remote(num_cpus=1, max_concurrency=2)(WorkerActor)
+        actor: Any = ray.remote(WorkerActor).options(num_cpus=1, max_concurrency=2)
         self._actors = [actor.remote() for _ in self.hosts]
         self._pending: list[Any] = []
         try:

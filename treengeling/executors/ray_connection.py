@@ -133,7 +133,9 @@ def _check_reachable(address: str) -> None:
         if not parts.hostname or not port or parts.scheme not in ("", "ray"):
             raise ValueError(address)
     except ValueError:
-        raise ClusterError(f"{address!r} is no Ray address: use local, auto, HOST:PORT or ray://HOST:PORT") from None
+        raise ClusterError(
+            f"{address!r} is no Ray address: use local, auto, HOST:PORT or ray://HOST:PORT"
+        ) from None
     try:
         socket.create_connection((parts.hostname, port), CONNECT_SECONDS).close()
     except OSError as error:

@@ -15,7 +15,9 @@ class Portfolio:
         self.tally = Tally()
 
     def describe(self) -> str:
-        return f"{len(self._inboxes)} solvers learn clauses, {self._members - len(self._inboxes)} search locally"
+        return (
+            f"{len(self._inboxes)} solvers learn clauses, {self._members - len(self._inboxes)} search locally"
+        )
 
     def handle(self, *events: Event) -> list[Command]:
         commands: list[Command] = []

@@ -51,9 +51,10 @@ class Scheduler:
         self.tally = Tally()
 
     def describe(self) -> str:
+        share = self._share.share if self._top_level else 0
         return (
-            f"{self.tally.progress:.4%} closed, {len(self._open)} nodes open, {self.tally.closed_nodes} closed, "
-            f"conflict limit {self._limit.value}, top-level share {self._share.share if self._top_level else 0:.2f}"
+            f"{self.tally.progress:.4%} closed, {len(self._open)} nodes open, "
+            f"conflict limit {self._limit.value}, top-level share {share:.2f}"
         )
 
     def handle(self, *events: Event) -> list[Command]:
@@ -172,7 +173,9 @@ class Scheduler:
         host = self._hosts[self._host_of[worker]]
         broaden = host.nodes < host.target
         starving = any(not self._hosts[other].ready for other in self._hungry)
-        limit = self._policy.min_conflicts if self._policy.eager and (broaden or starving) else self._limit.value
+        limit = (
+            self._policy.min_conflicts if self._policy.eager and (broaden or starving) else self._limit.value
+        )
         most = max(1, len(host.ready) // 2, len(host.ready) - 2)  # the rest is there for other hosts
         batch: list[RunSlice] = []
         steps = 0.0

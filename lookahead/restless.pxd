@@ -1,0 +1,5 @@
+from treengeling.nodes.base.literals cimport Variable
+from treengeling.nodes.solver cimport Solver
+
+
+cdef Variable most_restless_variable(Solver* solver) noexcept nogil

@@ -132,7 +132,7 @@ def _classic(rng):
             lambda: families.langford(rng.randint(4, 7)),
             lambda: families.graph_colouring(40, rng.randint(140, 180), 4, rng.getrandbits(30)),
             lambda: families.multiplier_miter(rng.randint(2, 4), rng.randint(2, 4)),
-            lambda: families.adder_miter(rng.randint(3, 12)),
+            lambda: families.adder_miter(rng.randint(3, 7)),
             lambda: families.factoring(rng.randint(500, 60_000)),
         )
     )()

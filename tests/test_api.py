@@ -97,6 +97,8 @@ def test_the_proof_may_not_overwrite_the_formula(tmp_path):
     path.write_text("p cnf 1 1\n1 0\n")
     with pytest.raises(tg.OptionError, match="overwrite"):
         tg.solve(path, proof=path)
+    with path.open() as file, pytest.raises(tg.OptionError, match="overwrite"):
+        tg.solve(file, stats=path)
     assert path.read_text() == "p cnf 1 1\n1 0\n"
 
 

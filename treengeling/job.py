@@ -3,7 +3,6 @@
 import json
 import logging
 import math
-import threading
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -14,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling._core import StopFlag
+from treengeling.background import POLL_SECONDS, run_interruptibly
 from treengeling.errors import OptionError
 from treengeling.executors import Executor
 from treengeling.executors.threads import ThreadExecutor
@@ -40,7 +40,6 @@ from treengeling.settings import Settings, StrPath
 log = logging.getLogger("treengeling")
 T = TypeVar("T")
 
-POLL_SECONDS = 0.1
 REPORT_SECONDS = 2.0
 
 
@@ -109,7 +108,7 @@ class Job:
         if path is None:
             return None
         output = files.enter_context(closing(OutputFile(path, purpose)))
-        if any(map(output.is_same_as, (self._source, getattr(self._source, "name", None), *others))):
+        if any(map(output.is_same_as, (self._source, *others))):
             raise OptionError(f"the {purpose} would overwrite {path}, which this run also uses")
         return output
 
@@ -195,32 +194,11 @@ class Job:
             self._check_time()
 
     def _in_background(self, work: Callable[[], T]) -> T:
-        """Run work of the core on another thread, so that this one sees signals and the time limit."""
-        results: list[T] = []
-        errors: list[Exception] = []
-
-        def attempt() -> None:
-            try:
-                results.append(work())
-            except Exception as error:
-                errors.append(error)
-            finally:
-                done.set()
-
-        began, done = time.monotonic(), threading.Event()
-        threading.Thread(target=attempt, name="treengeling-root", daemon=True).start()
+        began = time.monotonic()
         try:
-            while not done.wait(POLL_SECONDS):
-                self._check_time()
-        except BaseException:
-            self._stop.set()
-            done.wait()
-            raise
+            return run_interruptibly(work, self._stop, self._check_time)
         finally:
             self._busy_seconds += time.monotonic() - began
-        if errors:
-            raise errors[0]
-        return results[0]
 
     def _check_time(self) -> None:
         if time.monotonic() >= self._deadline:

@@ -1,5 +1,6 @@
 """A file that the user asked for: found writable before the work, but emptied only when it is written."""
 
+import io
 import os
 import stat
 from pathlib import Path
@@ -20,10 +21,17 @@ class OutputFile:
             raise self._failure(error) from error
 
     def is_same_as(self, other: object) -> bool:
-        """Whether `other` is the path of this regular file."""
-        if not isinstance(other, str | os.PathLike) or not self._is_regular():
+        """Whether `other` is a path or an open file that leads to this regular file."""
+        try:
+            if isinstance(other, io.IOBase):
+                status = os.fstat(other.fileno())
+            elif isinstance(other, str | os.PathLike):
+                status = Path(other).stat()
+            else:
+                return False
+        except (OSError, ValueError):
             return False
-        return Path(other).exists() and self._path.samefile(other)
+        return self._is_regular() and os.path.samestat(status, os.fstat(self._file.fileno()))
 
     def write(self, data: bytes) -> None:
         try:

@@ -102,5 +102,5 @@ cdef inline void note_use(Solver* solver, Analysis* analysis, Clause* clause) no
             if levels > clause.glue:
                 break
         else:
-            clause.glue = max(levels - 1, 1u)
-    solver.tiers.uses[solver.mode.stable][min(<int> clause.glue, <int> TRACKED_GLUES - 1)] += 1
+            clause.glue = max(levels, 2u) - 1
+    solver.tiers.uses[solver.mode.stable][min(<uint32_t> clause.glue, <uint32_t> TRACKED_GLUES - 1u)] += 1

@@ -39,7 +39,7 @@ cdef void reduce_learned(Solver* solver) noexcept nogil:
 
 cdef void update_tiers(Tiers* tiers, bint stable) noexcept nogil:
     cdef uint64_t total = 0, below = 0
-    cdef uint32_t glue
+    cdef int glue
     for glue in range(TRACKED_GLUES):
         total += tiers.uses[stable][glue]
     for glue in range(1, TRACKED_GLUES):

@@ -76,7 +76,7 @@ cdef bint raise_bound(Solver* solver) noexcept nogil:
     if solver.rounds.elimination_bound >= solver.options.eliminate_bound:
         return False
     solver.rounds.elimination_bound = min(
-        max(1u, 2 * solver.rounds.elimination_bound), solver.options.eliminate_bound
+        max(1u, 2u * solver.rounds.elimination_bound), solver.options.eliminate_bound
     )
     for variable in range(solver.variables):
         solver.flags[variable] |= TO_ELIMINATE

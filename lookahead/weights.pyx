@@ -11,6 +11,10 @@ from treengeling.nodes.state.arena cimport (
 )
 from treengeling.nodes.state.watches cimport Watch, flags_of, is_binary, watch_count, watches_of
 
+
+cdef enum:
+    MAX_MEASURED_SIZE = 64  # a clause is weighed once for each literal that it loses
+
 cdef float MIN_WEIGHT = 0.1
 cdef float MAX_WEIGHT = 8
 
@@ -95,7 +99,7 @@ cdef void list_occurrences(Solver* solver, Weights* weights) noexcept nogil:
     cdef Scan scan = start_scan()
     cdef Literal literal
     while next_clause(&solver.arena, &scan):
-        if not is_redundant(scan.clause):
+        if not is_redundant(scan.clause) and scan.clause.size <= MAX_MEASURED_SIZE:
             for literal in literals_of(scan.clause)[:scan.clause.size]:
                 starts[literal] += 1
     for literal in range(2 * solver.variables):
@@ -104,7 +108,7 @@ cdef void list_occurrences(Solver* solver, Weights* weights) noexcept nogil:
     weights.clauses = <ClauseRef*> allocate(starts[2 * solver.variables] * sizeof(ClauseRef))
     scan = start_scan()
     while next_clause(&solver.arena, &scan):
-        if not is_redundant(scan.clause):
+        if not is_redundant(scan.clause) and scan.clause.size <= MAX_MEASURED_SIZE:
             for literal in literals_of(scan.clause)[:scan.clause.size]:
                 starts[literal] -= 1
                 weights.clauses[starts[literal]] = scan.ref

@@ -31,12 +31,14 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
             learn_from_conflict(solver, &analysis)
             if solver.statistics.steps >= steps:
                 conflicts = 0
+        elif is_stopped(solver):
+            break
         elif solver.assumptions.size and pending_assumption(solver) != NO_LITERAL:
             assume(solver, pending_assumption(solver))
         elif all_assigned(solver):
             satisfied = True
             break
-        elif solver.statistics.conflicts >= conflicts or is_stopped(solver):
+        elif solver.statistics.conflicts >= conflicts:
             break
         elif restart_is_due(solver):
             restart(solver)

@@ -13,6 +13,7 @@ from treengeling.nodes.state.trail cimport assignment_of, fixed_value
 
 cdef enum:
     RECENT_CLAUSES = 4
+    MAX_COMPARED_SIZE = 300
 
 
 cdef void strengthen_reasons(Solver* solver, Analysis* analysis) noexcept nogil:
@@ -32,7 +33,7 @@ cdef void strengthen_reasons(Solver* solver, Analysis* analysis) noexcept nogil:
             if literal != analysis.stronger.data[index + 1] and fixed_value(&solver.trail, literal) >= 0:
                 push(shorter, literal)
         solver.statistics.strengthened_on_the_fly += 1
-        if is_redundant(clause) and has_all(clause, &analysis.clause):
+        if is_redundant(clause) and clause.size <= MAX_COMPARED_SIZE and has_all(clause, &analysis.clause):
             remove_clause(solver, clause)
         else:
             replace_clause(solver, ref, span_of_words(shorter))

@@ -14,6 +14,7 @@ from treengeling.nodes.state.watches cimport Watch, watch_count, watches_of
 
 cdef enum:
     MAX_LIST = 1000
+    MAX_SIZE = 1000
     ENTRIES_PER_STEP = 8
 
 
@@ -59,7 +60,7 @@ cdef void check_list(
             continue
         solver.statistics.steps += 1
         other = listed_clause(solver, entry)
-        if is_garbage(other) or other.size < clause.size:
+        if is_garbage(other) or not clause.size <= other.size <= MAX_SIZE:
             continue
         relation = compare_with_marked(occurrences.marks, other, clause.size)
         if relation == SUBSET:

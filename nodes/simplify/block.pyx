@@ -18,6 +18,7 @@ from treengeling.nodes.state.watches cimport Watch
 
 cdef enum:
     MAX_LIST = 200
+    MAX_SIZE = 1000
 
 
 cdef void eliminate_blocked(Solver* solver, Turn* turn) noexcept nogil:
@@ -38,6 +39,8 @@ cdef uint32_t remove_blocked_on(Solver* solver, Occurrences* occurrences, Litera
     cdef Watch entry, other
     for entry in own.data[:own.size]:
         clause = listed_clause(solver, entry)
+        if clause.size > MAX_SIZE:
+            continue
         set_marks(occurrences.marks, clause, True)
         for other in opposite.data[:opposite.size]:
             solver.statistics.steps += 1

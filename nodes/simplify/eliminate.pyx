@@ -140,6 +140,8 @@ cdef bint collect_resolvents(Solver* solver, Eliminator* eliminator, Literal piv
     cdef Clause* second
     cdef Watch entry, other
     eliminator.resolvents.size = 0
+    if own.size and max(longest(solver, own), longest(solver, opposite)) - 1 > solver.options.eliminate_size:
+        return False
     for entry in own.data[:own.size]:
         first = listed_clause(solver, entry)
         set_marks(marks, first, True)
@@ -155,6 +157,14 @@ cdef bint collect_resolvents(Solver* solver, Eliminator* eliminator, Literal piv
                 return False
         set_marks(marks, first, False)
     return True
+
+
+cdef uint32_t longest(const Solver* solver, List entries) noexcept nogil:
+    cdef uint32_t size = 0
+    cdef Watch entry
+    for entry in entries.data[:entries.size]:
+        size = max(size, listed_clause(solver, entry).size)
+    return size
 
 
 cdef inline uint32_t resolve(

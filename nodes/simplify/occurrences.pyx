@@ -4,14 +4,18 @@ After `propagate_occurring`, no listed clause has an assigned literal.
 """
 
 from treengeling.nodes.base.memory cimport allocate, release
-from treengeling.nodes.base.vectors cimport no_words, push, release_words
+from treengeling.nodes.base.vectors cimport no_words, pop, push, release_words
 from treengeling.nodes.clauses cimport add_clause, remove_clause, rewrite_clause
 from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
 from treengeling.nodes.state.arena cimport (
-    MAX_GLUE, NO_CLAUSE, Scan, contains, is_garbage, is_redundant, next_clause, span_of, span_of_words,
-    start_scan,
+    IGNORED, MAX_GLUE, NO_CLAUSE, Scan, contains, is_garbage, is_redundant, next_clause, span_of,
+    span_of_words, start_scan,
 )
 from treengeling.nodes.state.watches cimport lay_out_lists, push_watch, remove_watch, watch_count, watches_of
+
+
+cdef enum:
+    LONG_CLAUSE = 4
 
 
 cdef Occurrences connect_clauses(Solver* solver, Selection selection) noexcept nogil:
@@ -105,24 +109,59 @@ cdef void strengthen_occurring(
         occurrences.counts[occurrences.shorter.data[0]] -= 1
     rewrite_clause(solver, clause, span_of_words(&occurrences.shorter))
     occurrences.counts[literal] -= 1
+    solver.statistics.steps += watch_count(&solver.watches, literal) // 8
     if watch_count(&solver.watches, literal):
         remove_watch(&solver.watches, literal, ref)
 
 
 cdef void propagate_occurring(Solver* solver, Occurrences* occurrences) noexcept nogil:
-    cdef Literal unit
-    cdef List entries
+    """Long clauses wait until no unit is left, and then lose all their false literals at once."""
+    cdef Words waiting = no_words()
+    while not solver.refuted:
+        if occurrences.propagated < solver.trail.size:
+            occurrences.propagated += 1
+            propagate_unit(solver, occurrences, solver.trail.literals[occurrences.propagated - 1], &waiting)
+        elif waiting.size:
+            drop_false_literals(solver, occurrences, clause_at(&solver.arena, pop(&waiting)))
+        else:
+            break
+    release_words(&waiting)
+
+
+cdef void propagate_unit(
+    Solver* solver, Occurrences* occurrences, Literal unit, Words* waiting
+) noexcept nogil:
+    cdef List entries = live_occurrences(solver, occurrences, unit)
+    cdef Clause* clause
     cdef Watch entry
-    while occurrences.propagated < solver.trail.size and not solver.refuted:
-        unit = solver.trail.literals[occurrences.propagated]
-        occurrences.propagated += 1
-        entries = live_occurrences(solver, occurrences, unit)
-        for entry in entries.data[:entries.size]:
-            remove_occurring(solver, occurrences, listed_clause(solver, entry))
-        entries = live_occurrences(solver, occurrences, negate(unit))
-        solver.watches.lists[negate(unit)].size = 0
-        for entry in entries.data[:entries.size]:
+    for entry in entries.data[:entries.size]:
+        remove_occurring(solver, occurrences, listed_clause(solver, entry))
+    entries = live_occurrences(solver, occurrences, negate(unit))
+    solver.watches.lists[negate(unit)].size = 0
+    for entry in entries.data[:entries.size]:
+        clause = listed_clause(solver, entry)
+        if clause.size <= LONG_CLAUSE:
             strengthen_occurring(solver, occurrences, entry.tag, negate(unit))
+        elif not clause.flags & IGNORED:
+            clause.flags |= IGNORED
+            push(waiting, entry.tag)
+
+
+cdef void drop_false_literals(Solver* solver, Occurrences* occurrences, Clause* clause) noexcept nogil:
+    cdef Words* shorter = &occurrences.shorter
+    cdef Literal literal
+    clause.flags &= ~IGNORED
+    if is_garbage(clause):
+        return
+    shorter.size = 0
+    for literal in literals_of(clause)[:clause.size]:
+        if solver.trail.values[literal]:
+            occurrences.counts[literal] -= 1
+        else:
+            push(shorter, literal)
+    if shorter.size == 1:
+        occurrences.counts[shorter.data[0]] -= 1
+    rewrite_clause(solver, clause, span_of_words(shorter))
 
 
 cdef Clause* find_ternary(Solver* solver, List entries, Literal first, Literal second) noexcept nogil:

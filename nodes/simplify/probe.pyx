@@ -26,6 +26,10 @@ from treengeling.nodes.state.trail cimport (
 from treengeling.nodes.state.watches cimport Watch, is_binary, watch_count, watches_of
 
 
+cdef enum:
+    MAX_HOPS = 100  # towards the probe; past them it stands in for the dominator
+
+
 cdef struct Prober:
     Literal* dominators  # by variable
     uint32_t* implied_at  # by literal: one more than the number of units when a probe last implied it
@@ -118,7 +122,9 @@ cdef bint follows_by_binaries(const Trail* trail, Literal implied, bint redundan
     cdef const Assignment* assignment = assignment_of(trail, implied)
     if trail.values[implied] <= 0:
         return False
-    while assignment.kind == BY_BINARY or assignment.kind == BY_REDUNDANT_BINARY and redundant_too:
+    for _ in range(MAX_HOPS):
+        if assignment.kind != BY_BINARY and not (assignment.kind == BY_REDUNDANT_BINARY and redundant_too):
+            break
         assignment = assignment_of(trail, assignment.reason)
     return assignment.kind == DECIDED
 
@@ -127,13 +133,18 @@ cdef Literal common_dominator(
     const Trail* trail, const Prober* prober, Span clause, Literal implied
 ) noexcept nogil:
     cdef Literal literal, other, common = NO_LITERAL
+    cdef uint32_t hops
     for literal in clause.data[:clause.size]:
         if literal == implied or not level_of(trail, literal):
             continue
         other = negate(literal)
         if common == NO_LITERAL:
             common = other
+        hops = 0
         while common != other:
+            hops += 1
+            if hops > MAX_HOPS:
+                return trail.frames[1].decision
             if assignment_of(trail, common).position < assignment_of(trail, other).position:
                 common, other = other, common
             common = prober.dominators[variable_of(common)]

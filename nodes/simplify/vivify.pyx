@@ -34,6 +34,7 @@ cdef enum Tier:
 
 cdef enum:
     SORTED_PREFIX = 3
+    MAX_COMPARED_SIZE = 300
     MIN_STEPS_PER_CLAUSE = 20  # bounds how many candidates a budget is worth sorting
 
 cdef uint32_t[4] TIER_SHARES = [3, 3, 1, 2]
@@ -179,7 +180,7 @@ cdef bint vivify(Solver* solver, Vivifier* vivifier, ClauseRef ref) noexcept nog
             try_last_literal_true(solver, vivifier)
     clause.flags &= ~IGNORED
 
-    if not consistent and remove_if_subsumed(solver, clause):
+    if not consistent and clause.size <= MAX_COMPARED_SIZE and remove_if_subsumed(solver, clause):
         return True
     if vivifier.shorter.size < clause.size:
         strengthen(solver, vivifier, ref)

@@ -199,3 +199,18 @@ def test_counting_and_parity_need_no_search_however_shuffled(formula):
     node = load_node(families.shuffled(formula, 7))
     node.simplify()
     assert node.refuted
+
+
+def test_a_long_clause_that_units_falsify_bit_by_bit_is_rewritten_once():
+    size = 5000
+    chain = [[-variable, variable + 1] for variable in range(1, size)]
+    formula = [
+        *chain,
+        [-variable for variable in range(2, size)] + [size + 1, size + 2],
+        [1, size + 3],
+        [1, -size - 3],
+    ]
+    node = load_node(formula, proof=True, **ALL_OFF | {"subsume": 1, "block": 1})
+    node.simplify()
+    assert len(node.take_proof()) < 100 * size
+    assert node.variables <= 3

@@ -57,7 +57,7 @@ def make_scheduler(settings: Settings, executor: Executor) -> Scheduler | Portfo
 def first_event(snapshot: Snapshot, settings: Settings, shape: Shape, workers: int) -> RootSimplified:
     branch = Setup(settings.core_options(**BRANCH_PROFILE))
     if settings.mode not in MAX_TOP_LEVEL_SHARE:
-        learners = _learners(settings.mode, shape, workers)
+        learners = _learners(settings, shape, workers)
         members = (_member(index, learners, settings) for index in range(workers))
         return RootSimplified(snapshot, branch, tuple(members))
     if not settings.values["top_level"]:
@@ -70,11 +70,11 @@ def first_event(snapshot: Snapshot, settings: Settings, shape: Shape, workers: i
     )
 
 
-def _learners(mode: str, shape: Shape, workers: int) -> int:
+def _learners(settings: Settings, shape: Shape, workers: int) -> int:
     """How many members of the portfolio learn clauses. The others run local search."""
-    if mode == "walk":
+    if settings.mode == "walk":
         return 0
-    if not shape.uniform:
+    if not shape.uniform or not settings.values["walk"]:
         return workers
     return 1 if shape.one_length else (workers + 1) // 2
 

@@ -77,13 +77,30 @@ def test_the_limit_falls_while_few_nodes_close_and_rises_while_many_do():
 
 
 def test_splitting_stops_at_the_memory_limit_and_the_conflict_limit_rises():
-    run = Run(eager=False, host_memory=450)
+    run = Run(host_memory=450)
     for _ in range(100):
         run.end(memory=100)
     assert run.scheduler.tally.splits == 3
     assert run.running[0].conflict_limit > 50_000
     run.end(Status.UNSAT)
     assert run.running[0].dual is not None
+
+
+def test_slices_that_run_at_once_share_the_room_for_duals():
+    run = Run([0] * 32, host_memory=1050)
+    for _ in range(100):
+        run.end(memory=100)
+    assert run.scheduler.tally.splits == 9
+
+
+def test_a_node_that_waits_behind_the_top_level_worker_goes_back_to_an_idle_host():
+    scheduler = Scheduler(Policy(max_top_level_share=0.93), [0, 1])
+    first, top = scheduler.handle(RootSimplified("clone", unsplit=TOP_LEVEL))
+    (branch,) = slices(scheduler.handle(ended(first, split_literal=1)))
+    top, export = scheduler.handle(ended(top))
+    assert scheduler.handle(NodeExported(export.worker, export.node, "snapshot")) == []
+    (returned,) = scheduler.handle(ended(branch, Status.UNSAT))
+    assert (returned.worker, returned.node, returned.snapshot) == (0, export.node, "snapshot")
 
 
 def test_no_node_waits_for_another():

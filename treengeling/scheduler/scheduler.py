@@ -17,6 +17,7 @@ from treengeling.messages import (
     SliceEnded,
     Snapshot,
     Status,
+    WorkerCommand,
 )
 from treengeling.scheduler.policy import ConflictLimit, Policy, TopLevelShare
 from treengeling.scheduler.tree import ClosedCubes, Host, OpenNode, Tally
@@ -98,6 +99,8 @@ class Scheduler:
             self._share.record_top_level(event.steps)
             return []
         node = self._open[event.node]
+        if command.dual is not None:
+            self._hosts[node.host].memory -= node.memory
         if event.status is Status.UNSAT:
             commands = self._close(node)
         else:
@@ -173,26 +176,27 @@ class Scheduler:
         host = self._hosts[self._host_of[worker]]
         broaden = host.nodes < host.target
         starving = any(not self._hosts[other].ready for other in self._hungry)
-        limit = (
-            self._policy.min_conflicts if self._policy.eager and (broaden or starving) else self._limit.value
-        )
+        hurry = self._policy.eager and (broaden or starving)
         most = max(1, len(host.ready) // 2, len(host.ready) - 2)  # the rest is there for other hosts
         batch: list[RunSlice] = []
         steps = 0.0
         while host.ready and len(batch) < most and (not batch or steps < self._policy.batch_steps):
             node = host.ready.pop(0 if broaden else -1)
-            steps += node.steps_per_conflict * limit
-            batch.append(self._slice_for(worker, node, limit))
+            batch.append(self._slice_for(worker, node, hurry))
+            steps += node.steps_per_conflict * (batch[-1].conflict_limit or 0)
         return batch
 
-    def _slice_for(self, worker: int, node: OpenNode, limit: int) -> RunSlice:
-        fits = self._hosts[node.host].memory + node.memory <= self._policy.host_memory
+    def _slice_for(self, worker: int, node: OpenNode, hurry: bool) -> RunSlice:
+        host = self._hosts[node.host]
+        limit, dual = self._limit.value, None
+        if host.memory + node.memory <= self._policy.host_memory:
+            host.memory += node.memory  # held for the dual until the slice ends
+            limit, dual = self._policy.min_conflicts if hurry else limit, next(self._ids)
         clauses = tuple(self._units[node.units_seen :])
         node.units_seen = len(self._units)
-        dual = next(self._ids) if fits else None
         return node.next_slice(worker, conflict_limit=limit, dual=dual, clauses=clauses)
 
-    def _fetch_node_for(self, index: int) -> list[ExportNode]:
+    def _fetch_node_for(self, index: int) -> Sequence[WorkerCommand]:
         """Have the host with the most waiting nodes give up its shallowest, which is likely the largest.
 
         A host that has just started on its last node asks already, if that leaves the donor some.
@@ -202,15 +206,17 @@ class Scheduler:
             return []
         donor = max(self._hosts, key=lambda other: len(other.ready))
         spare = 0 if host.idle_workers or self._runs_top_level(index) else 1
-        if len(donor.ready) <= spare or donor.ready[0].snapshot is not None:
+        if len(donor.ready) <= spare or (donor.ready[0].snapshot is not None and not host.idle_workers):
             return []
         node = donor.ready.pop(0)
-        command = ExportNode(self._a_worker_of[node.host], node.id)
         donor.nodes -= 1
         donor.memory -= node.memory
-        node.host = index
+        exporter, node.host = self._a_worker_of[node.host], index
+        if node.snapshot is not None:  # the donor never got round to it
+            self._receive(node, node.snapshot)
+            return self._employ(index)
         host.awaits_node = True
-        return [command]
+        return [ExportNode(exporter, node.id)]
 
     def _runs_top_level(self, index: int) -> bool:
         return TOP_LEVEL in self._running and self._host_of[self._running[TOP_LEVEL].worker] == index

@@ -73,17 +73,20 @@ class BuildCore(build_ext):
         super().copy_extensions_to_source()
 
 
-link_core_folders()
-declare_option_fields()
-sources = [source for top in (*CORE_FOLDERS, "treengeling") for source in sorted(Path(top).rglob("*.pyx"))]
-setup(
-    ext_modules=cythonize(  # type: ignore[no-untyped-call]
-        [extension_for(source) for source in sources],
-        include_path=[str(CIMPORT_ROOT)],
-        build_dir="build/c",
-        compiler_directives=DIRECTIVES,
-        nthreads=JOBS,
-    ),
-    cmdclass={"build_ext": BuildCore},
-    options={"build": {"build_base": f"build/{KIND}", "build_lib": f"build/{KIND}/lib"}},
-)
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    link_core_folders()
+    declare_option_fields()
+    sources = [
+        source for top in (*CORE_FOLDERS, "treengeling") for source in sorted(Path(top).rglob("*.pyx"))
+    ]
+    setup(
+        ext_modules=cythonize(  # type: ignore[no-untyped-call]
+            [extension_for(source) for source in sources],
+            include_path=[str(CIMPORT_ROOT)],
+            build_dir="build/c",
+            compiler_directives=DIRECTIVES,
+            nthreads=JOBS,
+        ),
+        cmdclass={"build_ext": BuildCore},
+        options={"build": {"build_base": f"build/{KIND}", "build_lib": f"build/{KIND}/lib"}},
+    )

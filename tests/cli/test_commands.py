@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -102,13 +103,18 @@ def session_members(session):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
-@pytest.mark.parametrize("executor", [[], ["--ray", "local"]], ids=["threads", "ray"])
-def test_a_signal_gives_unknown_and_leaves_no_process(tmp_path, executor, number):
+@pytest.mark.parametrize("moment", ["on threads", "on Ray", "while Ray starts"])
+def test_a_signal_gives_unknown_and_leaves_no_process(tmp_path, moment, number):
+    executor = [] if moment == "on threads" else ["--ray", "local"]
     families.write_dimacs(families.uniform_random(3, 600, 3000, 1), tmp_path / "f.cnf")
     command = [*COMMAND, "f.cnf", "-t", "2", "--stats", "stats", *executor]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=tmp_path, start_new_session=True, **pipes) as process:
-        next(line for line in process.stdout if "root rounds" in line)
+        if moment == "while Ray starts":
+            while len(session_members(process.pid)) < 3 and process.poll() is None:
+                time.sleep(0.01)
+        else:
+            next(line for line in process.stdout if "root rounds" in line)
         assert (len(session_members(process.pid)) > 1) == bool(executor)
         # A terminal sends Ctrl-C to the whole process group.
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)

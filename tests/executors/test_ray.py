@@ -110,6 +110,12 @@ def test_an_unreachable_cluster_is_one_line(tmp_path):
     assert "can't reach the Ray cluster" in run.stderr
 
 
+def test_the_address_from_the_environment_is_checked_like_any_other(monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", "no-port")
+    with pytest.raises(tg.ClusterError, match="no Ray address"):
+        tg.solve([[1]], ray="auto")
+
+
 def test_a_malformed_address_is_named():
     with pytest.raises(tg.ClusterError, match="no Ray address"):
         tg.solve([[1]], ray="head-node")

@@ -47,7 +47,7 @@ class RayExecutor:
         cpus = int(ray.cluster_resources().get("CPU", 0))
         self.hosts: Sequence[int] = range(workers or max(cpus, 1))
         # A second thread lets an actor give up a waiting node while it runs another.
-        actor: Any = ray.remote(WorkerActor).options(num_cpus=1, max_concurrency=2)
+        actor: Any = ray.remote(WorkerActor).options(num_cpus=1, max_concurrency=2, enable_task_events=False)
         self._actors = [actor.remote() for _ in self.hosts]
         self._pending: list[Any] = []
         try:

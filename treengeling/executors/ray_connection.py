@@ -13,10 +13,11 @@ import site
 import socket
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 from urllib.parse import urlsplit
 
 from treengeling.errors import ClusterError
@@ -34,13 +35,15 @@ def ray_connection(address: str, cpus: int) -> Iterator[None]:
     if ray.is_initialized():
         yield
         return
+    if address == "auto":  # Ray would do the same, and start an instance with its defaults for `local`
+        address = os.environ.get("RAY_ADDRESS") or address
     with ExitStack() as cleanup:
         if address == "local":
-            home = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="tg", ignore_cleanup_errors=True))
+            home = cleanup.enter_context(_private_folder())
             cleanup.callback(_forget_token)
             cleanup.callback(ray.shutdown, wait_for_processes=True)
-            with loopback_settings(Path(home)):
-                _init(address, num_cpus=cpus, include_dashboard=False, _temp_dir=_ray_folder(home))
+            with loopback_settings(Path(home)), _signals_deferred():
+                _init(address, num_cpus=cpus, include_dashboard=False, _temp_dir=home)
         else:
             _check_reachable(address)
             cleanup.callback(ray.shutdown)
@@ -55,28 +58,38 @@ def loopback_settings(home: Path) -> Iterator[None]:
 
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")  # with it, the head skips the metadata look-up
     _write_token(home)
-    environment = dict(os.environ)
-    clustering = ray_constants.ENABLE_RAY_CLUSTER
-    os.environ.update(
-        HOME=str(home),
-        PYTHONUSERBASE=site.getuserbase(),
-        RAY_USAGE_STATS_ENABLED="0",
-        RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0",
-    )
-    ray_constants.ENABLE_RAY_CLUSTER = False  # Ray read the variable when it was imported
-    _forget_token()
+    settings = {
+        "RAY_REDIS_ADDRESS": None,
+        "HOME": str(home),
+        "PYTHONUSERBASE": site.getuserbase(),
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or workers under `uv run` would download their packages
+    }
+    # Ray read the last two when it was imported.
+    constants = patch.multiple(ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)
+    before = {name: os.environ.get(name) for name in settings}
+    _set_environment(settings)
     try:
-        yield
+        with constants:
+            _forget_token()
+            yield
     finally:
-        ray_constants.ENABLE_RAY_CLUSTER = clustering
-        for name in os.environ.keys() - environment.keys():
-            del os.environ[name]
-        os.environ.update(environment)
+        _set_environment(before)
 
 
-def _ray_folder(home: str) -> str | None:
-    """Ray's logs go with the instance, unless the paths of its sockets would then be too long."""
-    return home if len(home) <= 36 else None
+def _set_environment(values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
+
+
+def _private_folder() -> tempfile.TemporaryDirectory[str]:
+    """Ray keeps its sockets there, and their paths must be short."""
+    parent = None if len(tempfile.gettempdir()) <= 24 else "/tmp"
+    return tempfile.TemporaryDirectory(prefix="tg", dir=parent, ignore_cleanup_errors=True)
 
 
 def _write_token(home: Path) -> None:
@@ -97,7 +110,7 @@ def _init(address: str, **settings: Any) -> None:
     import ray
 
     try:
-        with _signals_deferred():
+        with patch("ray._private.utils.set_sigterm_handler"):  # the caller's handler stays
             ray.init(address=address, **QUIET, **settings)
     except Exception as error:
         action = "start Ray" if address == "local" else f"connect to the Ray cluster at {address}"
@@ -107,7 +120,7 @@ def _init(address: str, **settings: Any) -> None:
 
 @contextmanager
 def _signals_deferred() -> Iterator[None]:
-    """A start that is cut short leaves processes behind. Ray also replaces the handler of SIGTERM."""
+    """A start that is cut short leaves processes behind."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -138,5 +151,6 @@ def _check_reachable(address: str) -> None:
         ) from None
     try:
         socket.create_connection((parts.hostname, port), CONNECT_SECONDS).close()
-    except OSError as error:
-        raise ClusterError(f"can't reach the Ray cluster at {address}: {error.strerror or error}") from error
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ClusterError(f"can't reach the Ray cluster at {address}: {cause}") from error

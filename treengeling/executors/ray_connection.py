@@ -45,7 +45,7 @@ def ray_connection(address: str, cpus: int) -> Iterator[None]:
             with loopback_settings(Path(home)), _signals_deferred():
                 _init(address, num_cpus=cpus, include_dashboard=False, _temp_dir=home)
         else:
-            _check_reachable(address)
+            _check_reachable(_running_cluster() if address == "auto" else address)
             cleanup.callback(ray.shutdown)
             _init(address)
         yield
@@ -136,10 +136,18 @@ def _signals_deferred() -> Iterator[None]:
             signal.raise_signal(caught[0])
 
 
+def _running_cluster() -> str:
+    """The address that Ray would take for `auto`. It may be that of a cluster which has ended."""
+    from ray._private.services import get_ray_address_from_environment
+
+    try:
+        return str(get_ray_address_from_environment("auto", None))
+    except ConnectionError:
+        raise ClusterError("no Ray cluster runs on this machine: start one, or give its address") from None
+
+
 def _check_reachable(address: str) -> None:
     """Ray itself would go on trying for minutes."""
-    if address == "auto":
-        return
     try:
         parts = urlsplit(address if "://" in address else f"//{address}")
         port = parts.port or (CLIENT_PORT if parts.scheme == "ray" else None)

@@ -66,7 +66,7 @@ cdef void sum_over_large_clauses(Solver* solver, const Weights* weights, float* 
         whole = clause_weight(solver.trail.values, weights, scan.clause) / (weights.decay * weights.decay)
         if whole > 0:
             for literal in literals_of(scan.clause)[:scan.clause.size]:
-                sums[negate(literal)] += whole / weights.of[negate(literal)]
+                sums[negate(literal)] += whole / weights.of[literal]
 
 
 cdef void normalize(const Solver* solver, Weights* weights, const float* sums) noexcept nogil:
@@ -90,7 +90,7 @@ cdef inline float clause_weight(
         if values[literal] > 0:
             return 0
         if not values[literal]:
-            weight *= weights.decay * weights.of[negate(literal)]
+            weight *= weights.decay * weights.of[literal]
     return min(weight, <float> 1e6)
 
 

@@ -1,3 +1,6 @@
+from libc.stdint cimport uint32_t
+
+from treengeling.nodes.base.vectors cimport Bytes, Words
 from treengeling.nodes.solver cimport Solver
 
 
@@ -12,3 +15,19 @@ cdef struct Array:
 
 cdef int list_arrays(Solver* solver, Array* arrays) noexcept nogil
 cdef void take_own_arrays(Solver* solver) noexcept nogil
+cdef void copy_arrays(Array* arrays, int count) noexcept nogil
+
+
+cdef inline Array* add(Array* end, void* field, size_t bytes) noexcept nogil:
+    end[0] = Array(<void**> field, bytes)
+    return end + 1
+
+
+cdef inline Array* add_words(Array* end, Words* words) noexcept nogil:
+    words.capacity = words.size
+    return add(end, &words.data, words.size * sizeof(uint32_t))
+
+
+cdef inline Array* add_bytes(Array* end, Bytes* buffer) noexcept nogil:
+    buffer.capacity = buffer.size
+    return add(end, &buffer.data, buffer.size)

@@ -1,11 +1,10 @@
 """The list of a solver's arrays. They refer to each other by offset only, so copying them copies a node."""
 
-from libc.stdint cimport uint16_t, uint32_t
+from libc.stdint cimport uint16_t
 from libc.string cimport memcpy
 
 from treengeling.nodes.base.literals cimport Literal, Value, Variable
 from treengeling.nodes.base.memory cimport reallocate
-from treengeling.nodes.base.vectors cimport Bytes, Words
 from treengeling.nodes.state.heuristics cimport Phase
 from treengeling.nodes.state.queue cimport Link
 from treengeling.nodes.state.trail cimport Assignment, Frame
@@ -36,6 +35,7 @@ cdef int list_arrays(Solver* solver, Array* arrays) noexcept nogil:
     end = add_words(end, &solver.externals.inward)
     end = add_words(end, &solver.externals.names)
     end = add_words(end, &solver.sharing.outbox)
+    end = add_words(end, &solver.sharing.shortest)
     end = add_words(end, &solver.externals.removed)
     end = add_words(end, &solver.proof.negated_cube)
     end = add_bytes(end, &solver.proof.piece)
@@ -46,25 +46,14 @@ cdef int list_arrays(Solver* solver, Array* arrays) noexcept nogil:
 cdef void take_own_arrays(Solver* solver) noexcept nogil:
     """Turn a solver that points at someone else's arrays into one with copies of them."""
     cdef Array arrays[MAX_ARRAYS]
+    copy_arrays(arrays, list_arrays(solver, arrays))
+
+
+cdef void copy_arrays(Array* arrays, int count) noexcept nogil:
     cdef Array array
     cdef void* copy
-    for array in arrays[:list_arrays(solver, arrays)]:
+    for array in arrays[:count]:
         copy = reallocate(NULL, array.bytes)
         if array.bytes:
             memcpy(copy, array.data[0], array.bytes)
         array.data[0] = copy
-
-
-cdef inline Array* add(Array* end, void* field, size_t bytes) noexcept nogil:
-    end[0] = Array(<void**> field, bytes)
-    return end + 1
-
-
-cdef inline Array* add_words(Array* end, Words* words) noexcept nogil:
-    words.capacity = words.size
-    return add(end, &words.data, words.size * sizeof(uint32_t))
-
-
-cdef inline Array* add_bytes(Array* end, Bytes* buffer) noexcept nogil:
-    buffer.capacity = buffer.size
-    return add(end, &buffer.data, buffer.size)

@@ -4,7 +4,7 @@ from libc.stdint cimport UINT32_MAX
 
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport to_signed, variable_of
-from treengeling.nodes.base.vectors cimport push
+from treengeling.nodes.base.vectors cimport append_words, push
 from treengeling.nodes.solver cimport TO_ELIMINATE, TO_SUBSUME
 from treengeling.nodes.state.arena cimport (
     GAP, GARBAGE, OWNED, REDUNDANT, UNTRACED, VIVIFIED, clause_at, is_garbage, is_redundant, literals_of,
@@ -97,12 +97,15 @@ cdef ClauseRef add_untraced(Solver* solver, Span literals, uint8_t flags, uint32
 cdef void export_clause(Solver* solver, Span literals) noexcept nogil:
     """The proof keeps a copy for good, since the others' pieces may come after this node's deletion."""
     cdef Literal literal
+    cdef size_t start = solver.sharing.outbox.size
     if literals.size > solver.sharing.max_size:
         return
     solver.statistics.exported_clauses += 1
     for literal in literals.data[:literals.size]:
         push(&solver.sharing.outbox, to_signed(to_external(&solver.externals, literal)))
     push(&solver.sharing.outbox, 0)
+    if literals.size <= 2:
+        append_words(&solver.sharing.shortest, solver.sharing.outbox.data + start, literals.size + 1)
     if literals.size > 1:
         add_lemma(solver, literals)
 

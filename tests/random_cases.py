@@ -34,6 +34,9 @@ TINY = {
     "prune_effort": (100, 1000),
     "prune_levels": (1, 2, 10),
     "portfolio_steps": (100, 1000, 20_000),
+    "lookahead_steps": (1, 300, 20_000),
+    "residue_candidates": (1, 3, 10, 127),
+    "residue_memory": (0, 8, 65_536),
     "share_interval": (1, 10),
     "check": (1,),
 }

@@ -8,7 +8,7 @@ import pytest
 from pysat.solvers import Solver
 
 from treengeling import Status
-from treengeling._core import Node, StopFlag
+from treengeling._core import LookaheadNode, Node, StopFlag
 from treengeling.checker import OnlineChecker, check_proof
 from treengeling.formats.load import load_formula
 from treengeling.settings import Settings
@@ -35,6 +35,11 @@ def satisfies(model, clauses):
 def load_node(clauses, proof=False, memory_limit=0, **options):
     literals = load_formula(clauses).literals
     return Node.load(literals, Settings(options=options).core_options(), 0, proof, StopFlag(), memory_limit)
+
+
+def load_lookahead_node(clauses, proof=False, **options):
+    """The clauses must have no unit, and use the variables from 1 on without a gap."""
+    return LookaheadNode.from_clone(load_node(clauses, proof, **options).internal_clone(), 0)
 
 
 def run_command(*arguments, cwd, **settings):

@@ -8,7 +8,7 @@ from collections import Counter
 
 import treengeling as tg
 from tests.random_cases import random_case
-from tests.support import is_satisfiable, is_verified, load_node, satisfies
+from tests.support import is_satisfiable, is_verified, load_lookahead_node, load_node, satisfies
 from treengeling.settings import MODES
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_CASES", "600").split(":")))
@@ -16,7 +16,7 @@ SEEDS = range(*map(int, os.environ.get("TREENGELING_CASES", "600").split(":")))
 
 def check_case(seed, proof):
     clauses, options, rng = random_case(seed)
-    mode = rng.choice(("tree", "tree", "portfolio", *MODES))
+    mode = rng.choice(("tree", "tree", "portfolio", "lookahead", "auto", *MODES))
     proof = proof if rng.random() < 0.4 else None
     workers = rng.choice((1, 1, 2, 3))
     timeout = 0.03 if mode == "walk" else 60
@@ -42,6 +42,7 @@ def test_random_cases_are_right_and_make_every_technique_act(tmp_path):
         except Exception as error:
             raise AssertionError(f"case {seed} failed") from error
     print(dict(totals))
-    assert [name for name in load_node([[1]]).statistics() if not totals[name]] == []
+    counters = [*load_node([[1]]).statistics(), *load_lookahead_node([[1, 2]]).statistics()]
+    assert [name for name in counters if not totals[name]] == []
     assert totals["cases_that_split"] > len(SEEDS) / 6
     assert min(totals["SAT"], totals["UNSAT"]) > len(SEEDS) / 5

@@ -58,6 +58,8 @@ class Node:
     def failed_assumptions(self) -> list[int]: ...
     def take_exported(self) -> tuple[int, ...]:
         """Clauses, each ended by 0; none where a channel carries them."""
+    def take_shortest(self) -> tuple[int, ...]:
+        """The exported units and binary clauses, whether or not a channel carries them too."""
     def model(self) -> NDArray[np.int8]:
         """1 or -1 for each external variable, after a model was found."""
     def extend(self, values: NDArray[np.int8]) -> NDArray[np.int8]:
@@ -74,6 +76,33 @@ class Node:
     def clauses(self) -> int: ...
     @property
     def reconstruction_size(self) -> int: ...
+    @property
+    def memory(self) -> int: ...
+
+class LookaheadNode:
+    """A look-ahead solver. Its methods mean what those of `Node` do."""
+
+    @staticmethod
+    def from_clone(clone: Node, seed: int) -> LookaheadNode:
+        """With the clauses and options of a fresh internal clone."""
+    @staticmethod
+    def restore(snapshot: Sequence[NDArray[np.uint8]], stop: StopFlag) -> LookaheadNode: ...
+    def snapshot(self) -> list[NDArray[np.uint8]]: ...
+    def search(self, conflicts: int | None = None, steps: int | None = None) -> int:
+        """It has no conflicts to count."""
+    def probe(self, steps: int) -> tuple[float, NDArray[np.int8] | None]:
+        """From a random path: the steps of the whole search, infinite at the limit; and a model if it met one."""
+    def choose_split(self) -> int:
+        """The lowest decision, whose other branch is unexplored."""
+    def hand_over(self) -> bytes: ...
+    def split(self, literal: int) -> LookaheadNode: ...
+    def import_clauses(self, literals: Sequence[int]) -> None:
+        """It takes only the units."""
+    def model(self) -> NDArray[np.int8]: ...
+    def take_proof(self) -> bytes: ...
+    def take_closed_share(self) -> float:
+        """Of the whole search space, since the last call."""
+    def statistics(self) -> dict[str, int]: ...
     @property
     def memory(self) -> int: ...
 

@@ -8,13 +8,20 @@ from libc.stdint cimport UINT64_MAX, int8_t, int32_t, uint8_t, uint32_t, uint64_
 from libc.string cimport memcpy
 
 from treengeling.cloning.arrays cimport MAX_ARRAYS, Array, list_arrays, take_own_arrays
+from treengeling.cloning.explorers cimport (
+    become_second_branch, explorer_model, import_units, keep_first_branch, list_explorer_arrays,
+    own_explorer_arrays, start_explorer,
+)
 from treengeling.cloning.internal cimport clone_internally
 from treengeling.cloning.join cimport external_model, first_falsified_clause
 from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
 from treengeling.lookahead.choose cimport choose_split_literal
+from treengeling.lookahead.search.explore cimport explore, explore_to_branch, probe
+from treengeling.lookahead.search.explorer cimport WORK_PER_STEP, Explorer
 from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, negate, to_signed, variable_of
 from treengeling.nodes.base.memory cimport Pool, Task, drain, run_guarded
+from treengeling.nodes.base.random cimport random_word, seed_random
 from treengeling.nodes.base.vectors cimport Bytes, Words, push, release_bytes
 from treengeling.nodes.compact cimport compact
 from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
@@ -27,7 +34,7 @@ from treengeling.nodes.search.lucky cimport try_trivial_assignments
 from treengeling.nodes.simplify.schedule cimport (
     BEFORE_SEARCH, FULL_STRENGTH, Strength, inprocessor_name, simplify,
 )
-from treengeling.nodes.solver cimport FROZEN, Solver, leave_unsplit
+from treengeling.nodes.solver cimport FROZEN, SATISFIABLE, Solver, leave_unsplit
 from treengeling.nodes.state.externals cimport to_external
 from treengeling.nodes.state.sharing cimport Channel
 from treengeling.nodes.walk.uniform cimport Shape
@@ -40,6 +47,7 @@ ASSERTIONS = bool(CHECKED)
 
 cdef struct Call:
     Solver* solver
+    Explorer* explorer
     const Solver* source
     const int32_t* numbers
     const int8_t* values
@@ -131,6 +139,34 @@ cdef void release_task(Call* call) noexcept nogil:
     release_bytes(<Bytes*> call.output)
 
 
+cdef void start_explorer_task(Call* call) noexcept nogil:
+    start_explorer(call.explorer, call.source, call.seed)
+
+
+cdef void own_explorer_task(Call* call) noexcept nogil:
+    own_explorer_arrays(call.explorer)
+
+
+cdef void explore_task(Call* call) noexcept nogil:
+    explore(call.explorer, call.steps)
+
+
+cdef void find_branch_task(Call* call) noexcept nogil:
+    explore_to_branch(call.explorer)
+
+
+cdef void probe_task(Call* call) noexcept nogil:
+    (<double*> call.output)[0] = probe(call.explorer, call.steps)
+
+
+cdef void first_branch_task(Call* call) noexcept nogil:
+    keep_first_branch(call.explorer)
+
+
+cdef void second_branch_task(Call* call) noexcept nogil:
+    become_second_branch(call.explorer)
+
+
 cdef class StopFlag:
     cdef int flag
 
@@ -154,10 +190,9 @@ cdef class ClauseChannel:
             PyThread_free_lock(self.channel.lock)
 
 
-cdef class Node:
-    cdef Solver solver
-    cdef Walker walker
-    cdef ClauseChannel channel
+cdef class Pooled:
+    """Owns the memory that its tasks allocate."""
+
     cdef Pool pool
     cdef StopFlag stop
     cdef bint lost
@@ -169,10 +204,12 @@ cdef class Node:
     def __dealloc__(self):
         drain(&self.pool)
 
+    cdef void prepare(self, Call* call) noexcept:
+        pass
+
     cdef int run(self, void (*task)(Call*) noexcept nogil, Call* call) except -1:
-        call.solver = &self.solver
+        self.prepare(call)
         call.result = 0
-        self.solver.stop = &self.stop.flag
         if not self.lost:
             with nogil:
                 self.lost = not run_guarded(&self.pool, <Task> task, call)
@@ -181,18 +218,28 @@ cdef class Node:
             raise MemoryError("the solver ran out of memory")
         return call.result
 
-    cdef Literal present(self, int32_t literal) except? 0:
-        cdef int32_t variables = self.solver.externals.inward.size
-        if not 0 < abs(literal) <= variables or is_gone(&self.solver, from_signed(literal)):
-            raise ValueError(f"the node has no literal {literal}")
-        return to_internal(&self.solver, from_signed(literal))
-
     cdef bytes take(self, Bytes* buffer):
         cdef Call call
         call.output = buffer
         taken = (<char*> buffer.data)[:buffer.size] if buffer.size else b""
         self.run(release_task, &call)
         return taken
+
+
+cdef class Node(Pooled):
+    cdef Solver solver
+    cdef Walker walker
+    cdef ClauseChannel channel
+
+    cdef void prepare(self, Call* call) noexcept:
+        call.solver = &self.solver
+        self.solver.stop = &self.stop.flag
+
+    cdef Literal present(self, int32_t literal) except? 0:
+        cdef int32_t variables = self.solver.externals.inward.size
+        if not 0 < abs(literal) <= variables or is_gone(&self.solver, from_signed(literal)):
+            raise ValueError(f"the node has no literal {literal}")
+        return to_internal(&self.solver, from_signed(literal))
 
     @staticmethod
     def load(const int32_t[::1] literals, dict options, uint64_t seed, bint proof, stop, memory_limit=0):
@@ -211,28 +258,18 @@ cdef class Node:
         cdef Node node = Node(stop)
         cdef Array arrays[MAX_ARRAYS]
         cdef Call call
-        cdef const uint8_t[::1] view = snapshot[0]
-        cdef int index, count
-        if view.shape[0] != sizeof(Solver):
-            raise ValueError("the snapshot is from another build of treengeling")
-        memcpy(&node.solver, &view[0], sizeof(Solver))
-        count = list_arrays(&node.solver, arrays)
-        if [len(part) for part in snapshot[1:]] != [arrays[index].bytes for index in range(count)]:
-            raise ValueError("the snapshot is damaged")
-        for index in range(count):
-            view = snapshot[index + 1]
-            arrays[index].data[0] = <void*> &view[0]
+        read_state(snapshot, &node.solver, sizeof(Solver))
+        borrow_arrays(snapshot, arrays, list_arrays(&node.solver, arrays))
         node.run(restore_task, &call)
         return node
 
     def snapshot(self):
         cdef Array arrays[MAX_ARRAYS]
-        cdef int index, count = list_arrays(&self.solver, arrays)
+        cdef int count = list_arrays(&self.solver, arrays)
         if self.walker.values or self.channel is not None:
             raise ValueError("a node that walks or has a channel stays where it is")
         require(self.pool.count <= <uint32_t> count)
-        parts = [copy_of(arrays[index].data[0], arrays[index].bytes) for index in range(count)]
-        return [copy_of(&self.solver, sizeof(Solver)), *parts]
+        return snapshot_of(&self.solver, sizeof(Solver), arrays, count)
 
     def configure(self, dict options):
         self.solver.options = options
@@ -309,12 +346,10 @@ cdef class Node:
         return dual
 
     def import_clauses(self, literals):
-        cdef const int32_t[::1] view = np.asarray(literals, np.int32)
+        cdef const int32_t[::1] view = checked_numbers(literals, self.solver.externals.inward.size)
         cdef Call call
         call.numbers = &view[0]
         call.count = view.shape[0]
-        if np.abs(view).max(initial=0) > self.solver.externals.inward.size:
-            raise ValueError("an imported clause has an unknown variable")
         self.run(import_task, &call)
 
     def freeze(self, int32_t literal):
@@ -334,12 +369,10 @@ cdef class Node:
         return [to_signed(self.solver.failed.data[index]) for index in range(self.solver.failed.size)]
 
     def take_exported(self):
-        cdef Words* outbox = &self.solver.sharing.outbox
-        if self.channel is not None:
-            return ()
-        exported = copy_of(outbox.data, outbox.size * sizeof(int32_t)).view(np.int32)
-        outbox.size = 0
-        return tuple(exported.tolist())
+        return () if self.channel is not None else take_numbers(&self.solver.sharing.outbox)
+
+    def take_shortest(self):
+        return take_numbers(&self.solver.sharing.shortest)
 
     def model(self):
         cdef int8_t[::1] model = np.empty(self.solver.externals.inward.size, np.int8)
@@ -397,6 +430,115 @@ cdef class Node:
         return self.pool.bytes + sizeof(Solver)
 
 
+cdef class LookaheadNode(Pooled):
+    cdef Explorer explorer
+
+    cdef void prepare(self, Call* call) noexcept:
+        call.explorer = &self.explorer
+        self.explorer.stop = &self.stop.flag
+
+    cdef Explorer shallow_copy(self) noexcept:
+        cdef Explorer copy = self.explorer
+        copy.scratch.spare = self.explorer.residues[0]
+        return copy
+
+    cdef LookaheadNode copy(self):
+        cdef LookaheadNode node = LookaheadNode(self.stop, self.pool.limit)
+        cdef Call call
+        node.explorer = self.shallow_copy()
+        node.run(own_explorer_task, &call)
+        return node
+
+    @staticmethod
+    def from_clone(Node clone not None, uint64_t seed):
+        cdef LookaheadNode node = LookaheadNode(clone.stop, clone.pool.limit)
+        cdef Call call
+        call.source = &clone.solver
+        call.seed = seed
+        node.run(start_explorer_task, &call)
+        return node
+
+    @staticmethod
+    def restore(snapshot, stop):
+        cdef LookaheadNode node = LookaheadNode(stop)
+        cdef Array arrays[MAX_ARRAYS]
+        cdef Call call
+        read_state(snapshot, &node.explorer, sizeof(Explorer))
+        borrow_arrays(snapshot, arrays, list_explorer_arrays(&node.explorer, arrays))
+        node.run(own_explorer_task, &call)
+        return node
+
+    def snapshot(self):
+        cdef Array arrays[MAX_ARRAYS]
+        cdef Explorer copy = self.shallow_copy()
+        return snapshot_of(&copy, sizeof(Explorer), arrays, list_explorer_arrays(&copy, arrays))
+
+    def search(self, conflicts=None, steps=None):
+        cdef Call call
+        call.steps = UINT64_MAX if steps is None else self.explorer.work + steps * WORK_PER_STEP
+        self.run(explore_task, &call)
+        return self.explorer.status
+
+    def probe(self, uint64_t steps):
+        cdef LookaheadNode path = self.copy()
+        cdef double estimate = 0
+        cdef Call call
+        call.output = &estimate
+        call.steps = self.explorer.work + steps * WORK_PER_STEP
+        path.explorer.lemmas.enabled = False
+        seed_random(&path.explorer.random, random_word(&self.explorer.random))
+        path.run(probe_task, &call)
+        self.explorer.work = path.explorer.work
+        return estimate / WORK_PER_STEP, path.model() if path.explorer.status == SATISFIABLE else None
+
+    def choose_split(self):
+        cdef Call call
+        self.run(find_branch_task, &call)
+        if self.explorer.status or not self.explorer.depth:
+            return 0
+        return to_signed(self.explorer.levels[0].decision)
+
+    def hand_over(self):
+        cdef Bytes* held = &self.explorer.lemmas.held
+        cdef size_t size = self.explorer.levels[0].held_size if self.explorer.depth else held.size
+        return (<char*> held.data)[:size] if size else b""
+
+    def split(self, int32_t literal):
+        if not self.explorer.depth or literal != to_signed(self.explorer.levels[0].decision):
+            raise ValueError(f"literal {literal} is not the lowest decision")
+        cdef LookaheadNode dual = self.copy()
+        cdef Call call
+        dual.explorer.closed = 0
+        dual.run(second_branch_task, &call)
+        self.run(first_branch_task, &call)
+        return dual
+
+    def import_clauses(self, literals):
+        cdef const int32_t[::1] view = checked_numbers(literals, self.explorer.variables)
+        import_units(&self.explorer, &view[0], view.shape[0])
+
+    def model(self):
+        cdef int8_t[::1] model = np.empty(self.explorer.variables, np.int8)
+        explorer_model(&self.explorer, &model[0])
+        return np.asarray(model)
+
+    def take_proof(self):
+        return self.take(&self.explorer.lemmas.piece)
+
+    def take_closed_share(self):
+        share, self.explorer.closed = self.explorer.closed, 0
+        return share
+
+    def statistics(self):
+        cdef dict counts = self.explorer.counts
+        counts["steps"] = self.explorer.work // WORK_PER_STEP
+        return counts
+
+    @property
+    def memory(self):
+        return self.pool.bytes + sizeof(Explorer)
+
+
 def falsified_clause(const int32_t[::1] literals, const int32_t[::1] model):
     cdef size_t clause
     with nogil:
@@ -409,3 +551,38 @@ cdef copy_of(const void* data, size_t size):
     if size:
         memcpy(&copy[0], data, size)
     return np.asarray(copy)
+
+
+cdef list snapshot_of(const void* state, size_t size, const Array* arrays, int count):
+    cdef int index
+    return [copy_of(state, size), *[copy_of(arrays[index].data[0], arrays[index].bytes) for index in range(count)]]
+
+
+cdef void read_state(snapshot, void* state, size_t size):
+    cdef const uint8_t[::1] view = snapshot[0]
+    if <size_t> view.shape[0] != size:
+        raise ValueError("the snapshot is from another build of treengeling")
+    memcpy(state, &view[0], size)
+
+
+cdef void borrow_arrays(snapshot, Array* arrays, int count):
+    cdef const uint8_t[::1] view
+    cdef int index
+    if [len(part) for part in snapshot[1:]] != [arrays[index].bytes for index in range(count)]:
+        raise ValueError("the snapshot is damaged")
+    for index in range(count):
+        view = snapshot[index + 1]
+        arrays[index].data[0] = <void*> &view[0]
+
+
+cdef tuple take_numbers(Words* words):
+    numbers = copy_of(words.data, words.size * sizeof(int32_t)).view(np.int32)
+    words.size = 0
+    return tuple(numbers.tolist())
+
+
+cdef checked_numbers(literals, size_t variables):
+    numbers = np.asarray(literals, np.int32)
+    if np.abs(numbers).max(initial=0) > variables:
+        raise ValueError("an imported clause has an unknown variable")
+    return numbers

@@ -28,7 +28,8 @@ def solve(
         formula: a DIMACS path or open file, an iterable of clauses, an array, or an object with `.clauses`.
         workers: by default, the cores that this process may use, or the cluster's CPUs.
         ray: use Ray actors. `local` starts a private instance; `auto`, `HOST:PORT` and `ray://...` connect.
-        mode: `auto`; `tree` always splits; `portfolio` never does; `walk` is local search alone.
+        mode: `auto` gives the cores to what pays. `tree` splits and learns clauses, `lookahead` splits and
+            looks ahead, `portfolio` never splits, and `walk` is local search alone.
         timeout: seconds after which the status is UNKNOWN.
         proof: where to write a DRAT proof, in `proof_format` `binary` or `text`.
         stats: where to write the statistics as JSON.

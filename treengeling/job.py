@@ -22,6 +22,7 @@ from treengeling.formats.load import FormulaSource, load_formula
 from treengeling.machine import usable_cores
 from treengeling.messages import (
     Event,
+    Explain,
     Finish,
     JoinBranches,
     KeepDeletions,
@@ -164,7 +165,7 @@ class Job:
             self._status = finish.status
 
     def _clone(self, root: Root) -> Event:
-        return first_event(root.clone().snapshot(), self._settings, root.shape, self._workers)
+        return first_event(root, self._settings, self._workers)
 
     def _run_scheduler(self, events: list[Event], executor: Executor, proof: TreeProof) -> Finish:
         scheduler = make_scheduler(self._settings, executor)
@@ -181,9 +182,11 @@ class Job:
                     case Finish():
                         return command
                     case KeepDeletions():
-                        proof.keep_deletions(command.cube, command.deletions)
+                        proof.keep_deletions(command)
                     case JoinBranches():
-                        proof.join_branches(command.cube, command.literal)
+                        proof.join_branches(command)
+                    case Explain():
+                        log.debug("%.1f s: %s", time.monotonic() - self._start, command.text)
                     case _:
                         work.append(command)
             executor.submit(work)

@@ -1,7 +1,7 @@
 """What passes between scheduler, job and workers. Literals are signed variables of the internal clone."""
 
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import Enum, IntEnum
 from typing import Any
 
 Cube = tuple[int, ...]
@@ -17,14 +17,21 @@ class Status(IntEnum):
     UNSAT = 20
 
 
+class Role(Enum):
+    BRANCH = "a node of the tree that learns clauses"
+    LOOKAHEAD = "a node of the tree that looks ahead"
+    SCOUT = "it probes the look-ahead tree, to estimate its size"
+    MEMBER = "it learns clauses on the unsplit formula: the top-level worker, or one of the portfolio"
+    WALKER = "local search"
+
+
 @dataclass(frozen=True)
 class Setup:
     """What a copy of the internal clone is to be."""
 
+    role: Role = Role.BRANCH
     options: dict[str, int] = field(default_factory=dict)
-    unsplit: bool = False  # the top-level worker, or a member of the portfolio
     seed: int = 0
-    walks: bool = False  # local search alone
     share_size: int = 0  # the longest clause that it exports
     uses_channel: bool = False  # it exchanges clauses within its process, and not through the scheduler
 
@@ -35,6 +42,7 @@ class RunSlice:
 
     worker: int
     node: NodeId
+    role: Role = Role.BRANCH
     conflict_limit: int | None = None
     step_limit: int | None = None
     dual: NodeId | None = None
@@ -55,6 +63,7 @@ class ExportNode:
 class JoinBranches:
     """Both branches of the cube are closed, so the cube is."""
 
+    tree: Role
     cube: Cube
     literal: int
 
@@ -63,8 +72,16 @@ class JoinBranches:
 class KeepDeletions:
     """The cube was split. What its node had learned leaves the proof when the cube closes."""
 
+    tree: Role
     cube: Cube
     deletions: bytes
+
+
+@dataclass(frozen=True)
+class Explain:
+    """The cores are divided anew, for this reason."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -74,14 +91,16 @@ class Finish:
 
 
 WorkerCommand = RunSlice | ExportNode
-Command = WorkerCommand | JoinBranches | KeepDeletions | Finish
+Command = WorkerCommand | JoinBranches | KeepDeletions | Explain | Finish
 
 
 @dataclass(frozen=True)
 class RootSimplified:
     snapshot: Snapshot  # of the internal clone
-    branch: Setup = field(default_factory=Setup)
-    unsplit: tuple[Setup, ...] = ()  # the top-level worker if there is one, or the portfolio
+    setups: tuple[Setup, ...] = (Setup(),)  # one for each tree, scout, member and walker
+    variables: int = 0
+    clauses: int = 0
+    uniform: bool = False  # the formula looks drawn uniformly at random
 
 
 @dataclass(frozen=True)
@@ -93,6 +112,9 @@ class SliceEnded:
     memory: int = 0  # bytes of the node; a dual starts with as many
     split_literal: int = 0  # the node took it, and the dual its negation
     exported: tuple[int, ...] = ()  # clauses, each ended by 0
+    shortest: tuple[int, ...] = ()  # the units and binary clauses that it exported, on whatever way
+    closed_share: float = 0.0  # of the search space, by look-ahead search
+    estimates: tuple[float, ...] = ()  # the steps of the look-ahead tree, by each of a scout's probes
     model: Any = None  # 1 or -1 for each variable of the internal clone
     proof: bytes = b""
     deletions: bytes = b""  # of what the node handed over at its split

@@ -41,6 +41,7 @@ TREE_OPTIONS = (
     Option("top_level_steps", 5_000_000, 1, MANY, "steps in a slice of the top-level worker"),
     Option("share_size", 30, 0, MANY, "longest clause that the portfolio shares"),
     Option("portfolio_steps", 5_000_000, 1, MANY, "steps in a slice of the portfolio or of local search"),
+    Option("lookahead_steps", 5_000_000, 1, MANY, "steps in a slice of look-ahead search"),
     switch("check", False, "check every lemma as it is derived, and stop at a wrong one"),
 )
 
@@ -138,7 +139,20 @@ LOOKAHEAD_OPTIONS = (
     Option("lookahead_assigned", 10, 0, MANY, "weight of an implied literal, per mille"),
 )
 
-CORE_OPTIONS = (*SEARCH_OPTIONS, *INPROCESSING_OPTIONS, *LOOKAHEAD_OPTIONS)
+EXPLORING_OPTIONS = (
+    Option("residue_candidates", 127, 1, 127, "most variables that look-ahead search looks at in a node"),
+    Option("residue_decay", 20, 1, 100, "percent of its weight that a clause keeps for one more literal"),
+    Option("residue_damping", 10, 0, 90, "percent of its weight that a literal keeps from the node below"),
+    Option("residue_memory", 65_536, 0, MANY, "kB of formulas along a path, beyond which they are rebuilt"),
+    Option("branch_sweeps", 2, 1, 1000, "fruitless propagation sweeps after which a branch is entered"),
+    Option("node_sweeps", 1, 1, 1000, "fruitless propagation sweeps after which a node branches"),
+    switch("necessary_literals", True, "fix the literals that both signs of a variable imply"),
+    switch("local_learning", False, "learn the binary clauses between candidates that hold at a node"),
+    switch("double_lookahead", False, "look ahead under the literals that shrink the formula most"),
+    switch("wide_vectors", True, "use AVX2 where the CPU has it; the search is the same without"),
+)
+
+CORE_OPTIONS = (*SEARCH_OPTIONS, *INPROCESSING_OPTIONS, *LOOKAHEAD_OPTIONS, *EXPLORING_OPTIONS)
 OPTIONS = {option.name: option for option in (*TREE_OPTIONS, *CORE_OPTIONS)}
 
 # Off while a proof file is written.

@@ -1,14 +1,14 @@
 """From the mode and the formula's shape to a scheduler, and to the solvers that it starts."""
 
-from dataclasses import replace
-
 from treengeling.executors import Executor
-from treengeling.messages import RootSimplified, Setup, Snapshot
-from treengeling.root import Shape
-from treengeling.scheduler import Policy, Portfolio, Scheduler
+from treengeling.messages import Role, RootSimplified, Setup
+from treengeling.root import Root, Shape
+from treengeling.scheduler import Policy, Scheduler
 from treengeling.settings import Settings
 
-MAX_TOP_LEVEL_SHARE = {"auto": 0.93, "tree": 0.5}
+# Look-ahead search passes over the whole formula at each node, and looks at 127 variables at most.
+MAX_LOOKAHEAD_VARIABLES = 50_000
+MAX_LOOKAHEAD_CLAUSES = 2_000_000
 
 # Most nodes of a tree are unsatisfiable and short-lived, and the top-level worker hunts for a model.
 BRANCH_PROFILE = {
@@ -36,7 +36,7 @@ MEMBER_PROFILES: tuple[dict[str, int], ...] = (
 )
 
 
-def make_scheduler(settings: Settings, executor: Executor) -> Scheduler | Portfolio:
+def make_scheduler(settings: Settings, executor: Executor) -> Scheduler:
     values = settings.values
     policy = Policy(
         min_conflicts=values["min_conflicts"],
@@ -45,51 +45,67 @@ def make_scheduler(settings: Settings, executor: Executor) -> Scheduler | Portfo
         eager=bool(values["eager"]),
         nodes_per_worker=values["nodes_per_worker"],
         host_memory=(values["memory"] * 2**20 or executor.machine_memory // 3) // executor.hosts_per_machine,
-        top_level_steps=values["top_level_steps"],
-        portfolio_steps=values["portfolio_steps"],
+        unsplit_steps=values["top_level_steps" if settings.mode == "tree" else "portfolio_steps"],
+        lookahead_steps=values["lookahead_steps"],
+        always_splits=settings.mode == "tree",
         batch_steps=executor.batch_steps,
+        seed=settings.seed,
     )
-    if settings.mode not in MAX_TOP_LEVEL_SHARE:
-        return Portfolio(policy)
-    return Scheduler(replace(policy, max_top_level_share=MAX_TOP_LEVEL_SHARE[settings.mode]), executor.hosts)
+    return Scheduler(policy, executor.hosts)
 
 
-def first_event(snapshot: Snapshot, settings: Settings, shape: Shape, workers: int) -> RootSimplified:
-    branch = Setup(settings.core_options(**BRANCH_PROFILE))
-    if settings.mode not in MAX_TOP_LEVEL_SHARE:
-        learners = _learners(settings, shape, workers)
-        members = (_member(index, learners, settings) for index in range(workers))
-        return RootSimplified(snapshot, branch, tuple(members))
-    if not settings.values["top_level"]:
-        return RootSimplified(snapshot, branch)
-    # The tree refutes a uniform random formula far sooner than one solver, which had better seek a model.
-    walks = shape.uniform and settings.mode == "auto" and bool(settings.values["walk"])
-    units = 0 if settings.values["prune"] else 1
-    return RootSimplified(
-        snapshot, branch, (Setup(settings.core_options(), True, settings.seed, walks, units),)
+def first_event(root: Root, settings: Settings, workers: int) -> RootSimplified:
+    snapshot = root.clone().snapshot()
+    variables, clauses = root.node.variables, root.node.clauses
+    small = variables <= MAX_LOOKAHEAD_VARIABLES and clauses <= MAX_LOOKAHEAD_CLAUSES
+    setups = solver_setups(settings, root.shape, workers, small)
+    return RootSimplified(snapshot, setups, variables, clauses, root.shape.uniform)
+
+
+def solver_setups(settings: Settings, shape: Shape, workers: int, small: bool = True) -> tuple[Setup, ...]:
+    branch = Setup(Role.BRANCH, settings.core_options(**BRANCH_PROFILE))
+    lookahead = Setup(Role.LOOKAHEAD, settings.core_options(), settings.seed)
+    unsplit = settings.values["top_level"]
+    match settings.mode:
+        case "tree":
+            return (branch, *_members(unsplit, settings))
+        case "lookahead":
+            return (lookahead,)
+        case "walk":
+            return _walkers(workers, settings)
+        case "portfolio":
+            learners = _learners(settings, shape, workers)
+            return (*_members(learners, settings), *_walkers(workers - learners, settings))
+    scout = Setup(Role.SCOUT, lookahead.options, settings.seed)
+    return (
+        *_members(unsplit * workers, settings),
+        *_walkers(unsplit * settings.values["walk"] * small * workers, settings),
+        branch,
+        *((lookahead, scout) if small else ()),
     )
 
 
 def _learners(settings: Settings, shape: Shape, workers: int) -> int:
     """How many members of the portfolio learn clauses. The others run local search."""
-    if settings.mode == "walk":
-        return 0
     if not shape.uniform or not settings.values["walk"]:
         return workers
     return 1 if shape.one_length else (workers + 1) // 2
 
 
-def _member(index: int, learners: int, settings: Settings) -> Setup:
-    options = settings.core_options(**MEMBER_PROFILES[index % len(MEMBER_PROFILES)] if learners > 1 else {})
-    options["prune"] &= index == 0
-    shares = index < learners > 1
+def _walkers(count: int, settings: Settings) -> tuple[Setup, ...]:
+    options = settings.core_options()
+    return tuple(Setup(Role.WALKER, options, settings.seed + (index << 32)) for index in range(count))
+
+
+def _members(count: int, settings: Settings) -> tuple[Setup, ...]:
     # With a proof, a clause may travel only after the job has written its lemma.
     traced = settings.proof is not None or settings.values["check"]
-    return Setup(
-        options,
-        unsplit=True,
-        seed=settings.seed + (index << 32),
-        walks=index >= learners,
-        share_size=settings.values["share_size"] if shares and not options["prune"] else 0,
-        uses_channel=shares and settings.ray is None and not traced,
-    )
+    uses_channel = count > 1 and settings.ray is None and not traced
+    share_size = min(settings.values["share_size"], 2) if count == 1 else settings.values["share_size"]
+    members = []
+    for index in range(count):
+        options = settings.core_options(**MEMBER_PROFILES[index % len(MEMBER_PROFILES)] if count > 1 else {})
+        options["prune"] &= index == 0
+        seed = settings.seed + (index << 32)
+        members.append(Setup(Role.MEMBER, options, seed, 0 if options["prune"] else share_size, uses_channel))
+    return tuple(members)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from treengeling.formats._drat_text import drat_as_text
 from treengeling.formats.formula import Formula
-from treengeling.messages import Cube
+from treengeling.messages import Cube, JoinBranches, KeepDeletions, Role
 from treengeling.output_file import OutputFile
 from treengeling.settings import Settings
 
@@ -33,7 +33,7 @@ class TreeProof:
 
     def __init__(self, sinks: Sequence[Sink]) -> None:
         self._sinks = sinks
-        self._deletions: dict[Cube, bytes] = {}
+        self._deletions: dict[tuple[Role, Cube], bytes] = {}
         self.names: NDArray[np.int32] = np.empty(0, np.int32)  # of the internal clone's variables
 
     @property
@@ -44,16 +44,17 @@ class TreeProof:
         for sink in self._sinks:
             sink(piece)
 
-    def keep_deletions(self, cube: Cube, deletions: bytes) -> None:
+    def keep_deletions(self, command: KeepDeletions) -> None:
         if self.enabled:
-            self._deletions[cube] = deletions
+            self._deletions[command.tree, command.cube] = command.deletions
 
-    def join_branches(self, cube: Cube, literal: int) -> None:
+    def join_branches(self, command: JoinBranches) -> None:
         """Resolve the clauses of two closed siblings, and delete all that only they needed."""
         if not self.enabled:
             return
+        cube, literal = command.cube, command.literal
         self.append(self._record(b"a", cube))
-        deletions = self._deletions.pop(cube)
+        deletions = self._deletions.pop((command.tree, cube))
         if cube:
             branches = self._record(b"d", (*cube, literal)) + self._record(b"d", (*cube, -literal))
             self.append(branches + deletions)

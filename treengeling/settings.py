@@ -12,7 +12,7 @@ from numbers import Real
 from treengeling.errors import OptionError
 from treengeling.options import CORE_OPTIONS, EXCLUDED_BY_PRUNING, OPTIONS, UNTRACED
 
-MODES = ("auto", "tree", "portfolio", "walk")
+MODES = ("auto", "tree", "portfolio", "lookahead", "walk")
 PROOF_FORMATS = ("binary", "text")
 MAX_WORKERS = 100_000
 StrPath = str | os.PathLike[str]

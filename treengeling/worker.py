@@ -1,20 +1,24 @@
 """Hosts solver nodes and carries out commands on them. The same class serves under every executor."""
 
+import math
 import time
 from dataclasses import replace
 
-from treengeling._core import ClauseChannel, Node, StopFlag
+from treengeling._core import ClauseChannel, LookaheadNode, Node, StopFlag
 from treengeling.messages import (
     ExportNode,
     NodeExported,
     NodeId,
+    Role,
     RunSlice,
-    Setup,
     SliceEnded,
     Status,
     WorkerCommand,
     WorkerEvent,
 )
+
+AnyNode = Node | LookaheadNode
+MAX_PROBES = 50  # in a slice
 
 
 class Worker:
@@ -23,8 +27,7 @@ class Worker:
     def __init__(self, stop: StopFlag) -> None:
         self._stop = stop
         self._channel = ClauseChannel()
-        self._unsplit: dict[NodeId, Setup] = {}
-        self.nodes: dict[NodeId, Node] = {}
+        self.nodes: dict[NodeId, AnyNode] = {}
 
     def run(self, command: WorkerCommand) -> WorkerEvent:
         match command:
@@ -36,15 +39,12 @@ class Worker:
     def _run_measured(self, command: RunSlice) -> SliceEnded:
         start = time.perf_counter()
         if command.snapshot is not None:
-            self.nodes[command.node] = Node.restore(command.snapshot, self._stop)
+            self.nodes[command.node] = self._restore(command)
         node = self.nodes[command.node]
-        if command.setup is not None:
-            self._set_up(command.node, command.setup)
         before = node.statistics()
-        if command.node in self._unsplit:
-            event = self._run_unsplit(node, command)
-        else:
-            event = self._run_branch(node, command)
+        if command.clauses:
+            node.import_clauses(command.clauses)
+        event = self._run_slice(node, command)
         counts = {
             name: value - before[name] for name, value in node.statistics().items() if value != before[name]
         }
@@ -53,40 +53,60 @@ class Worker:
             event, counts=counts, steps=steps, memory=node.memory, seconds=time.perf_counter() - start
         )
 
-    def _set_up(self, node: NodeId, setup: Setup) -> None:
-        self.nodes[node].configure(setup.options)
-        if setup.unsplit:
-            self._unsplit[node] = setup
-            channel = self._channel if setup.uses_channel else None
-            self.nodes[node].leave_unsplit(setup.seed, setup.share_size, channel)
+    def _restore(self, command: RunSlice) -> AnyNode:
+        looks_ahead, setup = command.role in (Role.LOOKAHEAD, Role.SCOUT), command.setup
+        if setup is None:
+            return (LookaheadNode if looks_ahead else Node).restore(command.snapshot, self._stop)
+        node = Node.restore(command.snapshot, self._stop)
+        node.configure(setup.options)
+        if looks_ahead:
+            return LookaheadNode.from_clone(node, setup.seed)
+        if command.role is not Role.BRANCH:
+            node.leave_unsplit(setup.seed, setup.share_size, self._channel if setup.uses_channel else None)
+        return node
 
-    def _run_unsplit(self, node: Node, command: RunSlice) -> SliceEnded:
-        if self._unsplit[command.node].walks:
-            status = Status.SAT if node.walk(command.step_limit or 0) else Status.UNKNOWN
-        else:
-            status = _search(node, command)
-        return replace(_outcome(node, command, status), exported=node.take_exported())
+    def _run_slice(self, node: AnyNode, command: RunSlice) -> SliceEnded:
+        match command.role, node:
+            case Role.WALKER, Node():
+                return _outcome(node, command, Status.SAT if node.walk(command.step_limit or 0) else Status.UNKNOWN)
+            case Role.MEMBER, Node():
+                event = _outcome(node, command, Status(node.search(steps=command.step_limit)))
+                return replace(event, exported=node.take_exported(), shortest=node.take_shortest())
+            case Role.SCOUT, LookaheadNode():
+                return _scout(node, command)
+            case _, LookaheadNode():
+                return replace(self._run_branch(node, command), closed_share=node.take_closed_share())
+        return self._run_branch(node, command)
 
-    def _run_branch(self, node: Node, command: RunSlice) -> SliceEnded:
-        status = _search(node, command)
+    def _run_branch(self, node: AnyNode, command: RunSlice) -> SliceEnded:
+        status = Status(node.search(command.conflict_limit, command.step_limit))
         if status is Status.UNKNOWN and command.dual is not None:
             if literal := node.choose_split():
                 event = replace(_outcome(node, command, status), deletions=node.hand_over())
                 self.nodes[command.dual] = node.split(literal)
                 return replace(event, split_literal=literal)
-            status = Status(node.search(0))
+            status = Status(node.search(0, 0))
         event = _outcome(node, command, status)
         if status is Status.UNSAT:
             return replace(event, proof=event.proof + self.nodes.pop(command.node).hand_over())
         return event
 
 
-def _search(node: Node, command: RunSlice) -> Status:
-    if command.clauses:
-        node.import_clauses(command.clauses)
-    return Status(node.search(command.conflict_limit, command.step_limit))
+def _scout(node: LookaheadNode, command: RunSlice) -> SliceEnded:
+    """Probe until the steps are used up, or a probe has found no end."""
+    limit = command.step_limit or 0
+    end = node.statistics()["steps"] + limit
+    estimates: list[float] = []
+    while not estimates or (estimates[-1] < math.inf and node.statistics()["steps"] < end):
+        estimate, model = node.probe(limit)
+        if model is not None:
+            return SliceEnded(command.worker, command.node, Status.SAT, model=model)
+        estimates.append(estimate)
+        if len(estimates) == MAX_PROBES:
+            break
+    return SliceEnded(command.worker, command.node, estimates=tuple(estimates))
 
 
-def _outcome(node: Node, command: RunSlice, status: Status) -> SliceEnded:
+def _outcome(node: AnyNode, command: RunSlice, status: Status) -> SliceEnded:
     model = node.model() if status is Status.SAT else None
     return SliceEnded(command.worker, command.node, status, model=model, proof=node.take_proof())

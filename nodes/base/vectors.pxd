@@ -1,4 +1,5 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from treengeling.nodes.base.intrinsics cimport unlikely
 from treengeling.nodes.base.memory cimport release
@@ -41,6 +42,13 @@ cdef inline void push(Words* words, uint32_t word) noexcept nogil:
     words.size += 1
 
 
+cdef inline void append_words(Words* words, const uint32_t* data, size_t count) noexcept nogil:
+    if count:
+        reserve(words, count)
+        memcpy(words.data + words.size, data, count * sizeof(uint32_t))
+        words.size += count
+
+
 cdef inline uint32_t pop(Words* words) noexcept nogil:
     words.size -= 1
     return words.data[words.size]
@@ -79,6 +87,12 @@ cdef inline void release_keys(Keys* keys) noexcept nogil:
 cdef inline void reserve_bytes(Bytes* buffer, size_t extra) noexcept nogil:
     if unlikely(buffer.size + extra > buffer.capacity):
         buffer.data = <uint8_t*> grow(buffer.data, &buffer.capacity, buffer.size + extra, 1)
+
+
+cdef inline void append_bytes(Bytes* buffer, const uint8_t* data, size_t count) noexcept nogil:
+    reserve_bytes(buffer, count)
+    memcpy(buffer.data + buffer.size, data, count)
+    buffer.size += count
 
 
 cdef inline void release_bytes(Bytes* buffer) noexcept nogil:

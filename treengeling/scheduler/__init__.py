@@ -1,8 +1,7 @@
-"""Pure state machines: events in, commands out. No threads, no clock, no I/O."""
+"""A pure state machine: events in, commands out. No threads, no clock, no I/O."""
 
+from treengeling.scheduler.approach import Tally
 from treengeling.scheduler.policy import Policy
-from treengeling.scheduler.portfolio import Portfolio
 from treengeling.scheduler.scheduler import Scheduler
-from treengeling.scheduler.tree import Tally
 
-__all__ = ["Policy", "Portfolio", "Scheduler", "Tally"]
+__all__ = ["Policy", "Scheduler", "Tally"]

@@ -1,7 +1,5 @@
-"""The scheduler's settings, and the two quantities that it adapts."""
+"""The scheduler's settings, and the conflict limit that it adapts."""
 
-import math
-from collections import deque
 from dataclasses import dataclass
 
 
@@ -13,11 +11,11 @@ class Policy:
     eager: bool = True
     nodes_per_worker: int = 8
     host_memory: int = 2**62  # bytes of nodes on one host at which splitting stops
-    top_level_steps: int = 5_000_000
-    portfolio_steps: int = 5_000_000
-    min_top_level_share: float = 0.03
-    max_top_level_share: float = 0.5
+    unsplit_steps: int = 5_000_000  # the longest slice of a member or a walker
+    lookahead_steps: int = 5_000_000
+    always_splits: bool = False  # the tree keeps half the steps, however badly it does
     batch_steps: int = 0  # a worker gets slices together until they are expected to take this long
+    seed: int = 0
 
 
 class ConflictLimit:
@@ -47,52 +45,3 @@ class ConflictLimit:
 
     def _clamped(self, value: float) -> int:
         return max(self._policy.min_conflicts, min(int(value), self._policy.max_conflicts))
-
-
-class TopLevelShare:
-    """Divides the steps between the top-level worker and the tree.
-
-    Nothing tells how far the top-level worker is, so it is expected to need some multiple of what it has
-    had. The tree's rest follows from what it closed in the later half of its work. The tree gets the
-    most where that is short beside all steps so far, and the least where it is very long.
-    """
-
-    NEAR = 30.0  # the tree's rest over the steps so far
-    FAR = 1000.0
-
-    def __init__(self, policy: Policy) -> None:
-        self._policy = policy
-        self._history: deque[tuple[int, float]] = deque([(0, 0.0)])  # tree steps and progress
-        self._progress = 0.0
-        self._credit = 0.0
-        self.tree_steps = 0
-        self.top_level_steps = 0
-
-    def record_tree(self, steps: int, progress: float) -> None:
-        self.tree_steps += steps
-        self._progress = progress
-        self._credit += steps * self.share
-        if self.tree_steps > 1.02 * self._history[-1][0]:
-            self._history.append((self.tree_steps, progress))
-        while len(self._history) > 1 and 2 * self._history[1][0] <= self.tree_steps:
-            self._history.popleft()
-
-    def record_top_level(self, steps: int) -> None:
-        self.top_level_steps += steps
-        # What it can't use while it is running anyway is not saved up.
-        self._credit = min(self._credit - steps * (1 - self.share), steps)
-
-    @property
-    def top_level_is_due(self) -> bool:
-        return self._credit >= 0
-
-    @property
-    def share(self) -> float:
-        low, high = self._policy.min_top_level_share, self._policy.max_top_level_share
-        steps, progress = self._history[0]
-        if self._progress <= progress:
-            return high
-        rest = (1 - self._progress) * (self.tree_steps - steps) / (self._progress - progress)
-        distance = rest / (self.tree_steps + self.top_level_steps + 1)
-        position = math.log(max(distance, self.NEAR) / self.NEAR) / math.log(self.FAR / self.NEAR)
-        return low + (high - low) * min(position, 1.0)

@@ -1,0 +1,95 @@
+"""A weighted sum for each lane, kept as bit planes, so that adding a mask costs a few vector operations.
+
+Weights are rounded to 1 or 1.5 times a power of two. Masks of one weight wait until there are sixteen, which
+a tree of full adders then folds into the planes.
+"""
+
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from treengeling.lookahead.search.lanes cimport LANE_WORDS, Lanes, any_lane, spread, words_of
+
+
+cdef enum:
+    PLANES = 32
+    BATCH = 16
+    CLASSES = 36
+    UNIT_EXPONENT = 12  # the lowest plane counts 2^-12
+
+
+cdef struct Counter:
+    Lanes planes[2][PLANES]  # for the powers of two, and for 1.5 times them
+    Lanes waiting[CLASSES][BATCH]
+    uint32_t counts[CLASSES]
+
+
+cdef inline void clear_counter(Counter* counter) noexcept nogil:
+    memset(counter.planes, 0, sizeof(counter.planes))
+    memset(counter.counts, 0, sizeof(counter.counts))
+
+
+cdef inline void count(Counter* counter, const Lanes* mask, float weight) noexcept nogil:
+    cdef uint32_t bits = 0
+    memcpy(&bits, &weight, sizeof(bits))
+    cdef int kind = min(max(<int> (bits + (1u << 21) >> 22) - 2 * (127 - UNIT_EXPONENT), 0), CLASSES - 1)
+    cdef uint32_t waiting = counter.counts[kind]
+    counter.waiting[kind][waiting] = mask[0]
+    counter.counts[kind] = waiting + 1
+    if waiting == BATCH - 1:
+        fold(counter, kind)
+
+
+cdef inline void fold(Counter* counter, int kind) noexcept nogil:
+    cdef Lanes* masks = counter.waiting[kind]
+    cdef Lanes* planes = counter.planes[kind & 1]
+    cdef Lanes total, partial, carry
+    cdef int level, index, plane = kind >> 1
+    for level in range(4):
+        total = planes[plane + level]
+        for index in range(BATCH >> level + 1):
+            partial = total ^ masks[2 * index]
+            carry = total & masks[2 * index] | partial & masks[2 * index + 1]
+            total = partial ^ masks[2 * index + 1]
+            masks[index] = carry
+        planes[plane + level] = total
+    for index in range(plane + 4, plane + 10):
+        planes[index], carry = planes[index] ^ carry, planes[index] & carry
+    plane += 10
+    while plane < PLANES and any_lane(carry):
+        planes[plane], carry = planes[plane] ^ carry, planes[plane] & carry
+        plane += 1
+    counter.counts[kind] = 0
+
+
+cdef inline void read_counter(Counter* counter, float* sums) noexcept nogil:
+    """One sum for each lane. The counter must be cleared before its next use."""
+    cdef int kind, index, bit
+    cdef uint64_t whole, half
+    for kind in range(CLASSES):
+        if counter.counts[kind]:
+            for index in range(counter.counts[kind], BATCH):
+                counter.waiting[kind][index] = spread(0)
+            fold(counter, kind)
+    transpose(counter.planes[0])
+    transpose(counter.planes[1])
+    for index in range(LANE_WORDS):
+        for bit in range(PLANES):
+            whole = words_of(&counter.planes[0][bit])[index]
+            half = words_of(&counter.planes[1][bit])[index]
+            sums[64 * index + bit] = <uint32_t> whole + <float> 1.5 * <uint32_t> half
+            sums[64 * index + 32 + bit] = <uint32_t> (whole >> 32) + <float> 1.5 * <uint32_t> (half >> 32)
+
+
+cdef inline void transpose(Lanes* planes) noexcept nogil:
+    """Transpose each block of 32 planes and 32 lanes, by swapping ever smaller squares."""
+    cdef uint64_t mask = 0x0000ffff0000ffffULL
+    cdef int row, width = 16
+    cdef Lanes difference
+    while width:
+        for row in range(PLANES):
+            if not row & width:
+                difference = (planes[row] >> width ^ planes[row + width]) & spread(mask)
+                planes[row + width] ^= difference
+                planes[row] ^= difference << width
+        width >>= 1
+        mask ^= mask << width

@@ -1,0 +1,8 @@
+from libc.stdint cimport uint64_t
+
+from treengeling.lookahead.search.explorer cimport Explorer
+
+
+cdef void explore(Explorer* explorer, uint64_t work) noexcept nogil
+cdef void explore_to_branch(Explorer* explorer) noexcept nogil
+cdef double probe(Explorer* explorer, uint64_t work) noexcept nogil

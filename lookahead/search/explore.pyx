@@ -1,0 +1,153 @@
+"""The loop of look-ahead search, and random probes that estimate what it will cost."""
+
+from libc.math cimport INFINITY, sqrtf
+from libc.stdint cimport uint32_t
+
+from treengeling.lookahead.search.branch cimport (
+    abandon_branch, close_level, enter_branch, settle_level, try_branch,
+)
+from treengeling.lookahead.search.explorer cimport top_level, top_residue
+from treengeling.lookahead.search.infer cimport infer
+from treengeling.lookahead.search.lanes cimport LANES, in_lane
+from treengeling.lookahead.search.measure cimport measure
+from treengeling.lookahead.search.residue cimport Residue, affirm, assumption_of, holds, weights_of
+from treengeling.lookahead.search.weigh cimport preselect, weigh
+from treengeling.nodes.base.intrinsics cimport load_flag
+from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, Variable, literal_of, negate
+from treengeling.nodes.base.random cimport random_below
+from treengeling.nodes.solver cimport UNKNOWN, UNSATISFIABLE
+
+
+cdef enum:
+    HOPELESS_DEPTH = 60
+
+cdef float TRIGGER_DECAY = 0.98
+
+
+cdef void explore(Explorer* explorer, uint64_t work) noexcept nogil:
+    """Search until the formula is decided or the work reaches the limit."""
+    while is_open(explorer) and explorer.work < work:
+        advance(explorer)
+
+
+cdef void explore_to_branch(Explorer* explorer) noexcept nogil:
+    """Search until there is a branch to give away."""
+    while is_open(explorer) and not explorer.depth:
+        advance(explorer)
+
+
+cdef inline bint is_open(const Explorer* explorer) noexcept nogil:
+    return explorer.status == UNKNOWN and not load_flag(explorer.stop)
+
+
+cdef void advance(Explorer* explorer) noexcept nogil:
+    cdef Literal literal = next_decision(explorer)
+    if literal != NO_LITERAL and try_branch(explorer, literal):
+        enter_branch(explorer)
+
+
+cdef double probe(Explorer* explorer, uint64_t work) noexcept nogil:
+    """Knuth's estimate of the work of the whole search, from one random path. It uses up the solver.
+
+    The path doubles its weight only where neither branch fails at once, which lowers the variance. The
+    estimate is infinite if the work reaches the limit first. The status is right only if it is a model.
+    """
+    cdef double estimate = 0, weight = 1
+    cdef uint64_t before
+    cdef uint32_t depth
+    cdef Literal literal
+    while is_open(explorer) and explorer.work < work and explorer.depth < HOPELESS_DEPTH:
+        before, depth = explorer.work, explorer.depth
+        literal = next_decision(explorer)
+        estimate += weight * (explorer.work - before)
+        if explorer.depth < depth or explorer.status == UNSATISFIABLE:
+            return estimate
+        if literal == NO_LITERAL:
+            continue
+        literal ^= random_below(&explorer.random, 2)
+        before = explorer.work
+        if try_branch(explorer, literal):
+            abandon_branch(explorer)
+            before = explorer.work
+            if try_branch(explorer, negate(literal)):
+                weight *= 2
+                enter_branch(explorer)
+        estimate += weight * (explorer.work - before)
+    return estimate if explorer.status != UNKNOWN else INFINITY
+
+
+cdef Literal next_decision(Explorer* explorer) noexcept nogil:
+    """Work on the top level. NO_LITERAL if that closed it, or found facts that come before a decision."""
+    cdef Residue* residue = top_residue(explorer)
+    cdef float measures[LANES]
+    if not top_level(explorer).fresh:
+        settle_level(explorer)
+        return NO_LITERAL
+    top_level(explorer).fresh = False
+    explorer.counts.lookahead_nodes += 1
+    weigh(explorer, residue)
+    preselect(explorer, residue)
+    if explorer.has_imports:
+        affirm_imported(explorer, residue)
+    if not infer(explorer, residue, &residue.view, explorer.options.node_sweeps):
+        close_level(explorer)
+        return NO_LITERAL
+    measure(explorer, residue, measures)
+    if look_twice(explorer, measures):
+        return NO_LITERAL
+    return best_literal(top_residue(explorer), measures)
+
+
+cdef void affirm_imported(const Explorer* explorer, Residue* residue) noexcept nogil:
+    cdef Variable variable
+    cdef Value value
+    for variable in range(residue.names.size):
+        value = explorer.imported[residue.names.data[variable]]
+        if value:
+            affirm(&residue.view, literal_of(variable, value < 0))
+
+
+cdef inline bint is_candidate(const Residue* residue, uint32_t lane) noexcept nogil:
+    if not in_lane(&residue.view.live, lane):
+        return False
+    cdef Literal literal = assumption_of(residue, lane)
+    return not holds(&residue.view, literal) and not holds(&residue.view, negate(literal))
+
+
+cdef bint look_twice(Explorer* explorer, const float* measures) noexcept nogil:
+    """Double look-ahead: look ahead under the literal that does most. True if that refutes it.
+
+    The literal must pass a trigger, which rises to the measure of one that survives and then sinks.
+    """
+    cdef const Residue* residue = top_residue(explorer)
+    cdef uint32_t lane, best = 0
+    if not explorer.options.double_lookahead:
+        return False
+    explorer.trigger *= TRIGGER_DECAY
+    for lane in range(2, LANES):
+        if is_candidate(residue, lane) and measures[lane] > (measures[best] if best else explorer.trigger):
+            best = lane
+    if not best:
+        return False
+    if try_branch(explorer, assumption_of(residue, best)):
+        abandon_branch(explorer)
+        explorer.trigger = measures[best]
+        return False
+    explorer.counts.lookahead_double_failures += 1
+    return True
+
+
+cdef Literal best_literal(const Residue* residue, const float* measures) noexcept nogil:
+    """Of the variable with the best product of its two sides, the side that leaves more room for a model."""
+    cdef const float* weights = weights_of(residue)
+    cdef Literal literal, best = NO_LITERAL
+    cdef float score, best_score = -1
+    cdef uint32_t lane
+    for lane in range(2, LANES, 2):
+        if is_candidate(residue, lane):
+            literal = assumption_of(residue, lane)
+            score = (measures[lane] + 1) * (measures[lane + 1] + 1)
+            score *= sqrtf(weights[literal] * weights[literal + 1])
+            if score > best_score or best == NO_LITERAL:
+                best, best_score = literal + (measures[lane + 1] < measures[lane]), score
+    return best

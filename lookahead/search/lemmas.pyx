@@ -1,0 +1,64 @@
+"""The proof of look-ahead search. Each lemma holds under the cube and the decisions, and goes with them."""
+
+from libc.stdint cimport uint8_t
+from libc.string cimport memcpy
+
+from treengeling.nodes.base.literals cimport NO_LITERAL
+from treengeling.nodes.base.vectors cimport Bytes, append_bytes, reserve_bytes
+from treengeling.nodes.state.proof cimport ADD, DELETE, MAX_LITERAL_BYTES, encode
+
+
+cdef void write_lemma(Lemmas* lemmas, Literal first, Literal second) noexcept nogil:
+    """Of external literals; the second may be NO_LITERAL."""
+    cdef size_t start = lemmas.piece.size
+    if lemmas.enabled:
+        write_addition(lemmas, first, second)
+        if lemmas.suffix.size or second != NO_LITERAL:
+            hold_deletion(lemmas, start, lemmas.piece.size)
+
+
+cdef void extend_suffix(Lemmas* lemmas, Literal external) noexcept nogil:
+    cdef Bytes* suffix = &lemmas.suffix
+    if lemmas.enabled:
+        reserve_bytes(suffix, MAX_LITERAL_BYTES)
+        suffix.size = encode(suffix.data + suffix.size, &lemmas.names, external) - suffix.data
+
+
+cdef void write_refutation(Lemmas* lemmas, size_t held_size, bint hold) noexcept nogil:
+    """The suffix alone is a lemma. It takes the place of those held from `held_size` on."""
+    cdef size_t start = lemmas.piece.size
+    if not lemmas.enabled:
+        return
+    write_addition(lemmas, NO_LITERAL, NO_LITERAL)
+    cdef size_t end = lemmas.piece.size
+    delete_held(lemmas, held_size)
+    if hold:
+        hold_deletion(lemmas, start, end)
+
+
+cdef void delete_held(Lemmas* lemmas, size_t held_size) noexcept nogil:
+    if lemmas.held.size > held_size:
+        append_bytes(&lemmas.piece, lemmas.held.data + held_size, lemmas.held.size - held_size)
+        lemmas.held.size = held_size
+
+
+cdef inline void write_addition(Lemmas* lemmas, Literal first, Literal second) noexcept nogil:
+    reserve_bytes(&lemmas.piece, 2 + 2 * MAX_LITERAL_BYTES + lemmas.suffix.size)
+    cdef uint8_t* end = lemmas.piece.data + lemmas.piece.size
+    end[0] = ADD
+    end += 1
+    if first != NO_LITERAL:
+        end = encode(end, &lemmas.names, first)
+    if second != NO_LITERAL:
+        end = encode(end, &lemmas.names, second)
+    if lemmas.suffix.size:
+        memcpy(end, lemmas.suffix.data, lemmas.suffix.size)
+    end += lemmas.suffix.size
+    end[0] = 0
+    lemmas.piece.size = end + 1 - lemmas.piece.data
+
+
+cdef inline void hold_deletion(Lemmas* lemmas, size_t start, size_t end) noexcept nogil:
+    cdef size_t record = lemmas.held.size
+    append_bytes(&lemmas.held, lemmas.piece.data + start, end - start)
+    lemmas.held.data[record] = DELETE

@@ -1,0 +1,204 @@
+"""Making the next residue: without the assigned variables, renumbered, and sorted into runs again."""
+
+from libc.string cimport memcpy, memset
+
+from treengeling.lookahead.search.lanes cimport PAIRS, Lanes, clear_pair, in_lane
+from treengeling.lookahead.search.residue cimport (
+    MAX_UNROLLED, RUN_HEADER, Code, Run, before_runs, clear_view, external_of, find_literal, holds, next_run,
+    size_view, weights_of,
+)
+from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Variable, negate, positive
+from treengeling.nodes.base.vectors cimport Words, append_words, push, reserve
+
+
+cdef enum:
+    # What becomes of a literal. A free one has its new code beside the flag.
+    FALSIFIED = 0
+    FREE = 1
+    SATISFIED = 2
+
+cdef enum:
+    LONG = 17  # from this size on, each clause is a run of its own
+
+
+cdef struct Buckets:
+    Code* starts[LONG + 1]  # by size; satisfied clauses are scribbled into the first
+    Code* ends[LONG + 1]
+    bint has_empty_clause
+
+
+cdef bint shrink(Explorer* explorer, const Residue* source, const View* view, Residue* target) noexcept nogil:
+    """Put the view's facts and the pure literals on the trail. False if a clause loses all its literals."""
+    cdef uint32_t* fates = fates_for(explorer, source)
+    cdef const float* weights = weights_of(source)
+    cdef Lanes* rows
+    cdef Literal literal, true
+    cdef uint32_t pair
+    start_residue(target, source.names.size)
+    rows = target.view.rows
+    for literal in range(0, 2 * source.names.size, 2):
+        if holds(view, literal) or holds(view, literal + 1):
+            true = literal + (not holds(view, literal))
+        elif weights[literal] == 0 or weights[literal + 1] == 0:
+            true = literal + (weights[literal] != 0)
+        else:
+            rows[0], rows[1] = view.rows[literal], view.rows[literal + 1]
+            rows += 2
+            keep_variable(source, literal, target, fates)
+            continue
+        fates[true], fates[negate(true)] = SATISFIED, FALSIFIED
+        push(&explorer.trail, external_of(source, true))
+    target.view.live = view.live
+    for pair in range(1, PAIRS):
+        if in_lane(&view.live, 2 * pair):
+            target.assumed[pair] = fates[positive(source.assumed[pair])] >> 3
+            if not fates[positive(source.assumed[pair])] & FREE:
+                clear_pair(&target.view.live, pair)
+    return shrink_clauses(explorer, &source.clauses, fates, &target.clauses)
+
+
+cdef void rebuild(Explorer* explorer, uint32_t level) noexcept nogil:
+    """Make a dropped residue again, from the nearest one below and the trail between them."""
+    cdef uint32_t below = level - 1
+    while not explorer.residues[below].present:
+        below -= 1
+    cdef const Residue* source = &explorer.residues[below]
+    cdef Residue* target = &explorer.residues[level]
+    cdef uint32_t* fates = fates_for(explorer, source)
+    cdef Literal literal
+    for literal in range(2 * source.names.size):
+        fates[literal] = FREE
+    for literal in explorer.trail.data[explorer.levels[below].trail_size:explorer.levels[level].trail_size]:
+        literal = find_literal(source, literal)
+        if literal != NO_LITERAL:
+            fates[literal], fates[negate(literal)] = SATISFIED, FALSIFIED
+    start_residue(target, source.names.size)
+    for literal in range(0, 2 * source.names.size, 2):
+        if fates[literal] == FREE:
+            keep_variable(source, literal, target, fates)
+    clear_view(target)
+    shrink_clauses(explorer, &source.clauses, fates, &target.clauses)
+    explorer.counts.lookahead_rebuilds += 1
+
+
+cdef inline uint32_t* fates_for(Explorer* explorer, const Residue* source) noexcept nogil:
+    reserve(&explorer.scratch.codes, 2 * source.names.size)
+    return explorer.scratch.codes.data
+
+
+cdef inline void start_residue(Residue* target, size_t most_variables) noexcept nogil:
+    target.present = True
+    target.names.size = target.weights.size = target.clauses.size = 0
+    reserve(&target.names, most_variables)
+    reserve(&target.weights, 2 * most_variables)
+    size_view(&target.view, most_variables)
+
+
+cdef inline void keep_variable(
+    const Residue* source, Literal literal, Residue* target, uint32_t* fates
+) noexcept nogil:
+    cdef Variable variable = target.names.size
+    target.names.data[variable] = source.names.data[literal >> 1]
+    memcpy(weights_of(target) + 2 * variable, weights_of(source) + literal, 2 * sizeof(float))
+    target.names.size = variable + 1
+    target.weights.size = 2 * variable + 2
+    fates[literal] = 8 * variable | FREE
+    fates[literal + 1] = 8 * variable + 4 | FREE
+
+
+cdef bint shrink_clauses(
+    Explorer* explorer, const Words* clauses, const uint32_t* fates, Words* target
+) noexcept nogil:
+    cdef Buckets buckets
+    cdef Run run = before_runs(clauses)
+    cdef uint32_t size
+    lay_out_buckets(clauses, &explorer.scratch.buckets, &buckets)
+    while next_run(clauses, &run):
+        if run.size == 2:
+            sort_short_clauses(run, 2, fates, &buckets)
+        elif run.size == 3:
+            sort_short_clauses(run, 3, fates, &buckets)
+        elif run.size == 4:
+            sort_short_clauses(run, 4, fates, &buckets)
+        elif run.size == 5:
+            sort_short_clauses(run, 5, fates, &buckets)
+        else:
+            sort_other_clauses(run, fates, &buckets)
+    for size in range(1, LONG + 1):
+        if buckets.ends[size] != buckets.starts[size]:
+            if size < LONG:
+                push(target, size)
+                push(target, buckets.ends[size] - buckets.starts[size])
+            append_words(target, buckets.starts[size], buckets.ends[size] - buckets.starts[size])
+    explorer.work += 17 * clauses.size + 4000
+    return not buckets.has_empty_clause
+
+
+cdef void lay_out_buckets(const Words* clauses, Words* room, Buckets* buckets) noexcept nogil:
+    """Each can take every clause that is not shorter than its own, and one word more."""
+    cdef size_t counts[LONG + 1]
+    cdef size_t offsets[LONG + 1]
+    cdef size_t long_words = 0, total = MAX_UNROLLED + 1
+    cdef Run run = before_runs(clauses)
+    cdef uint32_t size
+    memset(counts, 0, sizeof(counts))
+    while next_run(clauses, &run):
+        counts[min(run.size, <uint32_t> LONG)] += (run.end - run.first) // run.size
+        long_words += (run.size >= LONG) * (RUN_HEADER + run.size) * ((run.end - run.first) // run.size)
+    offsets[0] = 0
+    for size in range(LONG, 0, -1):
+        offsets[size] = total
+        total += 1 + (long_words if size == LONG else size * counts[size])
+        counts[size - 1] += counts[size]
+    reserve(room, total)
+    for size in range(LONG + 1):
+        buckets.starts[size] = buckets.ends[size] = room.data + offsets[size]
+    buckets.has_empty_clause = False
+
+
+cdef inline void sort_short_clauses(
+    Run run, size_t size, const uint32_t* fates, Buckets* buckets
+) noexcept nogil:
+    """Free of branches, since what becomes of a clause can't be predicted."""
+    cdef uint32_t found[MAX_UNROLLED]
+    cdef uint32_t seen
+    cdef size_t index, left
+    cdef bint empty = False
+    cdef Code* out
+    while run.first != run.end:
+        seen = left = 0
+        for index in range(size):
+            found[index] = fates[run.first[index] >> 2]
+            seen |= found[index]
+            left += found[index] & FREE
+        empty |= seen == FALSIFIED
+        left &= <size_t> (seen >> 1 & 1) - 1
+        out = buckets.ends[left]
+        buckets.ends[left] = out + left
+        for index in range(size):
+            out[0] = found[index] - FREE
+            out += found[index] & FREE
+        run.first += size
+    buckets.has_empty_clause |= empty
+
+
+cdef void sort_other_clauses(Run run, const uint32_t* fates, Buckets* buckets) noexcept nogil:
+    cdef uint32_t seen, left
+    cdef Code code
+    cdef Code* out
+    while run.first != run.end:
+        seen = left = 0
+        for code in run.first[:run.size]:
+            seen |= fates[code >> 2]
+            left += fates[code >> 2] & FREE
+        buckets.has_empty_clause |= seen == FALSIFIED
+        if not seen & SATISFIED:
+            out = buckets.ends[min(left, <uint32_t> LONG)]
+            if left >= LONG:
+                out[0] = out[1] = left
+                out += RUN_HEADER
+            for code in run.first[:run.size]:
+                out[0] = fates[code >> 2] - FREE
+                out += fates[code >> 2] & FREE
+            buckets.ends[min(left, <uint32_t> LONG)] = out
+        run.first += run.size

@@ -1,0 +1,152 @@
+"""Recursive weights of the literals, and the choice of the variables that get lanes.
+
+A literal weighs what the clauses do that shrink when it becomes true. A clause weighs the product of its other
+literals' weights: the more they would do, the less likely is one of them to be true. Each node takes one
+step of that recursion from the weights below.
+"""
+
+from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memcpy, memset
+
+from treengeling.lookahead.search.lanes cimport PAIRS, Lanes, in_lane, set_lane, set_pair, spread
+from treengeling.lookahead.search.residue cimport (
+    MAX_UNROLLED, NEGATION, Code, Run, before_runs, float_at, next_run, weights_of,
+)
+from treengeling.nodes.base.literals cimport Variable
+from treengeling.nodes.base.vectors cimport reserve
+
+
+cdef enum:
+    GRADES = 256
+    LOWEST_GRADE = (127 - 8) * 16  # 2^-8, by the exponent and four more bits of a float
+
+cdef float MIN_WEIGHT = 0.1
+cdef float MAX_WEIGHT = 3
+cdef float BINARY_FACTOR = 5
+
+
+cdef void weigh(Explorer* explorer, Residue* residue) noexcept nogil:
+    """Every clause adds to the sums of its literals' negations. So a weight of 0 proves a literal pure."""
+    cdef size_t literal, count = 2 * residue.names.size
+    cdef float* weights = weights_of(residue)
+    cdef float total = 1e-30, kept = explorer.options.residue_damping / <float> 100
+    cdef float fresh
+    reserve(&explorer.scratch.sums, count)
+    cdef float* sums = <float*> explorer.scratch.sums.data
+    for literal in range(count):
+        weights[literal] = max(weights[literal], MIN_WEIGHT)
+        sums[literal] = 0
+    sum_over_clauses(residue, sums, clause_decay(explorer))
+    for literal in range(0, count, 2):
+        total += sums[literal] + sums[literal + 1]
+    cdef float scale = (1 - MIN_WEIGHT) * count / total
+    for literal in range(count):
+        fresh = min(MIN_WEIGHT + sums[literal] * scale, MAX_WEIGHT)
+        weights[literal] = 0 if sums[literal] == 0 else fresh + kept * (weights[literal] - fresh)
+    explorer.work += 13 * residue.clauses.size + 50 * count
+
+
+cdef void sum_over_clauses(const Residue* residue, float* sums, float decay) noexcept nogil:
+    cdef const float* weights = weights_of(residue)
+    cdef Run run = before_runs(&residue.clauses)
+    while next_run(&residue.clauses, &run):
+        if run.size == 2:
+            sum_over_short_clauses(run, 2, BINARY_FACTOR, weights, sums)
+        elif run.size == 3:
+            sum_over_short_clauses(run, 3, 1, weights, sums)
+        elif run.size == 4:
+            sum_over_short_clauses(run, 4, decay, weights, sums)
+        elif run.size == 5:
+            sum_over_short_clauses(run, 5, decay * decay, weights, sums)
+        else:
+            sum_over_other_clauses(run, clamped(decay ** <float> (run.size - 3.0)), weights, sums)
+
+
+cdef inline void sum_over_short_clauses(
+    Run run, size_t size, float factor, const float* weights, float* sums
+) noexcept nogil:
+    cdef float own[MAX_UNROLLED]
+    cdef float before[MAX_UNROLLED]
+    cdef float product
+    cdef size_t index
+    while run.first != run.end:
+        product = factor
+        for index in range(size):
+            own[index] = float_at(weights, run.first[index])[0]
+            before[index] = product
+            product *= own[index]
+        product = 1
+        for index in range(size - 1, -1, -1):
+            float_at(sums, run.first[index] ^ NEGATION)[0] += before[index] * product
+            product *= own[index]
+        run.first += size
+
+
+cdef void sum_over_other_clauses(Run run, float factor, const float* weights, float* sums) noexcept nogil:
+    cdef float product
+    cdef Code code
+    while run.first != run.end:
+        product = factor
+        for code in run.first[:run.size]:
+            product *= float_at(weights, code)[0]
+        product = clamped(product)
+        for code in run.first[:run.size]:
+            float_at(sums, code ^ NEGATION)[0] += product / float_at(weights, code)[0]
+        run.first += run.size
+
+
+cdef void preselect(Explorer* explorer, Residue* residue) noexcept nogil:
+    """Give lanes to the variables with the best products. One that had lanes keeps them, with all they know."""
+    cdef size_t variables = residue.names.size
+    cdef Variable newcomers[PAIRS]
+    cdef Variable variable
+    cdef uint32_t pair, count = 0, places = explorer.options.residue_candidates
+    cdef Lanes kept = spread(0)
+    reserve(&explorer.scratch.sums, variables)
+    cdef uint8_t* grades = <uint8_t*> explorer.scratch.sums.data
+    cdef uint8_t* pairs = grades + variables
+    memset(pairs, 0, variables)
+    for pair in range(1, PAIRS):
+        if in_lane(&residue.view.live, 2 * pair):
+            pairs[residue.assumed[pair]] = pair
+    cdef uint32_t lowest = grade_variables(residue, grades, &places)
+    for variable in range(variables):
+        if grades[variable] > lowest or (grades[variable] == lowest and places):
+            places -= grades[variable] == lowest
+            if pairs[variable]:
+                set_pair(&kept, pairs[variable])
+            else:
+                newcomers[count] = variable
+                count += 1
+    for variable in range(2 * variables):
+        residue.view.rows[variable] &= kept
+    residue.view.live = kept
+    pair = 1
+    for variable in newcomers[:count]:
+        while in_lane(&residue.view.live, 2 * pair):
+            pair += 1
+        set_pair(&residue.view.live, pair)
+        residue.assumed[pair] = variable
+        set_lane(residue.view.rows + 2 * variable, 2 * pair)
+        set_lane(residue.view.rows + 2 * variable + 1, 2 * pair + 1)
+    explorer.work += 150 * variables + 3000
+
+
+cdef uint32_t grade_variables(const Residue* residue, uint8_t* grades, uint32_t* places) noexcept nogil:
+    """Returns the lowest grade that is selected, and leaves the places for it. A pure variable has grade 0."""
+    cdef const float* weights = weights_of(residue)
+    cdef uint32_t counts[GRADES]
+    cdef uint32_t grade, bits = 0
+    cdef float product
+    cdef Variable variable
+    memset(counts, 0, sizeof(counts))
+    for variable in range(residue.names.size):
+        product = weights[2 * variable] * weights[2 * variable + 1]
+        memcpy(&bits, &product, sizeof(bits))
+        grades[variable] = min(max(<int> (bits >> 19) - LOWEST_GRADE, 0), GRADES - 1)
+        counts[grades[variable]] += 1
+    grade = GRADES - 1
+    while grade > 1 and counts[grade] < places[0]:
+        places[0] -= counts[grade]
+        grade -= 1
+    return grade

@@ -1,0 +1,111 @@
+"""The tree whose nodes learn clauses up to a conflict limit, and then split."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from random import Random
+
+from treengeling.messages import Command, NodeId, RunSlice, Setup, SliceEnded, Snapshot, Status
+from treengeling.scheduler.approach import Commons
+from treengeling.scheduler.policy import ConflictLimit
+from treengeling.scheduler.tree import Host, OpenNode, Tree
+
+DIVES_PER_DOUBLING = 3  # of the slices
+DIVE_MEMORY = 256 << 20  # dives leave nodes open, so none starts on a host that holds more bytes
+UNSEEN_SLICES = 4  # what a node deeper than any that has run is taken to need
+STEPS_PER_CLAUSE = 100  # a guess at the first slice
+
+
+@dataclass
+class Stratum:
+    """What became of the slices at one depth."""
+
+    steps: int = 0
+    closed: int = 0
+    split: int = 0
+
+
+class LearningTree(Tree):
+    """Its first slices are dives: random paths from the shallowest open node down to a refuted one.
+
+    They sample every depth fairly, which makes the estimate sound. Then the deepest node runs first, which
+    keeps the open ones few.
+    """
+
+    name = "tree"
+
+    def __init__(self, commons: Commons, snapshot: Snapshot, setup: Setup, clauses: int) -> None:
+        super().__init__(commons, snapshot, setup)
+        window = max(self._policy.nodes_per_worker * len(commons.host_of), 8)
+        self._limit = ConflictLimit(self._policy, window)
+        self._random = Random(self._policy.seed)
+        self._strata: list[Stratum] = []
+        self._open_at: Counter[int] = Counter({0: 1})
+        self._diving: set[NodeId] = set()
+        self._slices = self._dives = 0
+        self._expected = float(STEPS_PER_CLAUSE * clauses + 1)
+        self.leaves = 0
+
+    def expected_steps(self) -> float:
+        return self._expected
+
+    def remaining_steps(self) -> float:
+        return self.least_remaining_steps() if self.leaves else math.inf
+
+    def least_remaining_steps(self) -> float:
+        """A node costs what the slices at its depth did, and as often as they split, two nodes more."""
+        cost = UNSEEN_SLICES * self._expected
+        total = cost * self._open_at[len(self._strata)]
+        for depth in reversed(range(len(self._strata))):
+            stratum = self._strata[depth]
+            cost = (stratum.steps + 2 * stratum.split * cost) / max(stratum.closed + stratum.split, 1)
+            cost = min(cost, 1e100)
+            total += cost * self._open_at[depth]
+        return total
+
+    def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
+        host = self._hosts[self._commons.host_of[worker]]
+        hurry = self._policy.eager and self._lacks_nodes(host)
+        most = max(1, len(host.ready) // 2, len(host.ready) - 2)  # the rest is there for other hosts
+        count = min(most, len(host.ready), max(1, math.ceil(self._policy.batch_steps / self._expected)))
+        batch = []
+        for _ in range(count):
+            node = self._take_node(host)
+            dual = self._dual_for(node)
+            limit = self._policy.min_conflicts if hurry and dual is not None else self._limit.value
+            batch.append(self._slice_for(worker, node, conflict_limit=limit, dual=dual))
+        return batch
+
+    def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
+        depth = len(self.open[event.node].cube)
+        closed, split = event.status is Status.UNSAT, bool(event.split_literal)
+        if depth == len(self._strata):
+            self._strata.append(Stratum())
+        stratum = self._strata[depth]
+        stratum.steps += event.steps
+        stratum.closed += closed
+        stratum.split += split
+        self._open_at[depth] -= closed or split
+        self._open_at[depth + 1] += 2 * split
+        self._slices += 1
+        self._expected += (event.steps + 1 - self._expected) / min(self._slices, 8)
+        self._limit.record(closed=closed, opened=split)
+        if closed:
+            self.leaves += 1
+            self._advance(0.5**depth)
+        if event.node in self._diving:
+            self._diving.remove(event.node)
+            if split and command.dual is not None:
+                self._diving.add(self._random.choice((event.node, command.dual)))
+        return super().end_slice(command, event)
+
+    def _take_node(self, host: Host) -> OpenNode:
+        for index, node in enumerate(host.ready if self._diving else ()):
+            if node.id in self._diving:
+                return host.ready.pop(index)
+        wanted = DIVES_PER_DOUBLING * math.log2(self._slices + 2)
+        if host.nodes < host.target or (self._dives < wanted and host.memory < DIVE_MEMORY):
+            self._dives += 1
+            self._diving.add(host.ready[0].id)
+            return host.ready.pop(0)
+        return host.ready.pop()

@@ -1,0 +1,74 @@
+"""The tree whose nodes run look-ahead search, and give a branch back whenever more nodes are wanted."""
+
+import math
+
+from treengeling.messages import Command, Role, RunSlice, Setup, SliceEnded, Snapshot
+from treengeling.scheduler.approach import Commons, Placed
+from treengeling.scheduler.tree import Tree
+
+HURRY_DIVISOR = 16
+ENOUGH_PROBES = 40
+SCOUT_SHARE = 0.02  # of the tree's steps, once it has enough probes
+
+
+class LookaheadTree(Tree):
+    """With a scout, which probes random paths from the root, it has an estimate."""
+
+    name = "look-ahead"
+
+    def __init__(self, commons: Commons, snapshot: Snapshot, setup: Setup, scout: Setup | None) -> None:
+        super().__init__(commons, snapshot, setup)
+        self._scout = None if scout is None else Placed(next(commons.ids), Role.SCOUT, 0, snapshot, scout)
+        self._scouting = False
+        self._scout_steps = 0
+        self._probe_sum = 0.0
+        self._probe_steps = max(self._policy.lookahead_steps // 10, 1)
+        self.probes = 0
+        self.lost_probes = 0  # slices in a row with a probe that found no end
+
+    def expected_steps(self) -> float:
+        return self._probe_steps if self._scout_is_due() else self._commons.slice_steps(self._policy.lookahead_steps)
+
+    def remaining_steps(self) -> float:
+        """Probes tend to miss a large subtree, so the search itself corrects an estimate that it outlasts."""
+        if self.lost_probes or not self.probes:
+            return math.inf
+        spent = self.steps - self._scout_steps
+        return max(self._probe_sum / self.probes, spent / max(self.progress, 0.5)) - spent
+
+    def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
+        index = self._commons.host_of[worker]
+        if self._scout is not None and self._scout.host == index and self._scout_is_due():
+            self._scouting = True
+            return [self._scout.next_slice(worker, step_limit=self._probe_steps)]
+        host = self._hosts[index]
+        if not host.ready:
+            return []
+        steps = self._commons.slice_steps(self._policy.lookahead_steps)
+        if len(self._commons.host_of) == 1 or not self._lacks_nodes(host):
+            return [self._slice_for(worker, host.ready.pop(), step_limit=steps)]
+        node = host.ready.pop(0)
+        if len(host.ready) < 2:
+            steps //= HURRY_DIVISOR
+        return [self._slice_for(worker, node, step_limit=max(steps, 1), dual=self._dual_for(node))]
+
+    def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
+        if command.role is not Role.SCOUT:
+            self._advance(event.closed_share)
+            return super().end_slice(command, event)
+        self._scouting = False
+        self._scout_steps += event.steps
+        if math.inf in event.estimates:
+            self.lost_probes += 1
+            self._probe_steps = min(3 * self._probe_steps, 4 * self._policy.lookahead_steps)
+        else:
+            self.lost_probes = 0
+            self.probes += len(event.estimates)
+            self._probe_sum += sum(event.estimates)
+        return []
+
+    def _scout_is_due(self) -> bool:
+        if self._scout is None or self._scouting:
+            return False
+        share = SCOUT_SHARE if self.probes >= ENOUGH_PROBES and not self.lost_probes else 0.8
+        return self._scout_steps <= share * self.steps

@@ -44,6 +44,11 @@ from .solvers import Solver
 @click.option(
     "--seeds", metavar="N", type=click.IntRange(1), default=1, help="Score the median of seeds 0 to N - 1."
 )
+@click.option(
+    "--sat-seeds", metavar="N", type=click.IntRange(1), default=1, help="Seeds for files known to be satisfiable."
+)
+@click.option("--cut-short", is_flag=True, help="Stop a peer once another has been faster on the file.")
+@click.option("--held-out", is_flag=True, help="Generate the second suite, on which nothing is tuned.")
 @click.option("--exclude", "excludes", metavar="GLOB", multiple=True, help="Skip these files. Repeatable.")
 @click.option(
     "--quick", is_flag=True, help=f"Small generated formulas, or each folder's {QUICK_FILES} easiest files."
@@ -69,6 +74,9 @@ def main(
     peers_only: bool,
     limit: float,
     seeds: int,
+    sat_seeds: int,
+    cut_short: bool,
+    held_out: bool,
     excludes: Sequence[str],
     quick: bool,
     json_path: Path | None,
@@ -80,23 +88,23 @@ def main(
 
     Every answer is checked. The exit code is 1 if one is wrong or a formula can't be read.
     """
-    if suite_folder and paths:
-        raise click.UsageError("--generate takes no PATH")
+    if (suite_folder or held_out) and paths:
+        raise click.UsageError(f"{'--generate' if suite_folder else '--held-out'} takes no PATH")
     if peers_only and (ours or not peers):
         raise click.UsageError("--peers-only needs a --peer, and takes no --ours")
     solvers = parse_solvers(ours if ours or peers_only else ["ours="], peers)
-    race = Race(solvers, limit, seeds, parse_command(drat_trim) if drat_trim else ())
+    race = Race(solvers, limit, seeds, parse_command(drat_trim) if drat_trim else (), sat_seeds, cut_short)
     # A solver has a process group of its own, and would outlive us if we didn't unwind.
     for number in signal.SIGTERM, signal.SIGHUP:
         if signal.getsignal(number) is signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
     try:
         if suite_folder:
-            for problem in generate(suite_folder, excludes, quick):
+            for problem in generate(suite_folder, excludes, quick, held_out):
                 click.echo(problem.path)
             return
         with TemporaryDirectory(prefix="benchmark-") as folder:
-            problems = collect(paths, excludes, quick) if paths else generate(Path(folder), excludes, quick)
+            problems = collect(paths, excludes, quick) if paths else generate(Path(folder), excludes, quick, held_out)
             if not problems:
                 raise click.UsageError("found no formulas")
             sound = run_race(race, problems, Scoring(limit, startup_aside), json_path)

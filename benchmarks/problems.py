@@ -10,17 +10,17 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from .records import Outcome, Problem
-from .suite import SUITE
+from .suite import HELD_OUT, SUITE
 
 QUICK_FILES = 5
 FORMULA_SUFFIX = re.compile(r"\.(cnf|dimacs)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 
 
-def generate(folder: Path, excludes: Sequence[str], quick: bool) -> list[Problem]:
-    """Write the generated suite into `folder`."""
+def generate(folder: Path, excludes: Sequence[str], quick: bool, held_out: bool = False) -> list[Problem]:
+    """Write a generated suite into `folder`."""
     folder.mkdir(parents=True, exist_ok=True)
     problems = []
-    for family in SUITE:
+    for family in HELD_OUT if held_out else SUITE:
         problem = family.problem(folder, quick)
         if not is_excluded(Path(problem.path.name), excludes):
             family.write(problem.path, quick)
@@ -63,6 +63,14 @@ def difficulty(file: Path) -> tuple[float, int]:
         if (match := re.fullmatch(r"(>?)(\d+(?:\.\d+)?)", str(cell)))
     ]
     return geometric_mean(times) if times else inf, file.stat().st_size
+
+
+def indexed_seconds(file: Path, solver: str) -> float:
+    """The index's time in the column of that name; infinite for none, or a time-out."""
+    try:
+        return float(index_row(file).get(solver.lower()) or inf)
+    except ValueError:
+        return inf
 
 
 def indexed_answer(file: Path) -> Outcome | None:

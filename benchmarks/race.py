@@ -9,8 +9,10 @@ from typing import Any
 
 from .checks import check_model, check_proof
 from .dimacs import Literals, unpack
+from .problems import indexed_seconds
 from .processes import execute
 from .records import Outcome, Problem, Run
+from .score import Scoring
 from .solvers import Solver, model_lines, read_outcome
 
 PROOF_LIMIT_FACTOR = 20  # A proof check may take this many times the solvers' limit.
@@ -22,23 +24,47 @@ class Race:
     limit: float
     seeds: int = 1
     proof_checker: Sequence[str] = ()
+    sat_seeds: int = 1
+    cut_short: bool = False  # A peer is stopped where it can no longer be the best.
 
     def runs(self, problem: Problem) -> Iterator[Run]:
-        """Let the solvers take turns, so that a slow spell of the machine falls on all of them."""
         with TemporaryDirectory(prefix="benchmark-") as folder:
             plain = Path(folder, "formula.cnf")
             formula = unpack(problem.path, plain)
-            for seed in range(self.seeds):
-                for solver in self.solvers:
-                    with TemporaryDirectory(dir=folder) as scratch:
-                        run = self._run(problem.name, plain, formula, solver, seed, Path(scratch))
-                    yield run
+            seeds = max(self.seeds, self.sat_seeds if problem.answer is Outcome.SAT else 1)
+            done: dict[Solver, list[Run]] = {solver: [] for solver in self.solvers}
+            for solver, seed in self._turns(problem, seeds):
+                if 2 * sum(run.outcome is Outcome.TIMEOUT for run in done[solver]) > seeds:
+                    continue  # The median is settled.
+                limit = self._limit_for(solver, done)
+                with TemporaryDirectory(dir=folder) as scratch:
+                    run = self._run(problem.name, plain, formula, solver, seed, limit, Path(scratch))
+                done[solver].append(run)
+                yield run
 
-    def _run(self, name: str, plain: Path, formula: Literals, solver: Solver, seed: int, folder: Path) -> Run:
+    def _turns(self, problem: Problem, seeds: int) -> list[tuple[Solver, int]]:
+        """The solvers take turns, so that a slow spell of the machine falls on all of them.
+
+        To cut peers short, the one that the index expects to win has to go first, with all its seeds.
+        """
+        if not self.cut_short:
+            return [(solver, seed) for seed in range(seeds) for solver in self.solvers]
+        order = sorted(self.solvers, key=lambda solver: indexed_seconds(problem.path, solver.name))
+        return [(solver, seed) for solver in order for seed in range(seeds)]
+
+    def _limit_for(self, solver: Solver, done: dict[Solver, list[Run]]) -> float:
+        if solver.ours or not self.cut_short:
+            return self.limit
+        rivals = [runs for other, runs in done.items() if runs and not other.ours and other != solver]
+        return min([self.limit, *map(Scoring(self.limit).score, rivals)])
+
+    def _run(
+        self, name: str, plain: Path, formula: Literals, solver: Solver, seed: int, limit: float, folder: Path
+    ) -> Run:
         stats = folder / "stats.json"
         proof = folder / "proof.drat" if solver.ours and self.proof_checker else None
         try:
-            execution = execute(solver.command(plain, seed, stats, proof), self.limit)
+            execution = execute(solver.command(plain, seed, stats, proof), limit)
         except OSError as error:
             return Run(name, solver.name, seed, Outcome.CRASH, 0.0, note=str(error))
         outcome, note = read_outcome(execution)
@@ -52,6 +78,7 @@ class Race:
             exit_code=execution.exit_code,
             stats=read_stats(stats),
             note=note,
+            cut_at=limit if outcome is Outcome.TIMEOUT and limit < self.limit else None,
         )
         if outcome is Outcome.SAT:
             if lines := model_lines(execution.output):

@@ -37,6 +37,7 @@ class Run:
     verified: bool = False  # Its model or proof passed the check.
     wrong: str = ""  # Why the answer is wrong, if it is.
     note: str = ""  # How it crashed, or why its proof went unchecked.
+    cut_at: float | None = None  # The seconds at which it was stopped, because another peer was faster.
 
     @property
     def solved(self) -> bool:

@@ -41,6 +41,8 @@ class Report:
             return "CRASH"
         if mostly_solved(runs):
             return f"{median(map(self.scoring.seconds, runs)):.2f}"
+        if cuts := [run.cut_at for run in runs if run.cut_at is not None]:
+            return f">{min(cuts):.1f}"
         return f">{self.scoring.limit:g}" if Outcome.TIMEOUT in outcomes else "gave up"
 
     def print_score(self) -> None:
@@ -49,6 +51,7 @@ class Report:
         entries = dict(self.by_solver)
         if peers := [entries[solver.name] for solver in self.solvers if not solver.ours]:
             entries[BEST_PEER] = [min(file, key=self._rank) for file in zip(*peers, strict=True)]
+        entries = {name: files for name, files in entries.items() if name == BEST_PEER or not was_cut(files)}
         times = {name: [self.scoring.score(runs) for runs in files] for name, files in entries.items()}
         table = [["solver", "solved", *(f"over {name}" for name in entries), "cores busy", "utilization"]]
         for name, files in entries.items():
@@ -69,6 +72,11 @@ class Report:
 
     def _rank(self, runs: Sequence[Run]) -> tuple[float, bool]:
         return self.scoring.score(runs), not mostly_solved(runs)
+
+
+def was_cut(files: Sequence[Sequence[Run]]) -> bool:
+    """Then the solver has no score of its own."""
+    return any(run.cut_at is not None for runs in files for run in runs)
 
 
 def print_line(cells: Sequence[str], widths: Sequence[int]) -> None:

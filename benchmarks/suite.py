@@ -1,4 +1,4 @@
-"""The generated suite, for racing without any downloaded formulas."""
+"""The generated suites, for racing without any downloaded formulas."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -47,4 +47,22 @@ SUITE = (
     Family("multiplier", families.multiplier_miter, (8, 7), (5, 5), UNSAT),
     Family("adder", families.adder_miter, (320,), (48,), UNSAT),
     Family("factor", families.factoring, (2**32 - 5,), (2**24 - 3,), UNSAT),
+)
+
+# Nothing is tuned on these. They show whether a gain is real.
+HELD_OUT = (
+    Family("langford", families.langford, (13,), (9,), UNSAT),
+    Family("langford", families.langford, (27,), (11,), SAT),
+    Family("quasigroup", families.quasigroup_completion, (35, 405, 25), (24, 230, 25), SAT),
+    Family("ramsey", families.ramsey, (24, (4, 5)), (17, (4, 4)), SAT),
+    Family("ramsey", families.ramsey, (14, (3, 5)), (9, (3, 4)), UNSAT),
+    Family("rado", families.rado, (3, 889, 1, 8, 1), (3, 286, 1, 5, 1), UNSAT),
+    Family("waerden", families.van_der_waerden, (51, (3, 3, 4)), (27, (3, 3, 3)), UNSAT),
+    Family("colouring", families.graph_colouring, (75, 720, 6, 22), (45, 400, 6, 22)),
+    Family("colouring", families.graph_colouring, (160, 740, 4, 21), (90, 420, 4, 21)),
+    Family("multiplier", families.multiplier_miter, (10, 6), (6, 4), UNSAT),
+    Family("multiplier", families.multiplier_miter, (7, 10), (4, 7), UNSAT),
+    Family("adder", families.adder_miter, (500,), (40,), UNSAT),
+    Family("factor", families.factoring, (2**34 - 41,), (2**22 - 3,), UNSAT),
+    Family("uniform", families.uniform_random, (4, 105, 1080, 23), (4, 60, 620, 23)),
 )

@@ -19,6 +19,7 @@ from treengeling.nodes.state.arena cimport (
     HEADER_WORDS, OWNED, REDUNDANT, Clause, Scan, Span, clause_at, literals_of, next_clause, span_of_words,
     start_scan, store_clause,
 )
+from treengeling.nodes.state.foresight cimport Foresight, foresee, start_foresight
 from treengeling.nodes.state.queue cimport Link
 from treengeling.nodes.state.watches cimport (
     Watch, WatchList, Watches, binary_tag, flags_of, is_binary, lay_out_lists, watch_count, watch_pair,
@@ -102,8 +103,10 @@ cdef void watch_all(Solver* solver) noexcept nogil:
     if solver.options.arrange:
         arrange_by_use(solver)
 
+    cdef Foresight foresight = start_foresight(&solver.arena, 2)
     scan = start_scan()
     while next_clause(&solver.arena, &scan):
+        foresee(&foresight, &solver.arena, watches)
         watch_pair(watches, literals_of(scan.clause)[0], literals_of(scan.clause)[1], scan.ref)
     watches.flat = False
     solver.trail.propagated = solver.trail.swept

@@ -44,6 +44,8 @@ class Node:
     def search(self, conflicts: int | None = None, steps: int | None = None) -> int:
         """10 for a model, 20 if refuted (perhaps under assumptions), 0 at a limit."""
     def internal_clone(self) -> Node: ...
+    def retire(self) -> None:
+        """Free the clauses of a cloned root. Only `extend`, `names` and the counts work afterwards."""
     def choose_split(self) -> int:
         """A literal; 0 if look-ahead decided the node or was stopped."""
     def hand_over(self) -> bytes:

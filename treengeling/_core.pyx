@@ -12,7 +12,7 @@ from treengeling.cloning.explorers cimport (
     become_second_branch, explorer_model, import_units, keep_first_branch, list_explorer_arrays,
     own_explorer_arrays, start_explorer,
 )
-from treengeling.cloning.internal cimport clone_internally
+from treengeling.cloning.internal cimport clone_internally, retire_root
 from treengeling.cloning.join cimport external_model, first_falsified_clause
 from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
 from treengeling.lookahead.choose cimport choose_split_literal
@@ -100,6 +100,10 @@ cdef void compact_task(Call* call) noexcept nogil:
 
 cdef void internal_clone_task(Call* call) noexcept nogil:
     clone_internally(call.solver, call.source)
+
+
+cdef void retire_task(Call* call) noexcept nogil:
+    retire_root(call.solver)
 
 
 cdef void choose_task(Call* call) noexcept nogil:
@@ -319,6 +323,10 @@ cdef class Node(Pooled):
         self.run(compact_task, &call)
         clone.run(internal_clone_task, &call)
         return clone
+
+    def retire(self):
+        cdef Call call
+        self.run(retire_task, &call)
 
     def choose_split(self):
         cdef Call call

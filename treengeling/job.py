@@ -180,9 +180,12 @@ class Job:
             for command in scheduler.handle(*events):
                 match command:
                     case Finish():
+                        log.debug("at the end: %s", scheduler.describe())
                         return command
                     case KeepDeletions():
                         proof.keep_deletions(command)
+                        if scheduler.tally.splits == 1:
+                            log.debug("%.1f s: the first split", time.monotonic() - self._start)
                     case JoinBranches():
                         proof.join_branches(command)
                     case Explain():

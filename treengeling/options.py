@@ -51,7 +51,7 @@ SEARCH_OPTIONS = (
     Option("stable", 1, 0, 2, "search mode: 0 focused, 1 both in turn, 2 stable"),
     Option("mode_interval", 1_000, 1, MANY, "conflicts of the first focused phase"),
     Option("decay", 50, 1, 500, "per mille that scores fade at each conflict"),
-    Option("bump_reasons", 2, 0, 2, "bump the reasons of a learned clause: 0 no, 1 in stable mode, 2 always"),
+    Option("bump_reasons", 1, 0, 2, "bump the reasons of a learned clause: 0 no, 1 in stable mode, 2 always"),
     switch("minimize", True, "minimise learned clauses recursively"),
     switch("shrink", True, "shrink learned clauses level by level"),
     switch("on_the_fly", True, "strengthen and subsume during conflict analysis"),

@@ -27,7 +27,7 @@ BRANCH_PROFILE = {
 MEMBER_PROFILES: tuple[dict[str, int], ...] = (
     {"stable": 0},
     {"stable": 2},
-    {"phase": 0},
+    {"phase": 0, "bump_reasons": 2},
     {"stable": 2, "stable_restart_interval": 128, "target_phases": 0, "rephase": 0},
     {"stable": 0, "phase": 0, "restart_interval": 20, "chronological": 0},
     {"target_phases": 2, "rephase_walk": 200},

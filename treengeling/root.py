@@ -69,6 +69,7 @@ class Root:
         clone = self.node.internal_clone()
         self._proof.append(self.node.take_proof())
         self._proof.names = clone.names()
+        self.node.retire()
         return clone
 
     def checked_model(self, tree_model: NDArray[np.int8] | None) -> NDArray[np.int32]:

@@ -4,7 +4,7 @@ Weights are rounded to 1 or 1.5 times a power of two. Masks of one weight wait u
 a tree of full adders then folds into the planes.
 """
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from treengeling.lookahead.search.lanes cimport LANE_WORDS, Lanes, any_lane, spread, words_of
@@ -13,8 +13,10 @@ from treengeling.lookahead.search.lanes cimport LANE_WORDS, Lanes, any_lane, spr
 cdef enum:
     PLANES = 32
     BATCH = 16
-    CLASSES = 36
-    UNIT_EXPONENT = 12  # the lowest plane counts 2^-12
+    CLASSES = 46
+    OCTAVE = 1 << 16
+    LIGHTEST = -14 * OCTAVE  # what the lowest plane counts
+    HEAVIEST = 8 * OCTAVE
 
 
 cdef struct Counter:
@@ -28,10 +30,16 @@ cdef inline void clear_counter(Counter* counter) noexcept nogil:
     memset(counter.counts, 0, sizeof(counter.counts))
 
 
-cdef inline void count(Counter* counter, const Lanes* mask, float weight) noexcept nogil:
-    cdef uint32_t bits = 0
+cdef inline int32_t logarithm(float weight) noexcept nogil:
+    """Roughly, to the base 2, in units of 2^-16. Logarithms add up where weights multiply."""
+    cdef int32_t bits = 0
     memcpy(&bits, &weight, sizeof(bits))
-    cdef int kind = min(max(<int> (bits + (1u << 21) >> 22) - 2 * (127 - UNIT_EXPONENT), 0), CLASSES - 1)
+    return (bits >> 7) - 127 * OCTAVE
+
+
+cdef inline void count(Counter* counter, const Lanes* mask, int32_t weight) noexcept nogil:
+    """The weight is a logarithm, from LIGHTEST to HEAVIEST."""
+    cdef size_t kind = <uint32_t> (weight - LIGHTEST + OCTAVE // 4) // (OCTAVE // 2)
     cdef uint32_t waiting = counter.counts[kind]
     counter.waiting[kind][waiting] = mask[0]
     counter.counts[kind] = waiting + 1

@@ -25,6 +25,11 @@ cdef float MAX_WEIGHT = 3
 cdef float BINARY_FACTOR = 5
 
 
+cdef inline float clamped(float weight) noexcept nogil:
+    """The weight of a long clause, kept finite and above zero."""
+    return min(max(weight, <float> 1e-15), <float> 1e15)
+
+
 cdef void weigh(Explorer* explorer, Residue* residue) noexcept nogil:
     """Every clause adds to the sums of its literals' negations. So a weight of 0 proves a literal pure."""
     cdef size_t literal, count = 2 * residue.names.size

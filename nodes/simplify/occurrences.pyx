@@ -11,11 +11,13 @@ from treengeling.nodes.state.arena cimport (
     IGNORED, MAX_GLUE, NO_CLAUSE, Scan, contains, is_garbage, is_redundant, next_clause, span_of,
     span_of_words, start_scan,
 )
+from treengeling.nodes.state.foresight cimport Foresight, foresee, start_foresight
 from treengeling.nodes.state.watches cimport lay_out_lists, push_watch, remove_watch, watch_count, watches_of
 
 
 cdef enum:
     LONG_CLAUSE = 4
+    FORESEEN_LITERALS = 8
 
 
 cdef Occurrences connect_clauses(Solver* solver, Selection selection) noexcept nogil:
@@ -32,12 +34,16 @@ cdef Occurrences connect_clauses(Solver* solver, Selection selection) noexcept n
     while next_clause(&solver.arena, &scan):
         if is_selected(scan.clause, selection):
             for literal in literals_of(scan.clause)[:scan.clause.size]:
-                solver.watches.lists[literal].size += 1
+                occurrences.counts[literal] += 1
+    for literal in range(2 * solver.variables):
+        solver.watches.lists[literal].size = occurrences.counts[literal]
     lay_out_lists(&solver.watches, 2 * solver.variables)
+    cdef Foresight foresight = start_foresight(&solver.arena, FORESEEN_LITERALS)
     scan = start_scan()
     while next_clause(&solver.arena, &scan):
+        foresee(&foresight, &solver.arena, &solver.watches)
         if is_selected(scan.clause, selection):
-            connect(solver, &occurrences, scan.ref)
+            list_clause(solver, scan.ref)
     propagate_occurring(solver, &occurrences)
     return occurrences
 
@@ -54,13 +60,12 @@ cdef inline bint is_selected(const Clause* clause, Selection selection) noexcept
     return selection == ALL_CLAUSES or not is_redundant(clause)
 
 
-cdef inline void connect(Solver* solver, Occurrences* occurrences, ClauseRef ref) noexcept nogil:
+cdef inline void list_clause(Solver* solver, ClauseRef ref) noexcept nogil:
     cdef Clause* clause = clause_at(&solver.arena, ref)
     cdef uint32_t signature = signature_of(clause)
     cdef Literal literal
     for literal in literals_of(clause)[:clause.size]:
         push_watch(&solver.watches, literal, Watch(signature, ref))
-        occurrences.counts[literal] += 1
 
 
 cdef List live_occurrences(Solver* solver, Occurrences* occurrences, Literal literal) noexcept nogil:
@@ -82,8 +87,11 @@ cdef ClauseRef add_occurring(
     Solver* solver, Occurrences* occurrences, Span literals, uint8_t flags
 ) noexcept nogil:
     cdef ClauseRef ref = add_clause(solver, literals, flags, MAX_GLUE)
+    cdef Literal literal
     if ref != NO_CLAUSE:
-        connect(solver, occurrences, ref)
+        list_clause(solver, ref)
+        for literal in literals.data[:literals.size]:
+            occurrences.counts[literal] += 1
         solver.statistics.steps += literals.size
     return ref
 

@@ -6,6 +6,7 @@ that subsumes a later one is listed under one of the later one's literals, so it
 
 from libc.stdint cimport uint8_t, uint32_t
 
+from treengeling.nodes.base.intrinsics cimport prefetch
 from treengeling.nodes.base.literals cimport Literal, Variable, negate, negate_if, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
@@ -22,6 +23,7 @@ from treengeling.nodes.state.arena cimport (
     Clause, ClauseRef, Scan, clause_at, is_garbage, is_redundant, literals_of, next_clause, span_of_words,
     start_scan,
 )
+from treengeling.nodes.state.foresight cimport DISTANCE, MIN_WORDS, prefetch_heads
 from treengeling.nodes.state.watches cimport Watch, push_watch, watch_count, watches_of
 
 
@@ -48,6 +50,8 @@ cdef void subsume_clauses(Solver* solver, Turn* turn) noexcept nogil:
     cdef size_t index = 0
     while index < subsumer.schedule.size and may_continue(solver, turn):
         ref = payload_at(&subsumer.schedule, index)
+        if solver.arena.size >= MIN_WORDS and index + 3 * DISTANCE < subsumer.schedule.size:
+            prefetch_ahead(solver, &subsumer, index)
         if index >= turn.cursor and may_be_subsumed(&subsumer, clause_at(&solver.arena, ref)):
             turn.successes += check_clause(solver, &subsumer, clause_at(&solver.arena, ref))
         if not is_garbage(clause_at(&solver.arena, ref)):
@@ -65,6 +69,21 @@ cdef void subsume_clauses(Solver* solver, Turn* turn) noexcept nogil:
     release(subsumer.marks)
     release(subsumer.changed)
     release_words(&subsumer.shorter)
+
+
+cdef inline void prefetch_ahead(const Solver* solver, const Subsumer* subsumer, size_t index) noexcept nogil:
+    cdef const Clause* clause = clause_at(&solver.arena, payload_at(&subsumer.schedule, index + 2 * DISTANCE))
+    cdef Literal literal
+    prefetch(clause_at(&solver.arena, payload_at(&subsumer.schedule, index + 3 * DISTANCE)))
+    prefetch_heads(&solver.watches, clause, MAX_SIZE)
+    for literal in literals_of(clause)[:clause.size]:
+        prefetch(subsumer.counts + literal)
+        prefetch(subsumer.marks + literal)
+        prefetch(subsumer.changed + variable_of(literal))
+    clause = clause_at(&solver.arena, payload_at(&subsumer.schedule, index + DISTANCE))
+    for literal in literals_of(clause)[:clause.size]:
+        prefetch(watches_of(&solver.watches, literal))
+        prefetch(watches_of(&solver.watches, negate(literal)))
 
 
 cdef Subsumer new_subsumer(Solver* solver) noexcept nogil:

@@ -13,6 +13,7 @@ from treengeling.scheduler.tree import Host, OpenNode, Tree
 DIVES_PER_DOUBLING = 3  # of the slices
 DIVE_MEMORY = 256 << 20  # dives leave nodes open, so none starts on a host that holds more bytes
 UNSEEN_SLICES = 4  # what a node deeper than any that has run is taken to need
+CAUTION = 5
 STEPS_PER_CLAUSE = 100  # a guess at the first slice
 
 
@@ -50,7 +51,8 @@ class LearningTree(Tree):
         return self._expected
 
     def remaining_steps(self) -> float:
-        return self.least_remaining_steps() if self.leaves else math.inf
+        """A few dives tend to miss the largest subtrees, and are corrected for that."""
+        return self.least_remaining_steps() * (1 + CAUTION / (self.leaves + 1)) if self.leaves else math.inf
 
     def least_remaining_steps(self) -> float:
         """A node costs what the slices at its depth did, and as often as they split, two nodes more."""

@@ -88,6 +88,8 @@ class Scheduler:
                 last_worker -= len(setups[role])
         self._approaches.update((tree.role, tree) for tree in self._trees)
         self._credit = dict.fromkeys(self._approaches, 0.0)
+        if commons.policy.always_splits:
+            self._credit[Role.BRANCH] = self._approaches[Role.BRANCH].expected_steps()
         self._shares = Shares(self._approaches, event.variables, event.uniform, commons.policy.always_splits)
 
     def _end_slice(self, event: SliceEnded) -> list[Command]:

@@ -20,6 +20,8 @@ TRICKLE = 0.004  # the weight of an approach that has had its stake, beside 1 fo
 SMALL_VARIABLES = 1_500  # trees and local search are the less likely to win, the further a formula is beyond
 YOUNG_LEAVES = 3
 HOPELESS = 3_000  # a tree's rest over all steps so far
+NOTABLE_GAIN = 20  # of clause learning over look-ahead, beyond which the portfolio's stake grows
+MAX_WORTH = 12
 RIVAL_STAKE = 0.06  # of the tree that learns clauses, while look-ahead is cheaper
 RIVAL_MARGIN = 6  # ... but not by this much
 
@@ -34,7 +36,6 @@ class Promises:
     """Catches a tree that always looks nearly done, as one does whose splits only peel off easy cases."""
 
     MEMORY = 16  # an estimate is forgotten when the tree's steps have grown so many times
-    OVERRUN = 2.5
 
     def __init__(self) -> None:
         self._totals: deque[tuple[int, float]] = deque()  # steps then, and the total that was promised
@@ -45,8 +46,10 @@ class Promises:
         while self._totals[0][0] * self.MEMORY < steps:
             self._totals.popleft()
 
-    def are_broken(self, steps: int) -> bool:
-        return any(steps > self.OVERRUN * total for _, total in self._totals)
+    def least_remaining(self, steps: int) -> float:
+        """The total is taken to overrun the steps so far as much as they have overrun a promise."""
+        overrun = max(steps / (total + 1) for _, total in self._totals)
+        return steps * (overrun - 1)
 
 
 class Shares:
@@ -83,7 +86,7 @@ class Shares:
         if not isinstance(tree, LearningTree):
             return remaining
         self._promises.record(tree.steps, remaining)
-        return math.inf if self._promises.are_broken(tree.steps) else remaining
+        return max(remaining, self._promises.least_remaining(tree.steps))
 
     def _claim(self, approach: Approach, total: float) -> float:
         """Its weight beside the portfolio's 1; or 0 if it has had its stake."""
@@ -92,7 +95,16 @@ class Shares:
         if isinstance(approach, LookaheadTree):
             return self._claim_of_lookahead(approach)
         stake = self._stakes[approach.role]
-        return stake.weight if approach.steps < stake.part * total else 0
+        part = stake.part * (self._worth_of_learning() if approach.role is Role.MEMBER else 1)
+        return stake.weight if approach.steps < part * total else 0
+
+    def _worth_of_learning(self) -> float:
+        """Where the tree that learns clauses far outdoes look-ahead, splitting also throws the most away."""
+        if self._always_splits or not isinstance(self.leader, LearningTree):
+            return 1
+        lookahead = self.remaining.get(Role.LOOKAHEAD, math.inf)
+        gain = lookahead / (self.leader.steps + self.remaining[Role.BRANCH] + 1)
+        return min(max(math.sqrt(gain / NOTABLE_GAIN), 1), MAX_WORTH)
 
     def _claim_of_learning_tree(self, tree: LearningTree, total: float) -> float:
         least = tree.least_remaining_steps()

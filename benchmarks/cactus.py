@@ -25,7 +25,9 @@ def curves(race: dict[str, Any]) -> dict[str, list[float]]:
         solver: {file: score(seeds) for file, seeds in files.items() if mostly_solved(seeds)}
         for solver, files in runs.items()
     }
-    peers = [times[solver["name"]] for solver in race["solvers"] if not solver["ours"] and solver["name"] in times]
+    peers = [
+        times[solver["name"]] for solver in race["solvers"] if not solver["ours"] and solver["name"] in times
+    ]
     shown = {solver: times[solver] for solver, files in runs.items() if not was_cut(list(files.values()))}
     if len(peers) > 1:
         solved = {file for peer in peers for file in peer}

@@ -45,7 +45,11 @@ from .solvers import Solver
     "--seeds", metavar="N", type=click.IntRange(1), default=1, help="Score the median of seeds 0 to N - 1."
 )
 @click.option(
-    "--sat-seeds", metavar="N", type=click.IntRange(1), default=1, help="Seeds for files known to be satisfiable."
+    "--sat-seeds",
+    metavar="N",
+    type=click.IntRange(1),
+    default=1,
+    help="Seeds for files known to be satisfiable.",
 )
 @click.option("--cut-short", is_flag=True, help="Stop a peer once another has been faster on the file.")
 @click.option("--held-out", is_flag=True, help="Generate the second suite, on which nothing is tuned.")
@@ -104,7 +108,11 @@ def main(
                 click.echo(problem.path)
             return
         with TemporaryDirectory(prefix="benchmark-") as folder:
-            problems = collect(paths, excludes, quick) if paths else generate(Path(folder), excludes, quick, held_out)
+            problems = (
+                collect(paths, excludes, quick)
+                if paths
+                else generate(Path(folder), excludes, quick, held_out)
+            )
             if not problems:
                 raise click.UsageError("found no formulas")
             sound = run_race(race, problems, Scoring(limit, startup_aside), json_path)

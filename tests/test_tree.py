@@ -1,5 +1,7 @@
 """The steps of the tree search, with real solvers."""
 
+import logging
+
 import pytest
 
 import treengeling as tg
@@ -95,3 +97,19 @@ def test_the_online_checker_stops_at_a_wrong_lemma(monkeypatch):
     monkeypatch.setattr(TreeProof, "_record", lambda self, kind, cube: b"a\0")
     with pytest.raises(tg.InternalError):
         tg.solve(WAERDEN, mode="tree", workers=1, options=EAGER | {"check": 1})
+
+
+def test_auto_says_what_it_chose_and_proves_its_answer(tmp_path, caplog):
+    formula = families.uniform_random(3, 250, 1150, 1)
+    with caplog.at_level(logging.DEBUG, "treengeling"):
+        result = tg.solve(formula, workers=1, proof=tmp_path / "proof")
+    assert "look-ahead has the nearest end" in caplog.text
+    assert result.stats.counts["lookahead_nodes"] > 0
+    assert is_verified(formula, tmp_path / "proof")
+
+
+def test_a_cloned_root_frees_its_clauses():
+    root = Root(load_formula(WAERDEN), Settings(), TreeProof([]), StopFlag())
+    root.simplify()
+    clone = root.clone()
+    assert root.node.memory < clone.memory / 3

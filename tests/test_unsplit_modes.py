@@ -7,7 +7,8 @@ import pytest
 import treengeling as tg
 from benchmarks import families
 from tests.support import is_verified, load_node, satisfies
-from treengeling.plan import first_event
+from treengeling.messages import Role
+from treengeling.plan import solver_setups
 from treengeling.root import Shape
 from treengeling.settings import Settings
 
@@ -34,23 +35,21 @@ def test_the_portfolio_proves_its_answer_and_shares_only_when_on(tmp_path, share
 
 
 def test_members_of_the_portfolio_differ():
-    members = first_event(None, Settings(mode="portfolio"), Shape(), 8).unsplit
+    members = solver_setups(Settings(mode="portfolio"), Shape(), 8)
     assert len({tuple(member.options.items()) for member in members}) == 8
 
 
 def test_what_the_user_sets_holds_for_every_solver():
-    event = first_event(None, Settings(mode="portfolio", options={"stable": 1}), Shape(), 8)
-    assert {setup.options["stable"] for setup in (event.branch, *event.unsplit)} == {1}
+    setups = solver_setups(Settings(options={"stable": 1}), Shape(), 8)
+    assert {setup.options["stable"] for setup in setups} == {1}
 
 
 @pytest.mark.parametrize(
     ("shape", "walkers"), [(Shape(True, True), 5), (Shape(True, False), 3), (Shape(), 0)]
 )
 def test_uniform_formulas_turn_members_to_local_search(shape, walkers):
-    assert (
-        sum(member.walks for member in first_event(None, Settings(mode="portfolio"), shape, 6).unsplit)
-        == walkers
-    )
+    setups = solver_setups(Settings(mode="portfolio"), shape, 6)
+    assert sum(setup.role is Role.WALKER for setup in setups) == walkers
 
 
 def test_uniform_random_formulas_are_told_from_structured_ones():

@@ -68,7 +68,9 @@ class Worker:
     def _run_slice(self, node: AnyNode, command: RunSlice) -> SliceEnded:
         match command.role, node:
             case Role.WALKER, Node():
-                return _outcome(node, command, Status.SAT if node.walk(command.step_limit or 0) else Status.UNKNOWN)
+                return _outcome(
+                    node, command, Status.SAT if node.walk(command.step_limit or 0) else Status.UNKNOWN
+                )
             case Role.MEMBER, Node():
                 event = _outcome(node, command, Status(node.search(steps=command.step_limit)))
                 return replace(event, exported=node.take_exported(), shortest=node.take_shortest())

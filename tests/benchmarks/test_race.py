@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import processes
+from benchmarks import cactus, processes
 
 ROOT = Path(__file__).parents[2]
 HONEST = "echo s SATISFIABLE; echo v 1; echo v 2 0; exit 10"
@@ -121,3 +121,19 @@ def test_a_solver_that_ignores_sigterm_is_killed_with_its_children(tmp_path, mon
     assert execution.exit_code == -signal.SIGKILL
     with lock.open() as file:
         fcntl.flock(file, fcntl.LOCK_EX)  # Blocks for as long as the child lives.
+
+
+def test_a_peer_is_cut_short_once_the_index_s_favourite_has_won(race, tmp_path):
+    (tmp_path / "index.tsv").write_text("file\tanswer\tslow\tquick\none.cnf\tSAT\t>60\t0.1\n")
+    result, runs = race("--cut-short", "--sat-seeds", "3", slow="sleep 50", quick=HONEST)
+    assert [(run["solver"], run["cut_at"]) for run in runs] == [("quick", None)] * 3 + [("slow", 1.0)] * 2
+    assert ">1.0" in result.stdout
+    assert "over slow" not in result.stdout
+
+
+def test_the_cactus_plot_has_a_curve_for_each_solver_and_the_best_peer(race, tmp_path):
+    race("--limit", "0.3", slow="sleep 50", quick=HONEST)
+    lines = cactus.curves(json.loads((tmp_path / "runs.json").read_text()))
+    assert lines == {"slow": [], "quick": [1.0], "best peer": [1.0]}
+    cactus.main([str(tmp_path / "plot.svg"), f"title={tmp_path / 'runs.json'}"], standalone_mode=False)
+    assert "best peer" in (tmp_path / "plot.svg").read_text()

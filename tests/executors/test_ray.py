@@ -24,7 +24,8 @@ def result_of(executor, command):
 
 class TestOnOneInstance:
     @pytest.fixture(scope="class", autouse=True)
-    def instance(self):
+    @classmethod
+    def instance(cls):
         with ray_connection("local", 2):
             yield
 
@@ -55,6 +56,14 @@ class TestOnOneInstance:
         assert (result.stats.workers, result.stats.moved_nodes > 0) == (2, True)
         assert is_verified(WAERDEN, tmp_path / "proof")
         assert ray.is_initialized()
+
+    @pytest.mark.parametrize("mode", ["lookahead", "auto"])
+    def test_look_ahead_nodes_move_between_actors_and_are_proved(self, tmp_path, mode):
+        formula = families.uniform_random(3, 250, 1150, 1)
+        options = {"lookahead_steps": 100_000, "portfolio_steps": 100_000}
+        result = tg.solve(formula, ray="auto", mode=mode, proof=tmp_path / "proof", options=options)
+        assert result.stats.moved_nodes > 0
+        assert is_verified(formula, tmp_path / "proof")
 
     def test_the_portfolio_shares_clauses_and_is_proved(self, tmp_path):
         formula = families.multiplier_miter(6, 6)

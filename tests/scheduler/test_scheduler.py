@@ -1,51 +1,21 @@
 import random
+from collections import defaultdict
 
 import pytest
 
+from tests.scheduler.driver import LOOKAHEAD, TOP_LEVEL, TREE, Run, ended, slices
 from treengeling.messages import (
     ExportNode,
     Finish,
     JoinBranches,
     NodeExported,
+    Role,
     RootSimplified,
     RunSlice,
     Setup,
-    SliceEnded,
     Status,
 )
-from treengeling.scheduler import Policy, Portfolio, Scheduler
-
-TOP_LEVEL = (Setup(unsplit=True),)
-
-
-def slices(commands):
-    return [command for command in commands if isinstance(command, RunSlice)]
-
-
-def ended(command, status=Status.UNKNOWN, **details):
-    return SliceEnded(command.worker, command.node, status, **{"steps": 1000} | details)
-
-
-class Run:
-    """Drives a scheduler with made-up results, the oldest running slice first."""
-
-    def __init__(self, hosts=(0,), unsplit=(), **policy):
-        self.scheduler = Scheduler(Policy(**policy), hosts)
-        self.running = slices(self.scheduler.handle(RootSimplified("clone", unsplit=unsplit)))
-        self.literals = iter(range(1, 10**9))
-        self.commands = list(self.running)
-
-    def end(self, status=Status.UNKNOWN, **details):
-        command = self.running.pop(0)
-        if status is Status.UNKNOWN and command.dual is not None:
-            details["split_literal"] = next(self.literals)
-        return self.send(ended(command, status, **details))
-
-    def send(self, event):
-        commands = self.scheduler.handle(event)
-        self.running += slices(commands)
-        self.commands += commands
-        return commands
+from treengeling.scheduler import Policy, Scheduler
 
 
 def test_idle_workers_keep_the_conflict_limit_at_its_minimum():
@@ -94,12 +64,12 @@ def test_slices_that_run_at_once_share_the_room_for_duals():
 
 
 def test_a_node_that_waits_behind_the_top_level_worker_goes_back_to_an_idle_host():
-    scheduler = Scheduler(Policy(max_top_level_share=0.93), [0, 1])
-    first, top = scheduler.handle(RootSimplified("clone", unsplit=TOP_LEVEL))
+    scheduler = Scheduler(Policy(always_splits=True), [0, 1])
+    first, top = slices(scheduler.handle(RootSimplified("clone", TOP_LEVEL)))
     (branch,) = slices(scheduler.handle(ended(first, split_literal=1)))
     top, export = scheduler.handle(ended(top))
     assert scheduler.handle(NodeExported(export.worker, export.node, "snapshot")) == []
-    (returned,) = scheduler.handle(ended(branch, Status.UNSAT))
+    (returned,) = slices(scheduler.handle(ended(branch, Status.UNSAT)))
     assert (returned.worker, returned.node, returned.snapshot) == (0, export.node, "snapshot")
 
 
@@ -130,31 +100,41 @@ def test_one_model_ends_the_job_and_later_events_are_ignored():
 
 
 def test_the_top_level_worker_gets_closed_cubes_and_its_units_reach_the_nodes():
-    scheduler = Scheduler(Policy(), [0, 0])
-    top, first = scheduler.handle(RootSimplified("clone", unsplit=TOP_LEVEL))
+    scheduler = Scheduler(Policy(always_splits=True), [0, 0])
+    first, top = slices(scheduler.handle(RootSimplified("clone", TOP_LEVEL)))
     (branch,) = slices(scheduler.handle(ended(first, split_literal=7)))
     (other,) = slices(scheduler.handle(ended(branch, Status.UNSAT)))
-    (top,) = scheduler.handle(ended(top, exported=(3, 0)))
+    (top,) = slices(scheduler.handle(ended(top, shortest=(3, 0))))
     assert top.clauses in ((7, 0), (-7, 0))
     (next_slice,) = slices(scheduler.handle(ended(other, split_literal=8)))
     assert next_slice.clauses == (3, 0)
 
 
-def test_a_refutation_by_the_top_level_worker_ends_the_job():
-    assert Run(unsplit=TOP_LEVEL).end(Status.UNSAT) == [Finish(Status.UNSAT)]
-
-
-@pytest.mark.parametrize(("closing", "least", "most"), [(False, 0.85, 0.95), (True, 0.02, 0.15)])
-def test_the_top_level_share_follows_the_progress_of_the_tree(closing, least, most):
-    run = Run(unsplit=TOP_LEVEL, max_top_level_share=0.9)
-    depths = {1: 0}
-    for _ in range(1500):
+def test_a_short_cube_that_one_tree_closes_reaches_the_other():
+    run = Run([0, 0], (*TREE, *LOOKAHEAD))
+    while not run.scheduler.tally.closed_nodes:
         command = run.running[0]
-        if command.dual is not None:
-            depths[command.node] = depths[command.dual] = depths[command.node] + 1
-        run.end(Status.UNSAT if closing and depths.get(command.node) == 11 else Status.UNKNOWN)
-    shares = [command.step_limit is not None for command in slices(run.commands)[-700:]]
-    assert least < sum(shares) / len(shares) < most
+        run.end(
+            Status.UNSAT if command.role is Role.BRANCH and command.node in run.depths else Status.UNKNOWN
+        )
+    for _ in range(10):
+        run.end()
+    told = {command.clauses for command in slices(run.commands) if command.role is Role.LOOKAHEAD}
+    assert [len(clauses) for clauses in told - {()}] == [2]
+
+
+def test_a_refutation_by_the_top_level_worker_ends_the_job():
+    run = Run([0, 0], TOP_LEVEL, always_splits=True)
+    assert run.send(ended(run.running[1], Status.UNSAT)) == [Finish(Status.UNSAT)]
+
+
+def test_look_ahead_nodes_give_branches_back_only_while_more_are_wanted():
+    alone, pair = Run([0], LOOKAHEAD), Run([0, 0], LOOKAHEAD, nodes_per_worker=3)
+    for _ in range(30):
+        alone.end()
+        pair.end()
+    assert alone.scheduler.tally.splits == 0
+    assert 5 <= pair.scheduler.tally.splits <= 6
 
 
 def test_a_node_moves_only_to_feed_an_idle_host():
@@ -167,13 +147,14 @@ def test_a_node_moves_only_to_feed_an_idle_host():
     assert run.scheduler.tally.moves == 1
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(60))
 def test_any_order_of_results_closes_the_whole_tree_with_each_node_in_one_place(seed):
     rng = random.Random(seed)
     hosts = rng.choice([[0, 0, 0], [0, 1, 2, 3], [0, 1]])
     scheduler = Scheduler(Policy(batch_steps=rng.choice([0, 5000])), hosts)
-    pending = scheduler.handle(RootSimplified("clone", unsplit=rng.choice([(), TOP_LEVEL])))
-    places, depths = {}, {1: 0}
+    setups = rng.choice([TREE, TOP_LEVEL, LOOKAHEAD, (*TOP_LEVEL, *LOOKAHEAD)])
+    pending = scheduler.handle(RootSimplified("clone", setups))
+    places, depths = {}, defaultdict(int)
     while not any(isinstance(command, Finish) for command in pending):
         pending = [command for command in pending if isinstance(command, RunSlice | ExportNode)]
         command = pending.pop(rng.randrange(len(pending)))
@@ -182,24 +163,25 @@ def test_any_order_of_results_closes_the_whole_tree_with_each_node_in_one_place(
         assert places[command.node] == hosts[command.worker]
         if isinstance(command, ExportNode):
             event = NodeExported(command.worker, command.node, f"from {places.pop(command.node)}")
+        elif command.role is not Role.MEMBER and depths[command.node] > rng.randint(2, 7):
+            event = ended(command, Status.UNSAT, closed_share=0.5 ** depths[command.node])
         elif command.dual is None:
-            event = ended(command)
-        elif depths[command.node] > rng.randint(2, 7):
-            event = ended(command, Status.UNSAT)
+            closes = command.role is Role.LOOKAHEAD and rng.random() < 0.3
+            share = closes * 0.5 ** depths[command.node]
+            event = ended(command, Status.UNSAT if closes else Status.UNKNOWN, closed_share=share)
         else:
             depths[command.node] = depths[command.dual] = depths[command.node] + 1
             places[command.dual] = places[command.node]
             event = ended(command, split_literal=command.dual)
         pending += scheduler.handle(event)
     assert scheduler.tally.progress == 1
-    assert scheduler.tally.closed_nodes == scheduler.tally.splits + 1
+    assert len(setups) == 3 or scheduler.tally.closed_nodes == scheduler.tally.splits + 1
 
 
 def test_the_portfolio_relays_clauses_to_the_other_learners():
-    portfolio = Portfolio(Policy())
-    first, second, walker = portfolio.handle(
-        RootSimplified("clone", unsplit=(Setup(), Setup(), Setup(walks=True)))
-    )
+    portfolio = Scheduler(Policy(), [0, 1, 2])
+    setups = Setup(Role.MEMBER), Setup(Role.MEMBER), Setup(Role.WALKER)
+    walker, second, first = portfolio.handle(RootSimplified("clone", setups))
     assert portfolio.handle(ended(first, exported=(1, 2, 0)))[0].clauses == ()
     assert portfolio.handle(ended(walker))[0].clauses == ()
     assert portfolio.handle(ended(second))[0].clauses == (1, 2, 0)

@@ -27,7 +27,11 @@ class LookaheadTree(Tree):
         self.lost_probes = 0  # slices in a row with a probe that found no end
 
     def expected_steps(self) -> float:
-        return self._probe_steps if self._scout_is_due() else self._commons.slice_steps(self._policy.lookahead_steps)
+        return (
+            self._probe_steps
+            if self._scout_is_due()
+            else self._commons.slice_steps(self._policy.lookahead_steps)
+        )
 
     def remaining_steps(self) -> float:
         """Probes tend to miss a large subtree, so the search itself corrects an estimate that it outlasts."""

@@ -21,7 +21,9 @@ class Member(Placed):
 class Portfolio:
     """The job has written a slice's proof before it comes here, so what it exported may travel."""
 
-    def __init__(self, commons: Commons, snapshot: Snapshot, setups: Sequence[Setup], last_worker: int) -> None:
+    def __init__(
+        self, commons: Commons, snapshot: Snapshot, setups: Sequence[Setup], last_worker: int
+    ) -> None:
         self._commons = commons
         self.role = setups[0].role
         self.name = "local search" if self.role is Role.WALKER else "portfolio"

@@ -157,7 +157,9 @@ class Scheduler:
         if state == self._explained or len(self._approaches) < 2 or not self._trees:
             return []
         self._explained = state
-        reason = f"{shares.leader.name} has the nearest end" if shares.leader else "no tree has an end in sight"
+        reason = (
+            f"{shares.leader.name} has the nearest end" if shares.leader else "no tree has an end in sight"
+        )
         if shares.leader and shares.waiting:
             reason += f", but {' and '.join(approach.name for approach in shares.waiting)} may yet be quicker"
         return [Explain(f"{reason}: {self.describe()}")]

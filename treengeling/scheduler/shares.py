@@ -53,7 +53,9 @@ class Promises:
 
 
 class Shares:
-    def __init__(self, approaches: Mapping[Role, Approach], variables: int, uniform: bool, always_splits: bool) -> None:
+    def __init__(
+        self, approaches: Mapping[Role, Approach], variables: int, uniform: bool, always_splits: bool
+    ) -> None:
         self._approaches = approaches
         self._trees = [approach for approach in approaches.values() if isinstance(approach, Tree)]
         self._promises = Promises()
@@ -75,9 +77,13 @@ class Shares:
         self.leader = min(finite, key=lambda tree: self.remaining[tree.role], default=None)
         total = self.leader.steps + self.remaining[self.leader.role] if self.leader else math.inf
         claims = {role: self._claim(approach, total) for role, approach in self._approaches.items()}
-        self.waiting = [one for role, one in self._approaches.items() if claims[role] and one is not self.leader]
+        self.waiting = [
+            one for role, one in self._approaches.items() if claims[role] and one is not self.leader
+        ]
         weights = {role: claim or TRICKLE for role, claim in claims.items()}
-        if self.leader and not any(not isinstance(one, Tree) and claims[one.role] > 0.5 for one in self.waiting):
+        if self.leader and not any(
+            not isinstance(one, Tree) and claims[one.role] > 0.5 for one in self.waiting
+        ):
             weights[self.leader.role] = 1
         self.of = {role: weight / sum(weights.values()) for role, weight in weights.items()}
 

@@ -16,7 +16,7 @@ from .score import Scoring, mostly_solved
 
 
 def curves(race: dict[str, Any]) -> dict[str, list[float]]:
-    """For each solver that always had its full time, and for the best peer: the times of the files it solved."""
+    """The times of the solved files, for the best peer and each solver that always had its full time."""
     runs: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for record in race["runs"]:
         runs[record["solver"]][record["file"]].append(Run(**record | {"outcome": Outcome(record["outcome"])}))

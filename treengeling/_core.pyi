@@ -92,8 +92,11 @@ class LookaheadNode:
     def snapshot(self) -> list[NDArray[np.uint8]]: ...
     def search(self, conflicts: int | None = None, steps: int | None = None) -> int:
         """It has no conflicts to count."""
-    def probe(self, steps: int) -> tuple[float, NDArray[np.int8] | None]:
-        """From a random path: the steps of the whole search, infinite at the limit; and a model if it met one."""
+    def probe(self, steps: int) -> tuple[float, bool, NDArray[np.int8] | None]:
+        """Follow a random path for that many steps at most.
+
+        Returns an estimate of the whole search's steps, whether the path ended, and a model if it met one.
+        """
     def choose_split(self) -> int:
         """The lowest decision, whose other branch is unexplored."""
     def hand_over(self) -> bytes: ...

@@ -16,7 +16,7 @@ from treengeling.cloning.internal cimport clone_internally, retire_root
 from treengeling.cloning.join cimport external_model, first_falsified_clause
 from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
 from treengeling.lookahead.choose cimport choose_split_literal
-from treengeling.lookahead.search.explore cimport explore, explore_to_branch, probe
+from treengeling.lookahead.search.explore cimport Probe, explore, explore_to_branch, probe
 from treengeling.lookahead.search.explorer cimport WORK_PER_STEP, Explorer
 from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, negate, to_signed, variable_of
@@ -160,7 +160,7 @@ cdef void find_branch_task(Call* call) noexcept nogil:
 
 
 cdef void probe_task(Call* call) noexcept nogil:
-    (<double*> call.output)[0] = probe(call.explorer, call.steps)
+    (<Probe*> call.output)[0] = probe(call.explorer, call.steps)
 
 
 cdef void first_branch_task(Call* call) noexcept nogil:
@@ -489,7 +489,7 @@ cdef class LookaheadNode(Pooled):
 
     def probe(self, uint64_t steps):
         cdef LookaheadNode path = self.copy()
-        cdef double estimate = 0
+        cdef Probe estimate
         cdef Call call
         call.output = &estimate
         call.steps = self.explorer.work + steps * WORK_PER_STEP
@@ -497,7 +497,8 @@ cdef class LookaheadNode(Pooled):
         seed_random(&path.explorer.random, random_word(&self.explorer.random))
         path.run(probe_task, &call)
         self.explorer.work = path.explorer.work
-        return estimate / WORK_PER_STEP, path.model() if path.explorer.status == SATISFIABLE else None
+        model = path.model() if path.explorer.status == SATISFIABLE else None
+        return estimate.work / WORK_PER_STEP, bool(estimate.ended), model
 
     def choose_split(self):
         cdef Call call
@@ -563,7 +564,8 @@ cdef copy_of(const void* data, size_t size):
 
 cdef list snapshot_of(const void* state, size_t size, const Array* arrays, int count):
     cdef int index
-    return [copy_of(state, size), *[copy_of(arrays[index].data[0], arrays[index].bytes) for index in range(count)]]
+    parts = [copy_of(arrays[index].data[0], arrays[index].bytes) for index in range(count)]
+    return [copy_of(state, size), *parts]
 
 
 cdef void read_state(snapshot, void* state, size_t size):

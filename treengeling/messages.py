@@ -115,6 +115,7 @@ class SliceEnded:
     shortest: tuple[int, ...] = ()  # the units and binary clauses that it exported, on whatever way
     closed_share: float = 0.0  # of the search space, by look-ahead search
     estimates: tuple[float, ...] = ()  # the steps of the look-ahead tree, by each of a scout's probes
+    probe_was_cut: bool = False  # the last found no end, and its estimate is a lower bound
     model: Any = None  # 1 or -1 for each variable of the internal clone
     proof: bytes = b""
     deletions: bytes = b""  # of what the node handed over at its split

@@ -1,6 +1,5 @@
 """Hosts solver nodes and carries out commands on them. The same class serves under every executor."""
 
-import math
 import time
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ from treengeling.messages import (
     Role,
     RunSlice,
     SliceEnded,
+    Snapshot,
     Status,
     WorkerCommand,
     WorkerEvent,
@@ -19,6 +19,7 @@ from treengeling.messages import (
 
 AnyNode = Node | LookaheadNode
 MAX_PROBES = 50  # in a slice
+PROBE_OVERRUN = 3
 
 
 class Worker:
@@ -39,7 +40,7 @@ class Worker:
     def _run_measured(self, command: RunSlice) -> SliceEnded:
         start = time.perf_counter()
         if command.snapshot is not None:
-            self.nodes[command.node] = self._restore(command)
+            self.nodes[command.node] = self._restore(command, command.snapshot)
         node = self.nodes[command.node]
         before = node.statistics()
         if command.clauses:
@@ -53,11 +54,11 @@ class Worker:
             event, counts=counts, steps=steps, memory=node.memory, seconds=time.perf_counter() - start
         )
 
-    def _restore(self, command: RunSlice) -> AnyNode:
+    def _restore(self, command: RunSlice, snapshot: Snapshot) -> AnyNode:
         looks_ahead, setup = command.role in (Role.LOOKAHEAD, Role.SCOUT), command.setup
         if setup is None:
-            return (LookaheadNode if looks_ahead else Node).restore(command.snapshot, self._stop)
-        node = Node.restore(command.snapshot, self._stop)
+            return (LookaheadNode if looks_ahead else Node).restore(snapshot, self._stop)
+        node = Node.restore(snapshot, self._stop)
         node.configure(setup.options)
         if looks_ahead:
             return LookaheadNode.from_clone(node, setup.seed)
@@ -95,18 +96,17 @@ class Worker:
 
 
 def _scout(node: LookaheadNode, command: RunSlice) -> SliceEnded:
-    """Probe until the steps are used up, or a probe has found no end."""
+    """Probe until the steps are used up. The last probe may go beyond them, but not without bound."""
     limit = command.step_limit or 0
     end = node.statistics()["steps"] + limit
     estimates: list[float] = []
-    while not estimates or (estimates[-1] < math.inf and node.statistics()["steps"] < end):
-        estimate, model = node.probe(limit)
+    ended = True
+    while ended and len(estimates) < MAX_PROBES and (not estimates or node.statistics()["steps"] < end):
+        estimate, ended, model = node.probe(PROBE_OVERRUN * limit)
         if model is not None:
             return SliceEnded(command.worker, command.node, Status.SAT, model=model)
         estimates.append(estimate)
-        if len(estimates) == MAX_PROBES:
-            break
-    return SliceEnded(command.worker, command.node, estimates=tuple(estimates))
+    return SliceEnded(command.worker, command.node, estimates=tuple(estimates), probe_was_cut=not ended)
 
 
 def _outcome(node: AnyNode, command: RunSlice, status: Status) -> SliceEnded:

@@ -1,6 +1,6 @@
 """The loop of look-ahead search, and random probes that estimate what it will cost."""
 
-from libc.math cimport INFINITY, sqrtf
+from libc.math cimport sqrtf
 from libc.stdint cimport uint32_t
 
 from treengeling.lookahead.search.branch cimport (
@@ -14,14 +14,20 @@ from treengeling.lookahead.search.residue cimport Residue, affirm, assumption_of
 from treengeling.lookahead.search.weigh cimport preselect, weigh
 from treengeling.nodes.base.intrinsics cimport load_flag
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, Variable, literal_of, negate
-from treengeling.nodes.base.random cimport random_below
-from treengeling.nodes.solver cimport UNKNOWN, UNSATISFIABLE
+from treengeling.nodes.base.random cimport random_fraction
+from treengeling.nodes.solver cimport UNKNOWN
 
 
 cdef enum:
     HOPELESS_DEPTH = 60
 
+cdef float MAX_CHANCE = 0.72
 cdef float TRIGGER_DECAY = 0.98
+
+
+cdef struct Decision:
+    Literal literal
+    float balance  # its measure over that of its negation; at most 1
 
 
 cdef void explore(Explorer* explorer, uint64_t work) noexcept nogil:
@@ -41,48 +47,51 @@ cdef inline bint is_open(const Explorer* explorer) noexcept nogil:
 
 
 cdef void advance(Explorer* explorer) noexcept nogil:
-    cdef Literal literal = next_decision(explorer)
+    cdef Literal literal = next_decision(explorer).literal
     if literal != NO_LITERAL and try_branch(explorer, literal):
         enter_branch(explorer)
 
 
-cdef double probe(Explorer* explorer, uint64_t work) noexcept nogil:
+cdef Probe probe(Explorer* explorer, uint64_t work) noexcept nogil:
     """Knuth's estimate of the work of the whole search, from one random path. It uses up the solver.
 
-    The path doubles its weight only where neither branch fails at once, which lowers the variance. The
-    estimate is infinite if the work reaches the limit first. The status is right only if it is a model.
+    Two things lower the variance. The path counts a choice only where neither branch fails at once, and it
+    favours the branch that the measure expects to be larger. The status is right only if it is a model.
     """
-    cdef double estimate = 0, weight = 1
+    cdef double estimate = 0, weight = 1, chance
     cdef uint64_t before
     cdef uint32_t depth
-    cdef Literal literal
+    cdef Decision decision
     while is_open(explorer) and explorer.work < work and explorer.depth < HOPELESS_DEPTH:
         before, depth = explorer.work, explorer.depth
-        literal = next_decision(explorer)
+        decision = next_decision(explorer)
         estimate += weight * (explorer.work - before)
-        if explorer.depth < depth or explorer.status == UNSATISFIABLE:
-            return estimate
-        if literal == NO_LITERAL:
+        if explorer.depth < depth:
+            return Probe(estimate, True)
+        if decision.literal == NO_LITERAL:
             continue
-        literal ^= random_below(&explorer.random, 2)
+        chance = min(1 / (1 + sqrtf(decision.balance)), MAX_CHANCE)
+        if random_fraction(&explorer.random) >= chance:
+            decision.literal, chance = negate(decision.literal), 1 - chance
         before = explorer.work
-        if try_branch(explorer, literal):
+        if try_branch(explorer, negate(decision.literal)):
             abandon_branch(explorer)
             before = explorer.work
-            if try_branch(explorer, negate(literal)):
-                weight *= 2
+            if try_branch(explorer, decision.literal):
+                weight /= chance
                 enter_branch(explorer)
         estimate += weight * (explorer.work - before)
-    return estimate if explorer.status != UNKNOWN else INFINITY
+    return Probe(estimate, explorer.status != UNKNOWN)
 
 
-cdef Literal next_decision(Explorer* explorer) noexcept nogil:
+cdef Decision next_decision(Explorer* explorer) noexcept nogil:
     """Work on the top level. NO_LITERAL if that closed it, or found facts that come before a decision."""
     cdef Residue* residue = top_residue(explorer)
+    cdef Decision none = Decision(NO_LITERAL, 1)
     cdef float measures[LANES]
     if not top_level(explorer).fresh:
         settle_level(explorer)
-        return NO_LITERAL
+        return none
     top_level(explorer).fresh = False
     explorer.counts.lookahead_nodes += 1
     weigh(explorer, residue)
@@ -91,11 +100,11 @@ cdef Literal next_decision(Explorer* explorer) noexcept nogil:
         affirm_imported(explorer, residue)
     if not infer(explorer, residue, &residue.view, explorer.options.node_sweeps):
         close_level(explorer)
-        return NO_LITERAL
+        return none
     measure(explorer, residue, measures)
     if look_twice(explorer, measures):
-        return NO_LITERAL
-    return best_literal(top_residue(explorer), measures)
+        return none
+    return best_decision(top_residue(explorer), measures)
 
 
 cdef void affirm_imported(const Explorer* explorer, Residue* residue) noexcept nogil:
@@ -137,17 +146,19 @@ cdef bint look_twice(Explorer* explorer, const float* measures) noexcept nogil:
     return True
 
 
-cdef Literal best_literal(const Residue* residue, const float* measures) noexcept nogil:
+cdef Decision best_decision(const Residue* residue, const float* measures) noexcept nogil:
     """Of the variable with the best product of its two sides, the side that leaves more room for a model."""
     cdef const float* weights = weights_of(residue)
-    cdef Literal literal, best = NO_LITERAL
-    cdef float score, best_score = -1
-    cdef uint32_t lane
+    cdef Literal literal
+    cdef float score, best_score = 0
+    cdef uint32_t lane, best = 0
     for lane in range(2, LANES, 2):
         if is_candidate(residue, lane):
             literal = assumption_of(residue, lane)
             score = (measures[lane] + 1) * (measures[lane + 1] + 1)
             score *= sqrtf(weights[literal] * weights[literal + 1])
-            if score > best_score or best == NO_LITERAL:
-                best, best_score = literal + (measures[lane + 1] < measures[lane]), score
-    return best
+            if score > best_score or not best:
+                best, best_score = lane + (measures[lane + 1] < measures[lane]), score
+    if not best:
+        return Decision(NO_LITERAL, 1)
+    return Decision(assumption_of(residue, best), (measures[best] + 1) / (measures[best ^ 1] + 1))

@@ -105,7 +105,9 @@ cdef bint learn_locally(Explorer* explorer, const Residue* residue, View* view) 
             cause = assumption_of(residue, source)
             explorer.work += 30
             if source >> 1 != target >> 1 and not in_lane(view.rows + negate(cause), target ^ 1):
-                write_lemma(&explorer.lemmas, external_of(residue, implied), external_of(residue, negate(cause)))
+                write_lemma(
+                    &explorer.lemmas, external_of(residue, implied), external_of(residue, negate(cause))
+                )
                 set_lane(view.rows + negate(cause), target ^ 1)
                 explorer.counts.lookahead_local_clauses += 1
                 news = True

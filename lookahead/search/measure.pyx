@@ -77,7 +77,8 @@ cdef inline void count_clauses(
         for index in range(size):
             satisfied |= row_at(rows, run.first[index])[0]
             product += weights[run.first[index] >> 2]
-        product = min(max(product, <int64_t> LIGHTEST + HEAVIEST_LITERAL), <int64_t> HEAVIEST + LIGHTEST_LITERAL)
+        product = max(product, <int64_t> LIGHTEST + HEAVIEST_LITERAL)
+        product = min(product, <int64_t> HEAVIEST + LIGHTEST_LITERAL)
         for index in range(size):
             shrunk = row_at(rows, run.first[index] ^ NEGATION)[0] & ~satisfied
             count(counter, &shrunk, product - weights[run.first[index] >> 2])

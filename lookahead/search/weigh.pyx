@@ -1,10 +1,11 @@
 """Recursive weights of the literals, and the choice of the variables that get lanes.
 
-A literal weighs what the clauses do that shrink when it becomes true. A clause weighs the product of its other
-literals' weights: the more they would do, the less likely is one of them to be true. Each node takes one
-step of that recursion from the weights below.
+A literal weighs what the clauses do that shrink when it becomes true. A clause weighs the product of its
+other literals' weights: the more they would do, the less likely is one of them to be true. Each node takes
+one step of that recursion from the weights below.
 """
 
+from libc.math cimport powf
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
@@ -64,7 +65,7 @@ cdef void sum_over_clauses(const Residue* residue, float* sums, float decay) noe
         elif run.size == 5:
             sum_over_short_clauses(run, 5, decay * decay, weights, sums)
         else:
-            sum_over_other_clauses(run, clamped(decay ** <float> (run.size - 3.0)), weights, sums)
+            sum_over_other_clauses(run, clamped(powf(decay, run.size - 3.0)), weights, sums)
 
 
 cdef inline void sum_over_short_clauses(
@@ -101,7 +102,7 @@ cdef void sum_over_other_clauses(Run run, float factor, const float* weights, fl
 
 
 cdef void preselect(Explorer* explorer, Residue* residue) noexcept nogil:
-    """Give lanes to the variables with the best products. One that had lanes keeps them, with all they know."""
+    """Give lanes to the variables with the best products. One that had lanes keeps them as they are."""
     cdef size_t variables = residue.names.size
     cdef Variable newcomers[PAIRS]
     cdef Variable variable
@@ -138,7 +139,7 @@ cdef void preselect(Explorer* explorer, Residue* residue) noexcept nogil:
 
 
 cdef uint32_t grade_variables(const Residue* residue, uint8_t* grades, uint32_t* places) noexcept nogil:
-    """Returns the lowest grade that is selected, and leaves the places for it. A pure variable has grade 0."""
+    """Returns the lowest selected grade, and leaves the places for it. A pure variable has grade 0."""
     cdef const float* weights = weights_of(residue)
     cdef uint32_t counts[GRADES]
     cdef uint32_t grade, bits = 0

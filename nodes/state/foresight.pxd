@@ -1,4 +1,4 @@
-"""Prefetching for a scan that touches the list of each literal. On a large formula every touch is a cache miss."""
+"""Prefetching for a scan that touches the list of each literal. On a large formula each is a cache miss."""
 
 from libc.stdint cimport uint32_t
 
@@ -21,7 +21,7 @@ cdef struct Foresight:
 
 
 cdef inline Foresight start_foresight(const Words* arena, uint32_t literals) noexcept nogil:
-    cdef Foresight foresight = Foresight(start_scan(), start_scan(), literals if arena.size >= MIN_WORDS else 0)
+    cdef Foresight foresight = Foresight(start_scan(), start_scan(), literals * (arena.size >= MIN_WORDS))
     for _ in range(DISTANCE):
         next_clause(arena, &foresight.ends)
         next_clause(arena, &foresight.heads)

@@ -1,6 +1,5 @@
 """Look-ahead search: its techniques, slices, splits, snapshots and probes."""
 
-import math
 from statistics import mean
 
 import pytest
@@ -114,13 +113,13 @@ def test_probes_estimate_the_steps_of_the_search():
     node.search()
     estimate = mean(scout.probe(10**6)[0] for _ in range(300))
     assert 0.7 < estimate / node.statistics()["steps"] < 1.4
-    assert scout.probe(1) == (math.inf, None)
+    assert scout.probe(1)[1:] == (False, None)
 
 
 def test_a_probe_may_meet_a_model():
     easy = families.uniform_random(3, 150, 400, 1)
     node = load_node(easy).internal_clone()
-    _, model = LookaheadNode.from_clone(node, 0).probe(10**7)
+    *_, model = LookaheadNode.from_clone(node, 0).probe(10**7)
     assert satisfies(model * node.names(), easy)
 
 

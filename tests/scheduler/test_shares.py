@@ -1,6 +1,5 @@
 """How the steps are divided, against made-up trees of known size."""
 
-import math
 from collections import Counter
 
 from tests.scheduler.driver import TOP_LEVEL, Run, slices
@@ -10,8 +9,8 @@ AUTO = tuple(Setup(role) for role in (Role.MEMBER, Role.WALKER, *Role))
 SLICE = 100_000  # steps of a node that learns clauses
 
 
-def play(slice_count, closes, lookahead=math.inf, setups=AUTO, formula=None, **policy):
-    """`closes` tells from its depth whether a node is refuted. Returns the later half's shares, and the run."""
+def play(slice_count, closes, lookahead=None, setups=AUTO, formula=None, **policy):
+    """`closes` tells from its depth whether a node is refuted. Returns the late shares, and the run."""
     run = Run([0, 0], setups, formula, unsplit_steps=SLICE, lookahead_steps=SLICE, **policy)
     steps = Counter()
     for index in range(slice_count):
@@ -22,11 +21,13 @@ def play(slice_count, closes, lookahead=math.inf, setups=AUTO, formula=None, **p
             closed = closes(run.depths.get(command.node, 0), command.node)
             run.end(Status.UNSAT if closed else Status.UNKNOWN, steps=SLICE)
         elif command.role is Role.SCOUT:
-            run.end(estimates=(lookahead,) * 10)
+            run.end(estimates=(lookahead,) * 10) if lookahead else run.end(
+                estimates=(1e6,), probe_was_cut=True
+            )
         else:
             run.end()
         steps[command.role] += (command.step_limit or SLICE) * (2 * index > slice_count)
-    return Counter({role: count / steps.total() for role, count in steps.items()}), run
+    return Counter({role: count / max(steps.total(), 1) for role, count in steps.items()}), run
 
 
 def never(depth, node):

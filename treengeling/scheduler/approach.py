@@ -18,9 +18,7 @@ class Tally:
     closed_nodes: int = 0
     moves: int = 0
     max_depth: int = 0
-    progress: float = (
-        0.0  # of the tree that is furthest; a closed cube of depth d is 2^-d of the search space
-    )
+    progress: float = 0.0  # of the tree that is furthest; a closed cube of depth d counts 2^-d
 
 
 @dataclass

@@ -13,7 +13,7 @@ from treengeling.scheduler.tree import Host, OpenNode, Tree
 DIVES_PER_DOUBLING = 3  # of the slices
 DIVE_MEMORY = 256 << 20  # dives leave nodes open, so none starts on a host that holds more bytes
 UNSEEN_SLICES = 4  # what a node deeper than any that has run is taken to need
-CAUTION = 5
+CAUTION = 3
 STEPS_PER_CLAUSE = 100  # a guess at the first slice
 
 

@@ -23,8 +23,9 @@ class LookaheadTree(Tree):
         self._scout_steps = 0
         self._probe_sum = 0.0
         self._probe_steps = max(self._policy.lookahead_steps // 10, 1)
-        self.probes = 0
-        self.lost_probes = 0  # slices in a row with a probe that found no end
+        self._estimates = 0
+        self.probes = 0  # that ended
+        self.cut_probes = 0
 
     def expected_steps(self) -> float:
         return (
@@ -35,10 +36,13 @@ class LookaheadTree(Tree):
 
     def remaining_steps(self) -> float:
         """Probes tend to miss a large subtree, so the search itself corrects an estimate that it outlasts."""
-        if self.lost_probes or not self.probes:
+        if self.probes <= self.cut_probes:
             return math.inf
         spent = self.steps - self._scout_steps
-        return max(self._probe_sum / self.probes, spent / max(self.progress, 0.5)) - spent
+        total = self._probe_sum / self._estimates
+        if spent < total:
+            return max(total - spent, spent * min(1 - self.progress, 0.5))
+        return spent * (1 if self.progress < 0.5 else 0.5)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         index = self._commons.host_of[worker]
@@ -62,17 +66,16 @@ class LookaheadTree(Tree):
             return super().end_slice(command, event)
         self._scouting = False
         self._scout_steps += event.steps
-        if math.inf in event.estimates:
-            self.lost_probes += 1
-            self._probe_steps = min(3 * self._probe_steps, 4 * self._policy.lookahead_steps)
-        else:
-            self.lost_probes = 0
-            self.probes += len(event.estimates)
-            self._probe_sum += sum(event.estimates)
+        self._estimates += len(event.estimates)
+        self._probe_sum += sum(event.estimates)
+        self.probes += len(event.estimates) - event.probe_was_cut
+        self.cut_probes += event.probe_was_cut
+        if event.probe_was_cut:
+            self._probe_steps = min(2 * self._probe_steps, self._policy.lookahead_steps)
         return []
 
     def _scout_is_due(self) -> bool:
         if self._scout is None or self._scouting:
             return False
-        share = SCOUT_SHARE if self.probes >= ENOUGH_PROBES and not self.lost_probes else 0.8
+        share = SCOUT_SHARE if self.probes >= ENOUGH_PROBES else 0.8
         return self._scout_steps <= share * self.steps

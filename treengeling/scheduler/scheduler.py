@@ -25,6 +25,7 @@ from treengeling.scheduler.shares import Shares
 from treengeling.scheduler.tree import Tree
 
 SAVED_SLICES = 2  # an approach that can't run when it is due saves up no more than that for each worker
+EXPLAINED_GROWTH = 1.5  # of the steps
 
 
 class Scheduler:
@@ -41,7 +42,7 @@ class Scheduler:
         self._trees: list[Tree] = []
         self._shares = Shares({}, 0, False, False)
         self._credit: dict[Role, float] = {}
-        self._explained: object = None
+        self._explained: tuple[Tree | None, list[Approach], int] | None = None
         self._finished = False
         self.tally = self._commons.tally
 
@@ -152,11 +153,15 @@ class Scheduler:
         return commands + self._employ(host)
 
     def _explanation(self) -> list[Command]:
-        shares = self._shares
-        state = shares.leader, shares.waiting
-        if state == self._explained or len(self._approaches) < 2 or not self._trees:
+        """At each new leader. Stakes come and go with the estimates, and are told of less often."""
+        shares, steps = self._shares, self._commons.steps
+        if len(self._approaches) < 2 or not self._trees:
             return []
-        self._explained = state
+        if self._explained is not None:
+            leader, waiting, then = self._explained
+            if leader is shares.leader and (waiting == shares.waiting or steps < EXPLAINED_GROWTH * then):
+                return []
+        self._explained = shares.leader, shares.waiting, steps
         reason = (
             f"{shares.leader.name} has the nearest end" if shares.leader else "no tree has an end in sight"
         )

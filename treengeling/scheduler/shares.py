@@ -22,7 +22,7 @@ YOUNG_LEAVES = 3
 HOPELESS = 3_000  # a tree's rest over all steps so far
 NOTABLE_GAIN = 20  # of clause learning over look-ahead, beyond which the portfolio's stake grows
 MAX_WORTH = 12
-RIVAL_STAKE = 0.06  # of the tree that learns clauses, while look-ahead is cheaper
+RIVAL_STAKE = 0.08  # of the tree that learns clauses, while look-ahead is cheaper
 RIVAL_MARGIN = 6  # ... but not by this much
 
 
@@ -121,7 +121,7 @@ class Shares:
         return (0.6 if tree.leaves < YOUNG_LEAVES else 0.2) * self._smallness
 
     def _claim_of_lookahead(self, tree: LookaheadTree) -> float:
-        if not tree.probes and tree.lost_probes < 2:
+        if not tree.probes + tree.cut_probes:
             return self._smallness**2
         if self._is_hopeless(self.remaining[tree.role]):
             return TRICKLE * self._smallness

@@ -7,6 +7,9 @@ from treengeling.nodes.solver cimport Solver
 
 
 cdef void start_explorer(Explorer* explorer, const Solver* clone, uint64_t seed) noexcept nogil
+cdef void resume_explorer(
+    Explorer* explorer, const int32_t* numbers, size_t cube_size, size_t count
+) noexcept nogil
 cdef int list_explorer_arrays(Explorer* explorer, Array* arrays) noexcept nogil
 cdef void own_explorer_arrays(Explorer* explorer) noexcept nogil
 cdef void become_second_branch(Explorer* copy) noexcept nogil

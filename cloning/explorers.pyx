@@ -4,9 +4,10 @@ from libc.stdint cimport uint32_t
 from libc.string cimport memcpy, memmove, memset
 
 from treengeling.cloning.arrays cimport MAX_ARRAYS, add, add_bytes, add_words, copy_arrays
+from treengeling.lookahead.search.branch cimport settle_level
 from treengeling.lookahead.search.explorer cimport Level, Scratch, reserve_levels, top_level
 from treengeling.lookahead.search.lemmas cimport extend_suffix
-from treengeling.lookahead.search.residue cimport Residue, clear_view, drop_residue, weights_of
+from treengeling.lookahead.search.residue cimport Residue, affirm, clear_view, drop_residue, weights_of
 from treengeling.lookahead.search.shrink cimport rebuild
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, negate, sign_of, variable_of
@@ -46,6 +47,18 @@ cdef void start_explorer(Explorer* explorer, const Solver* clone, uint64_t seed)
     copy_clauses(clone, &residue.clauses)
     residue.present = True
     clear_view(residue)
+
+
+cdef void resume_explorer(
+    Explorer* explorer, const int32_t* numbers, size_t cube_size, size_t count
+) noexcept nogil:
+    """Move a fresh solver into a cube. The numbers after it follow from it by the proof's clauses."""
+    cdef size_t index
+    for index in range(count):
+        affirm(&explorer.residues.view, from_signed(numbers[index]))
+        if index < cube_size:
+            extend_suffix(&explorer.lemmas, from_signed(-numbers[index]))
+    settle_level(explorer)
 
 
 cdef void copy_clauses(const Solver* clone, Words* clauses) noexcept nogil:

@@ -1,7 +1,5 @@
 """Taking in literals and clauses from outside the node."""
 
-from libc.stdint cimport uint32_t
-
 from treengeling.nodes.base.literals cimport (
     NO_LITERAL, Variable, from_signed, is_negative, literal_of, sign_of, variable_of,
 )
@@ -32,16 +30,18 @@ cdef int external_value(const Solver* solver, Literal external) noexcept nogil:
     return sign_of(external) if inward == FIXED_TRUE else -sign_of(external)
 
 
-cdef void import_clauses(Solver* solver, const int32_t* numbers, size_t count) noexcept nogil:
+cdef void import_clauses(
+    Solver* solver, const int32_t* numbers, size_t count, const uint32_t* glues
+) noexcept nogil:
     """Add implied clauses at level 0: signed external literals, each clause ended by 0.
 
-    A clause with a variable that the node has removed is dropped.
+    A clause with a variable that the node has removed is dropped. `glues` is by clause, or NULL.
     """
     cdef Words clause = no_words()
     cdef bint dropped = False
     cdef Literal external
     cdef size_t index
-    cdef uint32_t max_size = solver.sharing.max_size
+    cdef uint32_t glue, max_size = solver.sharing.max_size
     solver.sharing.max_size = 0  # what comes in does not go out again
     for index in range(count):
         if numbers[index]:
@@ -53,7 +53,10 @@ cdef void import_clauses(Solver* solver, const int32_t* numbers, size_t count) n
             continue
         if not dropped and not solver.refuted:
             solver.statistics.imported_clauses += 1
-            add_clause(solver, span_of_words(&clause), REDUNDANT, clause.size - 1)
+            glue = clause.size - 1
+            add_clause(solver, span_of_words(&clause), REDUNDANT, min(glues[0], glue) if glues else glue)
+        if glues:
+            glues += 1
         clause.size = 0
         dropped = False
     solver.sharing.max_size = max_size
@@ -67,7 +70,7 @@ cdef void exchange_clauses(Solver* solver) noexcept nogil:
     swap_with_channel(&solver.sharing, &inbox)
     if inbox.size:
         backtrack(solver, 0)
-        import_clauses(solver, <int32_t*> inbox.data, inbox.size)
+        import_clauses(solver, <int32_t*> inbox.data, inbox.size, NULL)
     release_words(&inbox)
     solver.sharing.next_exchange = (
         solver.statistics.conflicts + solver.options.share_interval * (4 if solver.mode.stable else 1)

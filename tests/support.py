@@ -1,5 +1,6 @@
 """What many tests share: an independent solver, a model check, nodes and the command."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -64,6 +65,13 @@ def check_answer(node, status, clauses, checker=None):
     else:
         assert status == Status.UNSAT
         assert checker.refuted
+
+
+def is_accepted(formula_file, proof):
+    """By the command in TREENGELING_CHECKER, such as drat-trim, or else by our own checker."""
+    if checker := os.environ.get("TREENGELING_CHECKER"):
+        return b"s VERIFIED" in subprocess.run([checker, formula_file, proof], capture_output=True).stdout
+    return is_verified(formula_file, proof)
 
 
 def is_verified(clauses, proof):

@@ -1,34 +1,65 @@
 """A cube-and-conquer SAT solver for local cores and Ray clusters."""
 
 import logging
+from typing import TYPE_CHECKING
 
 from treengeling.api import solve
 from treengeling.errors import (
+    CheckpointError,
+    CheckpointWarning,
     ClusterError,
     FormulaError,
     FormulaWarning,
     InternalError,
+    JobCancelled,
+    JobFailed,
     OptionError,
     OutputError,
     ProofError,
+    ServiceError,
     TreengelingError,
+    UnknownJob,
 )
 from treengeling.messages import Status
 from treengeling.result import Result, Statistics
+from treengeling.version import __version__
 
-__version__ = "0.1.0"
+if TYPE_CHECKING:
+    from treengeling.service.client import Client, JobHandle
+    from treengeling.service.records import JobInfo
+else:
+
+    def __getattr__(name: str) -> type:
+        """The service's imports would slow the start of every plain run."""
+        if name not in __all__:
+            raise AttributeError(f"module 'treengeling' has no attribute {name!r}")
+        from treengeling.service import client
+
+        return getattr(client, name)
+
+
 __all__ = [
+    "CheckpointError",
+    "CheckpointWarning",
+    "Client",
     "ClusterError",
     "FormulaError",
     "FormulaWarning",
     "InternalError",
+    "JobCancelled",
+    "JobFailed",
+    "JobHandle",
+    "JobInfo",
     "OptionError",
     "OutputError",
     "ProofError",
     "Result",
+    "ServiceError",
     "Statistics",
     "Status",
     "TreengelingError",
+    "UnknownJob",
+    "__version__",
     "solve",
 ]
 

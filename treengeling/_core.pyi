@@ -28,7 +28,7 @@ class Node:
     ) -> Node:
         """A root. It is unfit for use if `stop` was set meanwhile."""
     @staticmethod
-    def restore(snapshot: Sequence[NDArray[np.uint8]], stop: StopFlag) -> Node: ...
+    def restore(snapshot: Sequence[NDArray[np.uint8]], stop: StopFlag, memory_limit: int = 0) -> Node: ...
     def snapshot(self) -> list[NDArray[np.uint8]]:
         """The raw arrays, which only the same build can restore."""
     def configure(self, options: dict[str, int]) -> None: ...
@@ -45,15 +45,24 @@ class Node:
         """10 for a model, 20 if refuted (perhaps under assumptions), 0 at a limit."""
     def internal_clone(self) -> Node: ...
     def retire(self) -> None:
-        """Free the clauses of a cloned root. Only `extend`, `names` and the counts work afterwards."""
+        """Free the clauses of a cloned root. It can still extend models, and tell how."""
     def choose_split(self) -> int:
         """A literal; 0 if look-ahead decided the node or was stopped."""
     def hand_over(self) -> bytes:
         """Give up the node's lemmas, before a split or when it is refuted. Returns their deletions."""
     def split(self, literal: int) -> Node:
         """Take the literal, and return the dual. The proof must have been taken and handed over."""
-    def import_clauses(self, literals: Sequence[int]) -> None:
+    def enter(self, cube: Iterable[int]) -> None:
+        """Take the literals as a split would."""
+    def import_clauses(
+        self, literals: Sequence[int] | NDArray[np.int32], glues: NDArray[np.int32] | None = None
+    ) -> None:
         """Implied clauses, each ended by 0. Those with a removed variable are dropped."""
+    def irredundant_clauses(self) -> NDArray[np.int32]: ...
+    def learned_clauses(self) -> tuple[NDArray[np.int32], NDArray[np.int32], bytes]:
+        """The best of an unsplit node, their glues, and the deletions of their new copies in the proof."""
+    def reconstruction_steps(self) -> NDArray[np.int32]:
+        """Of a compact root, in the input's numbers: clauses for `reconstruct`."""
     def freeze(self, literal: int) -> None: ...
     def assume(self, literals: Iterable[int]) -> None:
         """Replace the assumptions, and freeze their variables."""
@@ -88,7 +97,9 @@ class LookaheadNode:
     def from_clone(clone: Node, seed: int) -> LookaheadNode:
         """With the clauses and options of a fresh internal clone."""
     @staticmethod
-    def restore(snapshot: Sequence[NDArray[np.uint8]], stop: StopFlag) -> LookaheadNode: ...
+    def restore(
+        snapshot: Sequence[NDArray[np.uint8]], stop: StopFlag, memory_limit: int = 0
+    ) -> LookaheadNode: ...
     def snapshot(self) -> list[NDArray[np.uint8]]: ...
     def search(self, conflicts: int | None = None, steps: int | None = None) -> int:
         """It has no conflicts to count."""
@@ -101,6 +112,10 @@ class LookaheadNode:
         """The lowest decision, whose other branch is unexplored."""
     def hand_over(self) -> bytes: ...
     def split(self, literal: int) -> LookaheadNode: ...
+    def enter(self, cube: Sequence[int], facts: Sequence[int], share: float) -> None:
+        """Move a fresh node into a cube, of which that share of the whole search space is left."""
+    def path(self) -> tuple[tuple[int, ...], tuple[tuple[int, int, float], ...], float]:
+        """The fields of a `messages.Path`."""
     def import_clauses(self, literals: Sequence[int]) -> None:
         """It takes only the units."""
     def model(self) -> NDArray[np.int8]: ...
@@ -113,3 +128,6 @@ class LookaheadNode:
 
 def falsified_clause(literals: NDArray[np.int32], model: NDArray[np.int32]) -> int:
     """The first, counted from 1; or 0. The model must cover every variable."""
+
+def reconstruct(steps: NDArray[np.int32], model: NDArray[np.int32]) -> None:
+    """From the last clause back, make the first literal of each falsified one true in the model."""

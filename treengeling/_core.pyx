@@ -10,19 +10,22 @@ from libc.string cimport memcpy
 from treengeling.cloning.arrays cimport MAX_ARRAYS, Array, list_arrays, take_own_arrays
 from treengeling.cloning.explorers cimport (
     become_second_branch, explorer_model, import_units, keep_first_branch, list_explorer_arrays,
-    own_explorer_arrays, start_explorer,
+    own_explorer_arrays, resume_explorer, start_explorer,
 )
 from treengeling.cloning.internal cimport clone_internally, retire_root
 from treengeling.cloning.join cimport external_model, first_falsified_clause
+from treengeling.cloning.portable cimport (
+    Listing, follow_reconstruction, list_irredundant, list_learned, list_reconstruction,
+)
 from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
 from treengeling.lookahead.choose cimport choose_split_literal
 from treengeling.lookahead.search.explore cimport Probe, explore, explore_to_branch, probe
-from treengeling.lookahead.search.explorer cimport WORK_PER_STEP, Explorer
+from treengeling.lookahead.search.explorer cimport WORK_PER_STEP, Explorer, Level
 from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
-from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, negate, to_signed, variable_of
+from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, to_signed, variable_of
 from treengeling.nodes.base.memory cimport Pool, Task, drain, run_guarded
 from treengeling.nodes.base.random cimport random_word, seed_random
-from treengeling.nodes.base.vectors cimport Bytes, Words, push, release_bytes
+from treengeling.nodes.base.vectors cimport Bytes, Words, no_words, push, release_bytes, release_words
 from treengeling.nodes.compact cimport compact
 from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
 from treengeling.nodes.load cimport load_formula
@@ -51,7 +54,9 @@ cdef struct Call:
     const Solver* source
     const int32_t* numbers
     const int8_t* values
+    const uint32_t* glues
     size_t count
+    size_t cube_size
     uint64_t conflicts
     uint64_t steps
     uint64_t seed
@@ -124,7 +129,7 @@ cdef void branch_task(Call* call) noexcept nogil:
 
 cdef void import_task(Call* call) noexcept nogil:
     backtrack(call.solver, 0)
-    import_clauses(call.solver, call.numbers, call.count)
+    import_clauses(call.solver, call.numbers, call.count, call.glues)
 
 
 cdef void assume_task(Call* call) noexcept nogil:
@@ -141,6 +146,27 @@ cdef void extend_task(Call* call) noexcept nogil:
 
 cdef void release_task(Call* call) noexcept nogil:
     release_bytes(<Bytes*> call.output)
+
+
+cdef void irredundant_task(Call* call) noexcept nogil:
+    list_irredundant(call.solver, <Listing*> call.output)
+
+
+cdef void learned_task(Call* call) noexcept nogil:
+    list_learned(call.solver, <Listing*> call.output)
+
+
+cdef void reconstruction_task(Call* call) noexcept nogil:
+    list_reconstruction(call.solver, <Listing*> call.output)
+
+
+cdef void release_listing_task(Call* call) noexcept nogil:
+    release_words(&(<Listing*> call.output).numbers)
+    release_words(&(<Listing*> call.output).glues)
+
+
+cdef void resume_explorer_task(Call* call) noexcept nogil:
+    resume_explorer(call.explorer, call.numbers, call.cube_size, call.count)
 
 
 cdef void start_explorer_task(Call* call) noexcept nogil:
@@ -245,6 +271,15 @@ cdef class Node(Pooled):
             raise ValueError(f"the node has no literal {literal}")
         return to_internal(&self.solver, from_signed(literal))
 
+    cdef tuple listing(self, void (*task)(Call*) noexcept nogil):
+        cdef Listing listing = Listing(no_words(), no_words())
+        cdef Call call
+        call.output = &listing
+        self.run(task, &call)
+        arrays = numbers_of(&listing.numbers), numbers_of(&listing.glues)
+        self.run(release_listing_task, &call)
+        return arrays
+
     @staticmethod
     def load(const int32_t[::1] literals, dict options, uint64_t seed, bint proof, stop, memory_limit=0):
         cdef Node node = Node(stop, memory_limit)
@@ -258,8 +293,8 @@ cdef class Node(Pooled):
         return node
 
     @staticmethod
-    def restore(snapshot, stop):
-        cdef Node node = Node(stop)
+    def restore(snapshot, stop, memory_limit=0):
+        cdef Node node = Node(stop, memory_limit)
         cdef Array arrays[MAX_ARRAYS]
         cdef Call call
         read_state(snapshot, &node.solver, sizeof(Solver))
@@ -344,21 +379,39 @@ cdef class Node(Pooled):
         cdef Node dual = Node(self.stop, self.pool.limit)
         cdef Call call
         call.source = &self.solver
-        call.literal = self.present(literal)
-        if call.literal == NO_LITERAL or self.solver.trail.values[call.literal]:
-            raise ValueError(f"literal {literal} is fixed")
         dual.run(clone_task, &call)
-        self.run(branch_task, &call)
-        call.literal = negate(call.literal)
-        dual.run(branch_task, &call)
+        self.enter((literal,))
+        dual.enter((-literal,))
         return dual
 
-    def import_clauses(self, literals):
+    def enter(self, cube):
+        cdef Call call
+        for literal in cube:
+            call.literal = self.present(literal)
+            if call.literal == NO_LITERAL or self.solver.trail.values[call.literal]:
+                raise ValueError(f"literal {literal} is fixed")
+            self.run(branch_task, &call)
+
+    def import_clauses(self, literals, const int32_t[::1] glues=None):
         cdef const int32_t[::1] view = checked_numbers(literals, self.solver.externals.inward.size)
         cdef Call call
         call.numbers = &view[0]
         call.count = view.shape[0]
+        call.glues = NULL
+        if glues is not None:
+            if glues.shape[0] != view.shape[0] - np.count_nonzero(view):
+                raise ValueError("each clause needs one glue")
+            call.glues = <const uint32_t*> &glues[0]
         self.run(import_task, &call)
+
+    def irredundant_clauses(self):
+        return self.listing(irredundant_task)[0]
+
+    def learned_clauses(self):
+        return *self.listing(learned_task), self.take(&self.solver.proof.held)
+
+    def reconstruction_steps(self):
+        return self.listing(reconstruction_task)[0]
 
     def freeze(self, int32_t literal):
         cdef Literal internal = self.present(literal)
@@ -403,8 +456,7 @@ cdef class Node(Pooled):
         return self.take(&self.solver.proof.piece)
 
     def names(self):
-        cdef Words* names = &self.solver.externals.names
-        return copy_of(names.data, names.size * sizeof(uint32_t)).view(np.int32)
+        return numbers_of(&self.solver.externals.names)
 
     def statistics(self):
         cdef dict counts = self.solver.statistics
@@ -467,8 +519,8 @@ cdef class LookaheadNode(Pooled):
         return node
 
     @staticmethod
-    def restore(snapshot, stop):
-        cdef LookaheadNode node = LookaheadNode(stop)
+    def restore(snapshot, stop, memory_limit=0):
+        cdef LookaheadNode node = LookaheadNode(stop, memory_limit)
         cdef Array arrays[MAX_ARRAYS]
         cdef Call call
         read_state(snapshot, &node.explorer, sizeof(Explorer))
@@ -522,6 +574,29 @@ cdef class LookaheadNode(Pooled):
         self.run(first_branch_task, &call)
         return dual
 
+    def enter(self, cube, facts, double share):
+        cdef const int32_t[::1] view = checked_numbers((*cube, *facts), self.explorer.variables)
+        cdef Call call
+        if not np.all(view):
+            raise ValueError("0 is no literal")
+        call.numbers = &view[0]
+        call.count = view.shape[0]
+        call.cube_size = len(cube)
+        self.explorer.levels[0].share = share
+        self.run(resume_explorer_task, &call)
+
+    def path(self):
+        cdef const Level* level = self.explorer.levels
+        cdef size_t index
+        trail = [to_signed(self.explorer.trail.data[index]) for index in range(self.explorer.trail.size)]
+        levels = []
+        for index in range(self.explorer.depth):
+            levels.append((level.trail_size, to_signed(level.decision), level.share))
+            level += 1
+        if level.pending != NO_LITERAL:
+            trail.append(to_signed(level.pending))
+        return tuple(trail), tuple(levels), level.share
+
     def import_clauses(self, literals):
         cdef const int32_t[::1] view = checked_numbers(literals, self.explorer.variables)
         import_units(&self.explorer, &view[0], view.shape[0])
@@ -555,6 +630,12 @@ def falsified_clause(const int32_t[::1] literals, const int32_t[::1] model):
     return clause
 
 
+def reconstruct(const int32_t[::1] steps, int32_t[::1] model):
+    checked_numbers(steps, model.shape[0])
+    with nogil:
+        follow_reconstruction(&steps[0], steps.shape[0], &model[0])
+
+
 cdef copy_of(const void* data, size_t size):
     cdef uint8_t[::1] copy = np.empty(size, np.uint8)
     if size:
@@ -585,14 +666,18 @@ cdef void borrow_arrays(snapshot, Array* arrays, int count):
         arrays[index].data[0] = <void*> &view[0]
 
 
+cdef numbers_of(const Words* words):
+    return copy_of(words.data, words.size * sizeof(int32_t)).view(np.int32)
+
+
 cdef tuple take_numbers(Words* words):
-    numbers = copy_of(words.data, words.size * sizeof(int32_t)).view(np.int32)
+    numbers = numbers_of(words)
     words.size = 0
     return tuple(numbers.tolist())
 
 
 cdef checked_numbers(literals, size_t variables):
     numbers = np.asarray(literals, np.int32)
-    if np.abs(numbers).max(initial=0) > variables:
-        raise ValueError("an imported clause has an unknown variable")
+    if max(int(numbers.max(initial=0)), -int(numbers.min(initial=0))) > variables:
+        raise ValueError("a clause has an unknown variable")
     return numbers

@@ -21,6 +21,8 @@ def solve(
     strict: bool = False,
     seed: int = 0,
     options: Mapping[str, int] | None = None,
+    checkpoint: StrPath | None = None,
+    checkpoint_every: float | None = None,
 ) -> Result:
     """Decide a formula. A model has been checked against the input clauses before it is returned.
 
@@ -36,11 +38,27 @@ def solve(
         strict: refuse the DIMACS forms that otherwise give a FormulaWarning.
         seed: one worker with one seed repeats exactly.
         options: solver options by name, as `treengeling options` lists them.
+        checkpoint: a folder in which progress is saved. The same call resumes from it.
+        checkpoint_every: seconds between checkpoints; by default 60, or more where they are slow to write.
 
     Raises:
-        TreengelingError: for bad input, a bad option, an unwritable file or a cluster that fails.
+        TreengelingError: for bad input, a bad option, an unwritable file, an unfit checkpoint, or a
+            cluster that fails.
         MemoryError: when a node can't get the memory that it needs.
     """
     chosen = {} if options is None else options
-    settings = Settings(workers, ray, mode, timeout, proof, proof_format, stats, strict, seed, chosen)
+    settings = Settings(
+        workers,
+        ray,
+        mode,
+        timeout,
+        proof,
+        proof_format,
+        stats,
+        strict,
+        seed,
+        chosen,
+        checkpoint,
+        checkpoint_every,
+    )
     return Job(formula, settings).run()

@@ -1,5 +1,7 @@
 """The library's errors and warnings."""
 
+from concurrent.futures import CancelledError
+
 
 class TreengelingError(Exception):
     """Base of every error that the library raises itself."""
@@ -22,7 +24,27 @@ class ProofError(TreengelingError):
 
 
 class ClusterError(TreengelingError):
-    """The Ray cluster can't be reached, or a worker on it failed."""
+    """The Ray cluster can't be reached, or its workers keep failing."""
+
+
+class CheckpointError(TreengelingError):
+    """Stored data is in use, is damaged, or belongs to another run."""
+
+
+class ServiceError(TreengelingError):
+    """The job service can't be reached, or refuses the request."""
+
+
+class UnknownJob(ServiceError, LookupError):
+    """No job has that id."""
+
+
+class JobFailed(TreengelingError):
+    """A submitted job ended with an error. The message has the cause."""
+
+
+class JobCancelled(TreengelingError, CancelledError):
+    """A cancelled job has no result."""
 
 
 class InternalError(TreengelingError):
@@ -31,3 +53,7 @@ class InternalError(TreengelingError):
 
 class FormulaWarning(UserWarning):
     """The input departs from DIMACS in a way that is tolerated."""
+
+
+class CheckpointWarning(UserWarning):
+    """A checkpoint was passed over for an earlier one, or the last could not be written."""

@@ -1,12 +1,16 @@
-"""One solving job: it runs one scheduler on one executor, and owns the proof."""
+"""One solving job, from formula to checked answer. It owns the root, the proof and the checkpoints."""
 
 import json
 import logging
 import math
+import os
 import time
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -14,34 +18,25 @@ from numpy.typing import NDArray
 
 from treengeling._core import StopFlag
 from treengeling.background import POLL_SECONDS, run_interruptibly
-from treengeling.errors import OptionError
-from treengeling.executors import Executor
-from treengeling.executors.threads import ThreadExecutor
+from treengeling.checkpoints.contents import Checkpoint, Identity, SavedRoot
+from treengeling.checkpoints.folder import CheckpointFolder
+from treengeling.checkpoints.proof_file import ResumableProof
+from treengeling.engine import Engine, started_engine
+from treengeling.errors import CheckpointWarning, OutputError
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.machine import usable_cores
-from treengeling.messages import (
-    Event,
-    Explain,
-    Finish,
-    JoinBranches,
-    KeepDeletions,
-    SliceEnded,
-    Status,
-    WorkerCommand,
-)
+from treengeling.messages import Finish, Status
 from treengeling.output_file import OutputFile
-from treengeling.plan import first_event, make_scheduler
+from treengeling.plan import first_event, make_policy, planner
 from treengeling.proof import TreeProof, proof_sinks
 from treengeling.result import Result, Statistics
-from treengeling.root import Root
-from treengeling.scheduler import Tally
-from treengeling.settings import Settings, StrPath
+from treengeling.root import RestoredRoot, Root, check_model
+from treengeling.scheduler import RootSimplified, SavedSearch, Tally
+from treengeling.search import Search
+from treengeling.settings import Settings
 
 log = logging.getLogger("treengeling")
 T = TypeVar("T")
-
-REPORT_SECONDS = 2.0
 
 
 class TimeIsUp(Exception):
@@ -49,155 +44,258 @@ class TimeIsUp(Exception):
 
 
 class Job:
-    """`run` returns UNKNOWN at the time limit. After KeyboardInterrupt, `result` tells how far it got."""
+    """`run` returns UNKNOWN at the time limit. After KeyboardInterrupt, `result` tells how far it got.
 
-    def __init__(self, source: FormulaSource, settings: Settings) -> None:
-        self._source = source
-        self._settings = settings
+    It starts an engine of its own unless it is given one. `on_progress` is called after each checkpoint.
+    """
+
+    def __init__(
+        self,
+        source: FormulaSource,
+        settings: Settings,
+        engine: Engine | None = None,
+        priority: int = 0,
+        on_progress: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._source, self._settings, self._engine = source, settings, engine
+        self._priority, self._on_progress = priority, on_progress
         self._stop = StopFlag()
         self._start = time.monotonic()
         self._deadline = self._start + (math.inf if settings.timeout is None else settings.timeout)
-        self._workers = settings.workers or usable_cores()
+        self._workers = settings.workers or 1
         self._root: Root | None = None
-        self._tally = Tally()
-        self._counts: Counter[str] = Counter()
+        self._search: Search | None = None
+        self._folder: CheckpointFolder | None = None
+        self._proof_file: OutputFile | None = None
+        self._earlier: Checkpoint | None = None
+        self._counts: Counter[str] = Counter()  # of the root and of earlier runs
         self._busy_seconds = self._startup_seconds = 0.0
         self._status = Status.UNKNOWN
         self._model: NDArray[np.int32] | None = None
 
     def run(self) -> Result:
         with ExitStack() as files:
-            stats_file = self._open_output(files, self._settings.stats, "statistics")
-            proof_file = self._open_output(files, self._settings.proof, "proof", self._settings.stats)
+            stats_file = self._open_files(files)
             try:
                 with suppress(TimeIsUp):
-                    self._run_on_executor(proof_file)
+                    self._run_on_engine()
             except KeyboardInterrupt:
-                _write_statistics(stats_file, self.result())
+                write_statistics(stats_file, self.result())
                 raise
             result = self.result()
-            _write_statistics(stats_file, result)
+            write_statistics(stats_file, result)
         return result
 
+    def interrupt(self) -> None:
+        """From any thread: end as at the time limit."""
+        self._deadline = -math.inf
+        if self._search is not None:
+            self._search.ended.set()
+
+    @property
+    def tally(self) -> Tally:
+        if self._search:
+            return self._search.tally
+        return self._earlier.search.tally if self._earlier else Tally()
+
+    @property
+    def total_seconds(self) -> float:
+        return time.monotonic() - self._start + (self._earlier.seconds if self._earlier else 0.0)
+
     def result(self) -> Result:
-        seconds = time.monotonic() - self._start
-        tree = self._tally
+        seconds, search, tally, counts = (
+            time.monotonic() - self._start,
+            self._search,
+            self.tally,
+            self._all_counts(),
+        )
+        workers = max(self._workers, search.workers if search else 0)
+        busy = self._busy_seconds + (search.busy_seconds if search else 0.0)
         stats = Statistics(
             status=self._status.name,
             seconds=seconds,
             startup_seconds=self._startup_seconds,
-            workers=self._workers,
+            workers=workers,
             root_rounds=self._root.rounds if self._root else 0,
-            splits=tree.splits,
-            closed_nodes=tree.closed_nodes,
-            max_depth=tree.max_depth,
-            moved_nodes=tree.moves,
-            conflicts=self._counts["conflicts"],
-            propagations=self._counts["propagations"],
-            progress=tree.progress if self._status is Status.UNKNOWN else 1.0,
-            utilization=min(
-                self._busy_seconds / self._workers / max(seconds - self._startup_seconds, 1e-9), 1.0
-            ),
-            resumed=False,
-            counts=dict(self._counts),
+            splits=tally.splits,
+            closed_nodes=tally.closed_nodes,
+            max_depth=tally.max_depth,
+            moved_nodes=tally.moves,
+            conflicts=counts["conflicts"],
+            propagations=counts["propagations"],
+            progress=tally.progress if self._status is Status.UNKNOWN else 1.0,
+            utilization=min(busy / workers / max(seconds - self._startup_seconds, 1e-9), 1.0),
+            resumed=self._earlier is not None,
+            counts=dict(counts),
+            earlier_seconds=self._earlier.seconds if self._earlier else 0.0,
+            checkpoint_seconds=self._folder.seconds if self._folder else 0.0,
+            lost_workers=search.lost_workers if search else 0,
+            rebuilt_nodes=tally.rebuilds,
         )
         return Result(self._status, self._model, stats)
 
-    def _open_output(
-        self, files: ExitStack, path: StrPath | None, purpose: str, *others: object
-    ) -> OutputFile | None:
-        if path is None:
-            return None
-        output = files.enter_context(closing(OutputFile(path, purpose)))
-        if any(map(output.is_same_as, (self._source, *others))):
-            raise OptionError(f"the {purpose} would overwrite {path}, which this run also uses")
-        return output
+    def _open_files(self, files: ExitStack) -> OutputFile | None:
+        """Returns the one for the statistics."""
+        settings, stats_file = self._settings, None
+        if settings.checkpoint is not None:
+            folder = CheckpointFolder(settings.checkpoint, settings.checkpoint_every)
+            self._folder = files.enter_context(closing(folder))
+        if settings.stats is not None:
+            stats_file = files.enter_context(closing(OutputFile(settings.stats, "statistics")))
+            stats_file.refuse_to_overwrite(self._source)
+        if (path := settings.proof) is not None:
+            proof = ResumableProof(path, settings.proof_format) if self._folder else OutputFile(path, "proof")
+            self._proof_file = files.enter_context(closing(proof))
+            proof.refuse_to_overwrite(self._source, settings.stats)
+        return stats_file
 
-    def _run_on_executor(self, proof_file: OutputFile | None) -> None:
-        with ExitStack() as connection:
+    def _run_on_engine(self) -> None:
+        settings = self._settings
+        with ExitStack() as cleanup:
             began = time.monotonic()
-            executor = self._start_executor(connection)
+            engine = self._engine or cleanup.enter_context(
+                started_engine(settings.ray, settings.workers, self._check_time)
+            )
             self._startup_seconds = time.monotonic() - began
-            self._workers = len(executor.hosts)
+            self._workers = max(engine.workers, 1)
             try:
-                formula = load_formula(self._source, strict=self._settings.strict, poll=self._check_time)
+                formula = load_formula(self._source, strict=settings.strict, poll=self._check_time)
                 log.info(
-                    "%d variables, %d clauses, %d workers", formula.variables, formula.clauses, self._workers
+                    "%d variables, %d clauses, %d workers", formula.variables, formula.clauses, engine.workers
                 )
-                if self._settings.off_for_proof:
-                    log.info("off while a proof is written: %s", ", ".join(self._settings.off_for_proof))
-                self._solve(formula, executor, TreeProof(proof_sinks(formula, self._settings, proof_file)))
+                if settings.off_for_proof:
+                    log.info("off while a proof is written: %s", ", ".join(settings.off_for_proof))
+                self._decide(formula, engine)
             finally:
                 self._stop.set()
                 began = time.monotonic()
-                self._account(*executor.close())
-                connection.close()
-                if self._settings.ray:
+                cleanup.close()
+                if settings.ray:
                     self._startup_seconds += time.monotonic() - began
 
-    def _start_executor(self, connection: ExitStack) -> Executor:
-        if self._settings.ray is None:
-            return ThreadExecutor(self._workers, self._stop)
-        from treengeling.executors.ray_actors import RayExecutor
-        from treengeling.executors.ray_connection import ray_connection
+    def _decide(self, formula: Formula, engine: Engine) -> None:
+        if self._folder:
+            self._identity = Identity.of(formula)
+            self._earlier = self._folder.resume(self._identity, self._resumable_proof)
+        if earlier := self._earlier:
+            self._counts.update(earlier.counts)
+            self._forgo_pruning()
+            log.info("resuming after %.0f s, with %.4g%% closed", earlier.seconds, 100 * self.tally.progress)
+        status: Status
+        if earlier and earlier.status is not Status.UNKNOWN:
+            status, model = (
+                earlier.status,
+                None if earlier.model is None else check_model(formula, earlier.model),
+            )
+        else:
+            status, model = self._solve(formula, engine)
+            self._save_answer(status, model)
+        if status is Status.SAT or self._settings.mode != "walk":
+            self._status, self._model = status, model
 
-        connection.enter_context(ray_connection(self._settings.ray, self._workers))
-        return RayExecutor(self._settings.workers, self._check_time)
+    def _forgo_pruning(self) -> None:
+        """It needs every learned clause to follow from the irredundant ones, which a checkpoint's may not."""
+        if self._settings.values["prune"]:
+            log.info("pruning is off in a resumed run")
+            self._settings = replace(self._settings, options={**self._settings.options, "prune": 0})
 
-    def _solve(self, formula: Formula, executor: Executor, proof: TreeProof) -> None:
-        root = self._root = self._in_background(lambda: Root(formula, self._settings, proof, self._stop))
+    def _solve(self, formula: Formula, engine: Engine) -> tuple[Status, NDArray[np.int32] | None]:
+        earlier = self._earlier
+        sinks = proof_sinks(formula, self._settings, self._proof_file, earlier is not None)
+        proof = TreeProof(sinks, earlier.deletions if earlier else {})
+        make_root = partial(RestoredRoot, earlier.root) if earlier and earlier.root else Root
+        root = self._root = self._in_background(lambda: make_root(formula, self._settings, proof, self._stop))
         try:
             finish = Finish(self._in_background(root.simplify))
-            if finish.status is Status.UNKNOWN:
-                events = [self._in_background(lambda: self._clone(root))]
-                log.info(
-                    "after %d root rounds: %d variables, %d clauses",
-                    root.rounds,
-                    root.node.variables,
-                    root.node.clauses,
-                )
-                finish = self._run_scheduler(events, executor, proof)
+            start = self._in_background(lambda: self._clone(root, engine)) if not finish.status else None
         finally:
             self._counts.update(root.node.statistics())
-        if finish.status is Status.SAT:
-            self._model = root.checked_model(finish.model)
-        if finish.status is Status.SAT or self._settings.mode != "walk":
-            self._status = finish.status
+        if start is not None:
+            sizes = root.rounds, start[0].variables, start[0].clauses
+            log.info("after %d root rounds: %d variables, %d clauses", *sizes)
+            finish = self._run_search(engine, root, proof, *start)
+        return finish.status, root.checked_model(finish.model) if finish.status is Status.SAT else None
 
-    def _clone(self, root: Root) -> Event:
-        return first_event(root, self._settings, self._workers)
+    def _clone(self, root: Root, engine: Engine) -> tuple[RootSimplified, SavedRoot | None]:
+        clone = root.clone()
+        saved_root = root.save(clone) if self._folder else None
+        saved = self._earlier.search if self._earlier else SavedSearch()
+        return first_event(root, clone, self._settings, engine, saved), saved_root
 
-    def _run_scheduler(self, events: list[Event], executor: Executor, proof: TreeProof) -> Finish:
-        scheduler = make_scheduler(self._settings, executor)
-        self._tally = scheduler.tally
-        next_report = time.monotonic() + REPORT_SECONDS
-        while True:
-            self._account(*events)
-            for event in events:
-                if isinstance(event, SliceEnded):
-                    proof.append(event.proof)
-            work: list[WorkerCommand] = []
-            for command in scheduler.handle(*events):
-                match command:
-                    case Finish():
-                        log.debug("at the end: %s", scheduler.describe())
-                        return command
-                    case KeepDeletions():
-                        proof.keep_deletions(command)
-                        if scheduler.tally.splits == 1:
-                            log.debug("%.1f s: the first split", time.monotonic() - self._start)
-                    case JoinBranches():
-                        proof.join_branches(command)
-                    case Explain():
-                        log.debug("%.1f s: %s", time.monotonic() - self._start, command.text)
-                    case _:
-                        work.append(command)
-            executor.submit(work)
-            if time.monotonic() > next_report:
-                next_report += REPORT_SECONDS
-                log.debug("%.1f s: %s", time.monotonic() - self._start, scheduler.describe())
-            events[:] = executor.poll(POLL_SECONDS)
-            self._check_time()
+    def _run_search(
+        self,
+        engine: Engine,
+        root: Root,
+        proof: TreeProof,
+        start: RootSimplified,
+        saved_root: SavedRoot | None,
+    ) -> Finish:
+        policy, plan = (
+            make_policy(self._settings, engine.executor),
+            planner(root, self._settings, engine.executor),
+        )
+        search = self._search = Search(policy, start, plan, proof, self._priority, self._start)
+
+        def capture() -> Checkpoint | None:
+            if not (self._folder and search.is_whole):
+                return None
+            state = search.scheduler.save()
+            return replace(self._checkpoint(), root=saved_root, search=state, deletions=dict(proof.deletions))
+
+        try:
+            with engine.running(search):
+                is_due = True  # the root's work is worth saving at once, and a full disk is found early
+                while not search.ended.is_set():
+                    if self._folder and (is_due or self._folder.is_due()):
+                        self._save(engine.call(capture))
+                    is_due = False
+                    if not search.ended.wait(min(POLL_SECONDS, self._settings.checkpoint_every or math.inf)):
+                        self._check_time()
+            if search.outcome is None:
+                raise TimeIsUp
+        except TimeIsUp:
+            if not isinstance(search.outcome, Finish):
+                self._save(engine.call(capture))
+                raise
+        except KeyboardInterrupt:
+            self._save(engine.call(capture))
+            raise
+        if isinstance(search.outcome, Finish):
+            return search.outcome
+        with suppress(OutputError):  # the first cause matters more
+            self._save(engine.call(capture))
+        raise search.outcome or TimeIsUp
+
+    def _checkpoint(self) -> Checkpoint:
+        name = os.fsdecode(self._source) if isinstance(self._source, str | os.PathLike) else "unnamed"
+        mark = self._resumable_proof.mark() if self._resumable_proof else None
+        return Checkpoint(self._identity, name, mark, self.total_seconds, dict(self._all_counts()))
+
+    def _save(self, checkpoint: Checkpoint | None) -> None:
+        if checkpoint is not None and self._folder:
+            self._folder.write(checkpoint, self._resumable_proof)
+            self._on_progress()
+
+    def _save_answer(self, status: Status, model: NDArray[np.int32] | None) -> None:
+        """So that the same command gives it again. If that fails, the answer still stands."""
+        if self._folder is None:
+            return
+        if self._resumable_proof:
+            self._resumable_proof.sync()
+        try:
+            search = SavedSearch(tally=self.tally)
+            self._save(replace(self._checkpoint(), status=status, model=model, search=search))
+        except OutputError as error:
+            warnings.warn(str(error), CheckpointWarning, stacklevel=2)
+
+    @property
+    def _resumable_proof(self) -> ResumableProof | None:
+        return self._proof_file if isinstance(self._proof_file, ResumableProof) else None
+
+    def _all_counts(self) -> Counter[str]:
+        counts = self._counts.copy()
+        counts.update(dict(self._search.counts) if self._search else {})
+        return counts
 
     def _in_background(self, work: Callable[[], T]) -> T:
         began = time.monotonic()
@@ -210,13 +308,7 @@ class Job:
         if time.monotonic() >= self._deadline:
             raise TimeIsUp
 
-    def _account(self, *events: Event) -> None:
-        for event in events:
-            if isinstance(event, SliceEnded):
-                self._counts.update(event.counts)
-                self._busy_seconds += event.seconds
 
-
-def _write_statistics(output: OutputFile | None, result: Result) -> None:
+def write_statistics(output: OutputFile | None, result: Result) -> None:
     if output is not None:
         output.write(json.dumps(result.stats.as_dict(), indent=2).encode() + b"\n")

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 Cube = tuple[int, ...]
 NodeId = int
 Snapshot = Any  # a node's arrays, or the executor's handle for them
@@ -37,6 +40,25 @@ class Setup:
 
 
 @dataclass(frozen=True)
+class Path:
+    """How far a node of look-ahead search has come. The proof holds what makes its trail follow."""
+
+    trail: tuple[int, ...] = ()  # the literals that hold at its top level
+    # For each level below: how many of them hold there, its decision, and the share of the other branch.
+    levels: tuple[tuple[int, int, float], ...] = ()
+    share: float = 1.0  # of the whole search space, that is left at the top level
+
+
+@dataclass(frozen=True, eq=False)
+class Lore:
+    """The best clauses that a member has learned, from which another can go on."""
+
+    clauses: NDArray[np.int32]  # each ended by 0
+    glues: NDArray[np.int32]
+    deletions: bytes = b""  # of their copies in the proof
+
+
+@dataclass(frozen=True)
 class RunSlice:
     """Import clauses, simplify and search. If the node is still open then and `dual` is given, split."""
 
@@ -49,6 +71,10 @@ class RunSlice:
     clauses: tuple[int, ...] = ()  # each ended by 0
     snapshot: Snapshot | None = None  # where the node is new to the host
     setup: Setup | None = None  # at the first slice of a copy of the internal clone
+    cube: Cube = ()  # that such a copy enters
+    path: Path | None = None  # likewise, with no level below the top
+    lore: tuple[Lore, ...] = ()  # likewise
+    wants_lore: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,6 +104,13 @@ class KeepDeletions:
 
 
 @dataclass(frozen=True)
+class Forget:
+    """No solver will need these lemmas again."""
+
+    deletions: bytes
+
+
+@dataclass(frozen=True)
 class Explain:
     """The cores are divided anew, for this reason."""
 
@@ -90,17 +123,13 @@ class Finish:
     model: Any = None
 
 
-WorkerCommand = RunSlice | ExportNode
-Command = WorkerCommand | JoinBranches | KeepDeletions | Explain | Finish
-
-
 @dataclass(frozen=True)
-class RootSimplified:
-    snapshot: Snapshot  # of the internal clone
-    setups: tuple[Setup, ...] = (Setup(),)  # one for each tree, scout, member and walker
-    variables: int = 0
-    clauses: int = 0
-    uniform: bool = False  # the formula looks drawn uniformly at random
+class GiveUp:
+    reason: str
+
+
+WorkerCommand = RunSlice | ExportNode
+Command = JoinBranches | KeepDeletions | Forget | Explain | Finish | GiveUp  # for the job
 
 
 @dataclass(frozen=True)
@@ -114,6 +143,8 @@ class SliceEnded:
     exported: tuple[int, ...] = ()  # clauses, each ended by 0
     shortest: tuple[int, ...] = ()  # the units and binary clauses that it exported, on whatever way
     closed_share: float = 0.0  # of the search space, by look-ahead search
+    paths: tuple[Path, ...] = ()  # of a node of look-ahead search, and of its dual
+    lore: Lore | None = None
     estimates: tuple[float, ...] = ()  # the steps of the look-ahead tree, by each of a scout's probes
     probe_was_cut: bool = False  # the last found no end, and its estimate is a lower bound
     model: Any = None  # 1 or -1 for each variable of the internal clone
@@ -130,5 +161,57 @@ class NodeExported:
     snapshot: Snapshot
 
 
-WorkerEvent = SliceEnded | NodeExported
-Event = RootSimplified | WorkerEvent
+@dataclass(frozen=True)
+class NodeLost:
+    """The slice did not run, as its snapshot went down with another host."""
+
+    worker: int
+    node: NodeId
+    cause: str
+
+
+WorkerEvent = SliceEnded | NodeExported | NodeLost
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One message to a worker: either slices, or exports, which it does beside its slices."""
+
+    worker: int
+    job: int
+    commands: tuple[WorkerCommand, ...]
+    node_memory: int = 0  # bytes that one node may hold; 0 leaves that to the host
+
+    @property
+    def occupies(self) -> bool:
+        return isinstance(self.commands[0], RunSlice)
+
+
+@dataclass(frozen=True)
+class Reply:
+    worker: int
+    job: int
+    events: tuple[WorkerEvent, ...] = ()
+    frees: bool = True  # the batch occupied the worker
+    seconds: float = 0.0
+    error: Exception | None = None
+
+
+@dataclass(frozen=True)
+class HostJoined:
+    """A process with workers, which share its nodes. No number of a host or a worker is used twice."""
+
+    host: int
+    workers: tuple[int, ...]
+    machine_memory: int = 2**62  # bytes
+    hosts_on_machine: int = 1
+
+
+@dataclass(frozen=True)
+class HostLost:
+    host: int
+    cause: str
+    crashed: bool = False  # its machine is still there
+
+
+ExecutorEvent = Reply | HostJoined | HostLost

@@ -37,6 +37,7 @@ TREE_OPTIONS = (
     Option(
         "memory", 0, 0, MANY, "MB of nodes on a machine at which splitting stops; 0: a third of its memory"
     ),
+    Option("node_memory", 0, 0, MANY, "MB of one solver at which the job fails; 0: 75% of its machine's"),
     switch("top_level", True, "search the unsplit formula beside the tree"),
     Option("top_level_steps", 5_000_000, 1, MANY, "steps in a slice of the top-level worker"),
     Option("share_size", 30, 0, MANY, "longest clause that the portfolio shares"),

@@ -5,22 +5,26 @@ import os
 import stat
 from pathlib import Path
 
-from treengeling.errors import OutputError
+from treengeling.errors import OptionError, OutputError
 from treengeling.settings import StrPath
 
 
 class OutputFile:
     def __init__(self, path: StrPath, purpose: str) -> None:
-        self._path = Path(path)
-        self._purpose = purpose
+        self.path = Path(path)
+        self.purpose = purpose
         self._is_new = not os.path.lexists(path)
         self._started = False
         try:
-            self._file = self._path.open("ab")
+            self._file = self.path.open("ab")
         except (OSError, ValueError) as error:
             raise self._failure(error) from error
 
-    def is_same_as(self, other: object) -> bool:
+    def refuse_to_overwrite(self, *others: object) -> None:
+        if any(map(self._is_same_as, others)):
+            raise OptionError(f"the {self.purpose} would overwrite {self.path}, which this run also uses")
+
+    def _is_same_as(self, other: object) -> bool:
         """Whether `other` is a path or an open file that leads to this regular file."""
         try:
             if isinstance(other, io.IOBase):
@@ -46,7 +50,7 @@ class OutputFile:
         try:
             self._file.close()
             if self._is_new and not self._started:
-                self._path.unlink(missing_ok=True)
+                self.path.unlink(missing_ok=True)
         except OSError as error:
             raise self._failure(error) from error
 
@@ -55,4 +59,4 @@ class OutputFile:
 
     def _failure(self, error: Exception) -> OutputError:
         cause = getattr(error, "strerror", None) or error
-        return OutputError(f"can't write the {self._purpose} to {self._path}: {cause}")
+        return OutputError(f"can't write the {self.purpose} to {self.path}: {cause}")

@@ -1,10 +1,18 @@
-"""From the mode and the formula's shape to a scheduler, and to the solvers that it starts."""
+"""From the mode and the formula's shape to a scheduler's policy, and to the solvers that it starts."""
 
+from collections.abc import Callable
+from functools import partial
+
+from treengeling._core import Node
+from treengeling.engine import Engine
 from treengeling.executors import Executor
-from treengeling.messages import Role, RootSimplified, Setup
+from treengeling.messages import Role, Setup
 from treengeling.root import Root, Shape
-from treengeling.scheduler import Policy, Scheduler
+from treengeling.scheduler import Policy, RootSimplified, SavedSearch
 from treengeling.settings import Settings
+
+LORE_SLICES = 4
+MAX_AUTO_MEMBERS = 64  # each gets every other's clauses
 
 # Look-ahead search passes over the whole formula at each node, and looks at 127 variables at most.
 MAX_LOOKAHEAD_VARIABLES = 50_000
@@ -36,49 +44,61 @@ MEMBER_PROFILES: tuple[dict[str, int], ...] = (
 )
 
 
-def make_scheduler(settings: Settings, executor: Executor) -> Scheduler:
+def make_policy(settings: Settings, executor: Executor) -> Policy:
     values = settings.values
-    policy = Policy(
+    may_need_lore = settings.checkpoint is not None or not executor.is_one_process
+    return Policy(
         min_conflicts=values["min_conflicts"],
         initial_conflicts=values["initial_conflicts"],
         max_conflicts=values["max_conflicts"],
         eager=bool(values["eager"]),
         nodes_per_worker=values["nodes_per_worker"],
-        host_memory=(values["memory"] * 2**20 or executor.machine_memory // 3) // executor.hosts_per_machine,
+        machine_memory=values["memory"] << 20,
+        node_memory=values["node_memory"] << 20,
         unsplit_steps=values["top_level_steps" if settings.mode == "tree" else "portfolio_steps"],
         lookahead_steps=values["lookahead_steps"],
         always_splits=settings.mode == "tree",
         batch_steps=executor.batch_steps,
+        lore_steps=may_need_lore * LORE_SLICES * values["portfolio_steps"],
         seed=settings.seed,
     )
-    return Scheduler(policy, executor.hosts)
 
 
-def first_event(root: Root, settings: Settings, workers: int) -> RootSimplified:
-    snapshot = root.clone().snapshot()
-    variables, clauses = root.node.variables, root.node.clauses
-    small = variables <= MAX_LOOKAHEAD_VARIABLES and clauses <= MAX_LOOKAHEAD_CLAUSES
-    setups = solver_setups(settings, root.shape, workers, small)
-    return RootSimplified(snapshot, setups, variables, clauses, root.shape.uniform)
+def first_event(
+    root: Root, clone: Node, settings: Settings, engine: Engine, saved: SavedSearch
+) -> RootSimplified:
+    """A cluster may grow, so its first plan is for two workers at least, which have every role."""
+    executor = engine.executor
+    setups = planner(root, settings, executor)(max(engine.workers, 1 if executor.is_one_process else 2))
+    snapshot = executor.share(clone.snapshot())
+    return RootSimplified(snapshot, setups, clone.variables, clone.clauses, root.shape.uniform, saved)
 
 
-def solver_setups(settings: Settings, shape: Shape, workers: int, small: bool = True) -> tuple[Setup, ...]:
+def planner(root: Root, settings: Settings, executor: Executor) -> Callable[[int], tuple[Setup, ...]]:
+    small = root.node.variables <= MAX_LOOKAHEAD_VARIABLES and root.node.clauses <= MAX_LOOKAHEAD_CLAUSES
+    return partial(solver_setups, settings, root.shape, small=small, one_process=executor.is_one_process)
+
+
+def solver_setups(
+    settings: Settings, shape: Shape, workers: int, small: bool = True, one_process: bool = True
+) -> tuple[Setup, ...]:
+    members = partial(_members, settings, one_process)
     branch = Setup(Role.BRANCH, settings.core_options(**BRANCH_PROFILE))
     lookahead = Setup(Role.LOOKAHEAD, settings.core_options(), settings.seed)
     unsplit = settings.values["top_level"]
     match settings.mode:
         case "tree":
-            return (branch, *_members(unsplit, settings))
+            return (branch, *members(unsplit))
         case "lookahead":
             return (lookahead,)
         case "walk":
             return _walkers(workers, settings)
         case "portfolio":
             learners = _learners(settings, shape, workers)
-            return (*_members(learners, settings), *_walkers(workers - learners, settings))
+            return (*members(learners), *_walkers(workers - learners, settings))
     scout = Setup(Role.SCOUT, lookahead.options, settings.seed)
     return (
-        *_members(unsplit * workers, settings),
+        *members(unsplit * min(workers, MAX_AUTO_MEMBERS)),
         *_walkers(unsplit * settings.values["walk"] * small * workers, settings),
         branch,
         *((lookahead, scout) if small else ()),
@@ -97,10 +117,10 @@ def _walkers(count: int, settings: Settings) -> tuple[Setup, ...]:
     return tuple(Setup(Role.WALKER, options, settings.seed + (index << 32)) for index in range(count))
 
 
-def _members(count: int, settings: Settings) -> tuple[Setup, ...]:
+def _members(settings: Settings, one_process: bool, count: int) -> tuple[Setup, ...]:
     # With a proof, a clause may travel only after the job has written its lemma.
     traced = settings.proof is not None or settings.values["check"]
-    uses_channel = count > 1 and settings.ray is None and not traced
+    uses_channel = count > 1 and one_process and not traced
     share_size = min(settings.values["share_size"], 2) if count == 1 else settings.values["share_size"]
     members = []
     for index in range(count):

@@ -1,6 +1,7 @@
 """One DRAT proof for the whole tree, put together from the nodes' pieces."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +12,16 @@ from treengeling.messages import Cube, JoinBranches, KeepDeletions, Role
 from treengeling.output_file import OutputFile
 from treengeling.settings import Settings
 
+log = logging.getLogger("treengeling")
 Sink = Callable[[bytes], None]
 
 
-def proof_sinks(formula: Formula, settings: Settings, output: OutputFile | None) -> list[Sink]:
+def proof_sinks(formula: Formula, settings: Settings, output: OutputFile | None, resumed: bool) -> list[Sink]:
     """Where the proof goes: to the online checker, to the file, to both or nowhere."""
     sinks: list[Sink] = []
-    if settings.values["check"]:
+    if settings.values["check"] and resumed:
+        log.info("the online check is off in a resumed run, which lacks the earlier lemmas")
+    elif settings.values["check"]:
         from treengeling.checker import OnlineChecker
 
         sinks.append(OnlineChecker(formula.literals).feed)
@@ -31,9 +35,11 @@ def proof_sinks(formula: Formula, settings: Settings, output: OutputFile | None)
 class TreeProof:
     """Hands binary DRAT to each sink. Pieces must be appended in the order in which results are accepted."""
 
-    def __init__(self, sinks: Sequence[Sink]) -> None:
+    def __init__(
+        self, sinks: Sequence[Sink], deletions: Mapping[tuple[Role, Cube], bytes] | None = None
+    ) -> None:
         self._sinks = sinks
-        self._deletions: dict[tuple[Role, Cube], bytes] = {}
+        self.deletions = dict(deletions or {})  # due when that cube closes
         self.names: NDArray[np.int32] = np.empty(0, np.int32)  # of the internal clone's variables
 
     @property
@@ -46,7 +52,7 @@ class TreeProof:
 
     def keep_deletions(self, command: KeepDeletions) -> None:
         if self.enabled:
-            self._deletions[command.tree, command.cube] = command.deletions
+            self.deletions[command.tree, command.cube] = command.deletions
 
     def join_branches(self, command: JoinBranches) -> None:
         """Resolve the clauses of two closed siblings, and delete all that only they needed."""
@@ -54,7 +60,7 @@ class TreeProof:
             return
         cube, literal = command.cube, command.literal
         self.append(self._record(b"a", cube))
-        deletions = self._deletions.pop((command.tree, cube))
+        deletions = self.deletions.pop((command.tree, cube), b"")  # a lost node handed nothing over
         if cube:
             branches = self._record(b"d", (*cube, literal)) + self._record(b"d", (*cube, -literal))
             self.append(branches + deletions)

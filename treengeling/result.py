@@ -1,6 +1,6 @@
 """What a job returns."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -26,9 +26,18 @@ class Statistics:
     utilization: float  # the share of the workers' time that they worked, start-up aside
     resumed: bool
     counts: dict[str, int] = field(repr=False)  # the core's counters, over all nodes
+    earlier_seconds: float = 0.0  # of the runs that this one resumes
+    checkpoint_seconds: float = 0.0  # spent on writing checkpoints, beside the search
+    lost_workers: int = 0  # that died while they ran its slices
+    rebuilt_nodes: int = 0
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    @classmethod
+    def from_dict(cls, values: dict[str, Any]) -> "Statistics":
+        """Stored by any release. So a new field needs a default."""
+        return cls(**{one.name: values[one.name] for one in fields(cls) if one.name in values})
 
 
 @dataclass(frozen=True, eq=False)

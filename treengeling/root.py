@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling._core import Node, StopFlag, falsified_clause
-from treengeling.errors import InternalError
+from treengeling._core import Node, StopFlag, falsified_clause, reconstruct
+from treengeling.checkpoints.contents import SavedRoot
+from treengeling.errors import CheckpointError, InternalError
 from treengeling.formats.formula import Formula
 from treengeling.messages import Status
 from treengeling.proof import TreeProof
@@ -32,7 +33,7 @@ class Root:
         self._stop = stop
         self.rounds = 0
         self.shape = Shape()
-        self.node = Node.load(formula.literals, settings.core_options(), settings.seed, proof.enabled, stop)
+        self.node = Node.load(self._clauses(), settings.core_options(), settings.seed, proof.enabled, stop)
 
     def simplify(self) -> Status:
         if self._stop.is_set():
@@ -72,15 +73,61 @@ class Root:
         self.node.retire()
         return clone
 
+    def save(self, clone: Node) -> SavedRoot:
+        steps = self.node.reconstruction_steps()
+        return SavedRoot(clone.names(), clone.irredundant_clauses(), steps, self.rounds, *self.shape)
+
     def checked_model(self, tree_model: NDArray[np.int8] | None) -> NDArray[np.int32]:
-        """From a model of the internal clone, or else from the root's own. Unused variables are false."""
+        """From a model of the internal clone, or else from the root's own."""
+        return check_model(self._formula, self._model(tree_model))
+
+    def _clauses(self) -> NDArray[np.int32]:
+        return self._formula.literals
+
+    def _model(self, tree_model: NDArray[np.int8] | None) -> NDArray[np.int32]:
+        """Unused variables are false."""
         values = self.node.model() if tree_model is None else self.node.extend(tree_model)
         names = self.node.names()
         model = np.arange(-1, -self._formula.variables - 1, -1, dtype=np.int32)
         model[names - 1] = names * values
-        if clause := falsified_clause(self._formula.literals, model):
-            raise InternalError(f"the model that was found falsifies clause {clause}; please report this")
         return model
 
     def _is_open(self) -> bool:
         return not self.node.refuted and self.node.variables > 0 and not self._stop.is_set()
+
+
+class RestoredRoot(Root):
+    """Its input is a checkpoint's internal clone, whose clauses the proof already holds."""
+
+    def __init__(
+        self, saved: SavedRoot, formula: Formula, settings: Settings, proof: TreeProof, stop: StopFlag
+    ) -> None:
+        self._saved = saved
+        super().__init__(formula, settings, proof, stop)
+        self.node.take_proof()
+        self.rounds, self.shape = saved.rounds, Shape(saved.uniform, saved.one_length)
+
+    def simplify(self) -> Status:
+        if not self._stop.is_set() and (self.node.refuted or self.node.variables != len(self._saved.names)):
+            raise CheckpointError("the checkpoint's formula is not one that a root leaves")
+        return Status.UNKNOWN
+
+    def save(self, clone: Node) -> SavedRoot:
+        return self._saved
+
+    def _clauses(self) -> NDArray[np.int32]:
+        """With a tautology for each variable, so that one without a clause keeps its number too."""
+        names, clauses = self._saved.names, self._saved.clauses
+        tautologies = np.stack([names, -names, 0 * names], axis=1).ravel()
+        return np.concatenate([np.sign(clauses) * names[np.abs(clauses) - 1], tautologies])
+
+    def _model(self, tree_model: NDArray[np.int8] | None) -> NDArray[np.int32]:
+        model = super()._model(tree_model)
+        reconstruct(self._saved.steps, model)
+        return model
+
+
+def check_model(formula: Formula, model: NDArray[np.int32]) -> NDArray[np.int32]:
+    if clause := falsified_clause(formula.literals, model):
+        raise InternalError(f"the model that was found falsifies clause {clause}; please report this")
+    return model

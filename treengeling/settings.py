@@ -30,19 +30,23 @@ class Settings:
     strict: bool = False
     seed: int = 0
     options: Mapping[str, int] = field(default_factory=dict)  # those that the user gave
+    checkpoint: StrPath | None = None
+    checkpoint_every: float | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None:
-            object.__setattr__(self, "workers", _integer("workers", self.workers, 1, MAX_WORKERS))
-        object.__setattr__(self, "seed", _integer("seed", self.seed, 0, 2**63 - 1))
+            object.__setattr__(self, "workers", checked_integer("workers", self.workers, 1, MAX_WORKERS))
+        object.__setattr__(self, "seed", checked_integer("seed", self.seed, 0, 2**63 - 1))
         object.__setattr__(self, "options", _checked(self.options))
         _check_choice("mode", self.mode, MODES)
         _check_choice("proof_format", self.proof_format, PROOF_FORMATS)
-        if self.timeout is not None and not _is_duration(self.timeout):
-            raise OptionError(f"timeout must be a number of seconds, 0 or more, not {self.timeout!r}")
+        check_duration("timeout", self.timeout)
+        check_duration("checkpoint_every", self.checkpoint_every)
+        if self.checkpoint_every is not None and self.checkpoint is None:
+            raise OptionError("checkpoint_every needs a checkpoint folder")
         if self.ray is not None and not (isinstance(self.ray, str) and self.ray):
             raise OptionError(f"ray must be 'local', 'auto' or an address, not {self.ray!r}")
-        for name, path in (("proof", self.proof), ("stats", self.stats)):
+        for name, path in (("proof", self.proof), ("stats", self.stats), ("checkpoint", self.checkpoint)):
             if path is not None and not isinstance(path, str | os.PathLike):
                 raise OptionError(f"{name} must be a path, not {path!r}")
 
@@ -79,25 +83,23 @@ def _checked(given: Mapping[str, int]) -> dict[str, int]:
             raise OptionError(f"unknown option {name!r}{hint}")
         option = OPTIONS[name]
         number = int(value) if isinstance(value, bool) and option.high == 1 else value
-        values[name] = _integer(f"option {name}", number, option.low, option.high)
+        values[name] = checked_integer(f"option {name}", number, option.low, option.high)
     if values.get("min_conflicts", 0) > values.get("max_conflicts", math.inf):
         raise OptionError("option min_conflicts must not be above max_conflicts")
     return values
 
 
-def _integer(name: str, value: int, low: int, high: int) -> int:
+def checked_integer(name: str, value: int, low: int, high: int) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
         raise OptionError(f"{name} must be an integer from {low} to {high}, not {value!r}")
     return operator.index(value)
 
 
-def _is_duration(value: object) -> bool:
-    return (
-        isinstance(value, Real)
-        and not isinstance(value, bool)
-        and not math.isnan(value)
-        and float(value) >= 0
-    )
+def check_duration(name: str, value: object) -> None:
+    if value is not None and not (
+        isinstance(value, Real) and not isinstance(value, bool) and float(value) >= 0
+    ):
+        raise OptionError(f"{name} must be a number of seconds, 0 or more, not {value!r}")
 
 
 def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

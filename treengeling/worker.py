@@ -1,4 +1,4 @@
-"""Hosts solver nodes and carries out commands on them. The same class serves under every executor."""
+"""Holds the nodes of one job and carries out commands on them, in the same way under every executor."""
 
 import time
 from dataclasses import replace
@@ -6,8 +6,10 @@ from dataclasses import replace
 from treengeling._core import ClauseChannel, LookaheadNode, Node, StopFlag
 from treengeling.messages import (
     ExportNode,
+    Lore,
     NodeExported,
     NodeId,
+    Path,
     Role,
     RunSlice,
     SliceEnded,
@@ -25,8 +27,9 @@ PROBE_OVERRUN = 3
 class Worker:
     """Threads may call `run` at once, as long as each has a node of its own."""
 
-    def __init__(self, stop: StopFlag) -> None:
-        self._stop = stop
+    def __init__(self, stop: StopFlag, node_memory: int = 0) -> None:
+        self.stop = stop
+        self._node_memory = node_memory
         self._channel = ClauseChannel()
         self.nodes: dict[NodeId, AnyNode] = {}
 
@@ -57,13 +60,20 @@ class Worker:
     def _restore(self, command: RunSlice, snapshot: Snapshot) -> AnyNode:
         looks_ahead, setup = command.role in (Role.LOOKAHEAD, Role.SCOUT), command.setup
         if setup is None:
-            return (LookaheadNode if looks_ahead else Node).restore(snapshot, self._stop)
-        node = Node.restore(snapshot, self._stop)
+            return (LookaheadNode if looks_ahead else Node).restore(snapshot, self.stop, self._node_memory)
+        node = Node.restore(snapshot, self.stop, self._node_memory)
         node.configure(setup.options)
         if looks_ahead:
-            return LookaheadNode.from_clone(node, setup.seed)
+            explorer = LookaheadNode.from_clone(node, setup.seed)
+            if command.cube or command.path:
+                path = command.path or Path(share=0.5 ** len(command.cube))
+                explorer.enter(command.cube, path.trail, path.share)
+            return explorer
         if command.role is not Role.BRANCH:
             node.leave_unsplit(setup.seed, setup.share_size, self._channel if setup.uses_channel else None)
+        node.enter(command.cube)
+        for lore in command.lore:
+            node.import_clauses(lore.clauses, lore.glues)
         return node
 
     def _run_slice(self, node: AnyNode, command: RunSlice) -> SliceEnded:
@@ -73,13 +83,18 @@ class Worker:
                     node, command, Status.SAT if node.walk(command.step_limit or 0) else Status.UNKNOWN
                 )
             case Role.MEMBER, Node():
-                event = _outcome(node, command, Status(node.search(steps=command.step_limit)))
-                return replace(event, exported=node.take_exported(), shortest=node.take_shortest())
+                return _run_member(node, command)
             case Role.SCOUT, LookaheadNode():
                 return _scout(node, command)
             case _, LookaheadNode():
-                return replace(self._run_branch(node, command), closed_share=node.take_closed_share())
+                return self._run_explorer(node, command)
         return self._run_branch(node, command)
+
+    def _run_explorer(self, node: LookaheadNode, command: RunSlice) -> SliceEnded:
+        event = self._run_branch(node, command)
+        dual = None if command.dual is None else self.nodes.get(command.dual)
+        paths = tuple(Path(*one.path()) for one in (node, dual) if isinstance(one, LookaheadNode))
+        return replace(event, closed_share=node.take_closed_share(), paths=paths)
 
     def _run_branch(self, node: AnyNode, command: RunSlice) -> SliceEnded:
         status = Status(node.search(command.conflict_limit, command.step_limit))
@@ -93,6 +108,13 @@ class Worker:
         if status is Status.UNSAT:
             return replace(event, proof=event.proof + self.nodes.pop(command.node).hand_over())
         return event
+
+
+def _run_member(node: Node, command: RunSlice) -> SliceEnded:
+    status = Status(node.search(steps=command.step_limit))
+    lore = Lore(*node.learned_clauses()) if command.wants_lore and status is Status.UNKNOWN else None
+    event = _outcome(node, command, status)
+    return replace(event, exported=node.take_exported(), shortest=node.take_shortest(), lore=lore)
 
 
 def _scout(node: LookaheadNode, command: RunSlice) -> SliceEnded:

@@ -3,23 +3,44 @@
 import os
 import signal
 import socket
+import time
+from contextlib import closing, contextmanager
 
 import pytest
 
 import treengeling as tg
 from benchmarks import families
 from tests.support import EAGER, SHARED, is_verified, load_node, needs_shared, run_command, satisfies
+from tests.unreliable import Unreliable, solve_on
 from treengeling.executors.ray_connection import ray_connection
-from treengeling.messages import ExportNode, RunSlice
+from treengeling.messages import Batch, ExportNode, HostJoined, HostLost, NodeLost, RunSlice
 
 WAERDEN = families.van_der_waerden(58, (3, 8))
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
 
 
-def result_of(executor, command):
-    executor.submit([command])
-    (event,) = executor.poll(60)
-    return event
+def next_events(executor):
+    deadline = time.monotonic() + 60
+    while not (events := executor.poll(0.1)) and time.monotonic() < deadline:
+        executor.adapt(True)
+    return events
+
+
+def reply_to(executor, command):
+    executor.submit([Batch(command.worker, 0, (command,))])
+    (reply,) = next_events(executor)
+    return reply
+
+
+@contextmanager
+def started_executor(**settings):
+    from treengeling.executors.ray_actors import RayExecutor
+
+    with closing(RayExecutor(2, **settings)) as executor:
+        joined = []
+        while len(joined) < 2:
+            joined += next_events(executor)
+        yield executor
 
 
 class TestOnOneInstance:
@@ -29,23 +50,39 @@ class TestOnOneInstance:
         with ray_connection("local", 2):
             yield
 
-    def test_a_snapshot_moves_between_two_actors(self):
-        from treengeling.executors.ray_actors import RayExecutor
+    def test_a_snapshot_moves_between_two_actors_and_is_lost_with_the_one_that_gave_it(self):
+        import ray
 
         node = load_node(WAERDEN).internal_clone()
-        executor = RayExecutor(2, lambda: None)
-        try:
-            result_of(executor, RunSlice(0, 1, conflict_limit=100, snapshot=node.snapshot()))
-            moved = result_of(executor, ExportNode(0, 1)).snapshot
-            event = result_of(executor, RunSlice(1, 1, snapshot=moved))
-            with pytest.raises(tg.ClusterError, match="KeyError"):
-                result_of(executor, RunSlice(0, 1))
-        finally:
-            executor.close()
+        with started_executor() as executor:
+            reply_to(executor, RunSlice(0, 1, conflict_limit=100, snapshot=executor.share(node.snapshot())))
+            moved = reply_to(executor, ExportNode(0, 1)).events[0].snapshot
+            (event,) = reply_to(executor, RunSlice(1, 1, snapshot=moved)).events
+            assert isinstance(reply_to(executor, RunSlice(0, 1)).error, KeyError)
+            giver = executor._actors[0].handle
+            ray.kill(giver)
+            while not isinstance(reply_to(executor, RunSlice(0, 9)), HostLost):
+                pass
+            executor._next_upkeep = float("inf")  # no replacement gets between the replies
+            orphan = giver.ping.remote()  # a real snapshot may outlast it in this machine's store
+            assert isinstance(reply_to(executor, RunSlice(1, 2, snapshot=orphan)).events[0], NodeLost)
         node.search(100)
         before = node.statistics()["conflicts"]
         assert event.status == node.search() == tg.Status.UNSAT
         assert event.counts["conflicts"] == node.statistics()["conflicts"] - before
+
+    def test_a_silent_worker_is_replaced_and_idle_ones_are_released(self, monkeypatch):
+        import ray
+
+        with started_executor(patience=1) as executor:
+            process = ray.get(executor._actors[0].handle.__ray_call__.remote(lambda _: os.getpid()))
+            os.kill(process, signal.SIGSTOP)
+            executor.submit([Batch(1, 0, (RunSlice(1, 1, snapshot=load_node(ENDLESS).snapshot()),))])
+            assert reply_to(executor, RunSlice(0, 2)) == HostLost(0, "no answer for 1 s")
+            os.kill(process, signal.SIGKILL)
+            assert [type(event) for event in next_events(executor)] == [HostJoined]
+            monkeypatch.setattr("treengeling.executors.demand.IDLE_SECONDS", 0.2)
+            assert next_events(executor) == [HostLost(2, "it was idle, and is released")]
 
     def test_the_tree_is_proved_and_the_caller_s_connection_stays_open(self, tmp_path):
         import ray
@@ -77,20 +114,22 @@ class TestOnOneInstance:
         formula = families.uniform_random(3, 200, 800, 1)
         assert satisfies(tg.solve(formula, ray="auto", mode=mode, options=EAGER).model, formula)
 
-    def test_a_dead_actor_is_an_error_and_not_an_answer(self, monkeypatch):
-        import ray
+    def test_a_client_keeps_its_own_jobs_where_there_is_no_service(self, tmp_path):
+        with tg.Client("auto") as client:
+            job = client.submit(WAERDEN, mode="tree", proof=tmp_path / "proof", options=EAGER)
+            assert (job.result(60).status, client.uses_service) == (tg.Status.UNSAT, False)
+        assert is_verified(WAERDEN, tmp_path / "proof")
 
-        from treengeling.executors.ray_actors import RayExecutor
-
-        submit = RayExecutor.submit
-
-        def submit_and_kill(executor, commands):
-            submit(executor, commands)
-            ray.kill(executor._actors[0])
-
-        monkeypatch.setattr(RayExecutor, "submit", submit_and_kill)
-        with pytest.raises(tg.ClusterError, match="worker failed"):
-            tg.solve(ENDLESS, ray="auto", timeout=60)
+    def test_a_checkpoint_of_threads_resumes_on_ray(self, tmp_path):
+        run = {
+            "mode": "tree",
+            "options": EAGER,
+            "proof": tmp_path / "proof",
+            "checkpoint": tmp_path / "saved",
+        }
+        assert solve_on(Unreliable(0, stop_after=20), WAERDEN, **run).stats.progress < 1
+        assert tg.solve(WAERDEN, ray="auto", **run).stats.resumed
+        assert is_verified(WAERDEN, tmp_path / "proof")
 
     @needs_shared
     @pytest.mark.parametrize(("name", "answer"), [("uuf200-01", "UNSAT"), ("uf200-02", "SAT")])

@@ -3,19 +3,18 @@ from collections import defaultdict
 
 import pytest
 
-from tests.scheduler.driver import LOOKAHEAD, TOP_LEVEL, TREE, Run, ended, slices
+from tests.scheduler.driver import LOOKAHEAD, TOP_LEVEL, TREE, OneJob, Run, ended, slices
 from treengeling.messages import (
     ExportNode,
     Finish,
     JoinBranches,
     NodeExported,
     Role,
-    RootSimplified,
     RunSlice,
     Setup,
     Status,
 )
-from treengeling.scheduler import Policy, Scheduler
+from treengeling.scheduler import Policy, RootSimplified
 
 
 def test_idle_workers_keep_the_conflict_limit_at_its_minimum():
@@ -47,7 +46,7 @@ def test_the_limit_falls_while_few_nodes_close_and_rises_while_many_do():
 
 
 def test_splitting_stops_at_the_memory_limit_and_the_conflict_limit_rises():
-    run = Run(host_memory=450)
+    run = Run(machine_memory=450)
     for _ in range(100):
         run.end(memory=100)
     assert run.scheduler.tally.splits == 3
@@ -57,14 +56,14 @@ def test_splitting_stops_at_the_memory_limit_and_the_conflict_limit_rises():
 
 
 def test_slices_that_run_at_once_share_the_room_for_duals():
-    run = Run([0] * 32, host_memory=1050)
+    run = Run([0] * 32, machine_memory=1050)
     for _ in range(100):
         run.end(memory=100)
     assert run.scheduler.tally.splits == 9
 
 
 def test_a_node_that_waits_behind_the_top_level_worker_goes_back_to_an_idle_host():
-    scheduler = Scheduler(Policy(always_splits=True), [0, 1])
+    scheduler = OneJob(Policy(always_splits=True), [0, 1])
     first, top = slices(scheduler.handle(RootSimplified("clone", TOP_LEVEL)))
     (branch,) = slices(scheduler.handle(ended(first, split_literal=1)))
     top, export = scheduler.handle(ended(top))
@@ -100,7 +99,7 @@ def test_one_model_ends_the_job_and_later_events_are_ignored():
 
 
 def test_the_top_level_worker_gets_closed_cubes_and_its_units_reach_the_nodes():
-    scheduler = Scheduler(Policy(always_splits=True), [0, 0])
+    scheduler = OneJob(Policy(always_splits=True), [0, 0])
     first, top = slices(scheduler.handle(RootSimplified("clone", TOP_LEVEL)))
     (branch,) = slices(scheduler.handle(ended(first, split_literal=7)))
     (other,) = slices(scheduler.handle(ended(branch, Status.UNSAT)))
@@ -151,7 +150,7 @@ def test_a_node_moves_only_to_feed_an_idle_host():
 def test_any_order_of_results_closes_the_whole_tree_with_each_node_in_one_place(seed):
     rng = random.Random(seed)
     hosts = rng.choice([[0, 0, 0], [0, 1, 2, 3], [0, 1]])
-    scheduler = Scheduler(Policy(batch_steps=rng.choice([0, 5000])), hosts)
+    scheduler = OneJob(Policy(batch_steps=rng.choice([0, 5000])), hosts)
     setups = rng.choice([TREE, TOP_LEVEL, LOOKAHEAD, (*TOP_LEVEL, *LOOKAHEAD)])
     pending = scheduler.handle(RootSimplified("clone", setups))
     places, depths = {}, defaultdict(int)
@@ -179,9 +178,10 @@ def test_any_order_of_results_closes_the_whole_tree_with_each_node_in_one_place(
 
 
 def test_the_portfolio_relays_clauses_to_the_other_learners():
-    portfolio = Scheduler(Policy(), [0, 1, 2])
+    portfolio = OneJob(Policy(), [0, 1, 2])
     setups = Setup(Role.MEMBER), Setup(Role.MEMBER), Setup(Role.WALKER)
-    walker, second, first = portfolio.handle(RootSimplified("clone", setups))
+    started = portfolio.handle(RootSimplified("clone", setups))
+    first, second, walker = sorted(started, key=lambda command: command.role is Role.WALKER)
     assert portfolio.handle(ended(first, exported=(1, 2, 0)))[0].clauses == ()
     assert portfolio.handle(ended(walker))[0].clauses == ()
     assert portfolio.handle(ended(second))[0].clauses == (1, 2, 0)

@@ -4,10 +4,11 @@ import sys
 
 import click
 
+from treengeling.cli.flags import HELP
 from treengeling.formats.load import load_formula
 
 
-@click.command(context_settings={"help_option_names": ["-h", "--help"]})
+@click.command(context_settings=HELP)
 @click.argument("file")
 @click.argument("proof")
 @click.option("--strict", is_flag=True, help="Refuse the tolerated DIMACS forms.")

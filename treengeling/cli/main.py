@@ -4,16 +4,17 @@ import os
 import signal
 import sys
 import warnings
+from importlib import import_module
 from typing import Any, NoReturn
 
 import click
 
-from treengeling.cli.check import check_command
-from treengeling.cli.options import options_command
-from treengeling.cli.solve import solve_command
-from treengeling.errors import FormulaWarning, OptionError, TreengelingError
+from treengeling.errors import CheckpointWarning, FormulaWarning, OptionError, TreengelingError
 
-COMMANDS = {"check": check_command, "options": options_command}
+# Each command's module, which is imported only when it is called.
+COMMANDS = {"check": "check", "options": "options", "serve": "serve"}
+COMMANDS |= dict.fromkeys(("submit", "jobs", "status", "result", "cancel", "resume", "delete"), "jobs")
+WARNINGS = FormulaWarning, CheckpointWarning
 ERROR = 1
 WRONG_USAGE = 2
 
@@ -21,7 +22,8 @@ WRONG_USAGE = 2
 def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)
-    warnings.simplefilter("always", FormulaWarning)
+    for category in WARNINGS:
+        warnings.simplefilter("always", category)
     warnings.showwarning = _show_warning
     try:
         code = _run(sys.argv[1:])
@@ -43,9 +45,10 @@ def main() -> NoReturn:
 
 
 def _run(arguments: list[str]) -> int:
-    name, command = "treengeling", solve_command
+    name, word = "treengeling", "solve"
     if arguments and arguments[0] in COMMANDS:
-        name, command, arguments = f"{name} {arguments[0]}", COMMANDS[arguments[0]], arguments[1:]
+        name, word, arguments = f"{name} {arguments[0]}", arguments[0], arguments[1:]
+    command = getattr(import_module(f"treengeling.cli.{COMMANDS.get(word, word)}"), f"{word}_command")
     return int(command.main(arguments, name, standalone_mode=False) or 0)
 
 
@@ -57,7 +60,7 @@ def _interrupt(*_: object) -> None:
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-    if issubclass(category, FormulaWarning):
+    if issubclass(category, WARNINGS):
         print(f"treengeling: warning: {message}", file=sys.stderr)
 
 

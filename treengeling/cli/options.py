@@ -2,10 +2,11 @@
 
 import click
 
+from treengeling.cli.flags import HELP
 from treengeling.options import MANY, OPTIONS
 
 
-@click.command(context_settings={"help_option_names": ["-h", "--help"]})
+@click.command(context_settings=HELP)
 @click.option("--markdown", is_flag=True, help="Print the table of the manual.")
 def options_command(markdown: bool) -> None:
     """List the options for --set, with defaults and ranges."""

@@ -1,21 +1,32 @@
-"""Executors carry commands to workers, and their events back."""
+"""Executors carry batches to workers, and their replies back. They also tell which workers there are."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Protocol
 
-from treengeling.messages import WorkerCommand, WorkerEvent
+from treengeling.messages import Batch, ExecutorEvent, Snapshot
 
 
 class Executor(Protocol):
-    hosts: Sequence[int]  # by worker; workers of one host share their nodes
-    hosts_per_machine: int
-    machine_memory: int  # bytes, on the smallest machine
+    """Only `wake` and `share` may be called from another thread than the engine's."""
+
     batch_steps: int  # the least work that is worth a message
+    is_one_process: bool
 
-    def submit(self, commands: Iterable[WorkerCommand]) -> None: ...
+    def submit(self, batches: Iterable[Batch]) -> None: ...
 
-    def poll(self, seconds: float) -> list[WorkerEvent]:
-        """Wait that long at most. What a worker raised is raised here."""
+    def poll(self, seconds: float) -> list[ExecutorEvent]:
+        """Wait that long at most, or until woken."""
 
-    def close(self) -> list[WorkerEvent]:
-        """End the workers, once the job's stop flag is set. Returns the events that still came."""
+    def wake(self) -> None: ...
+
+    def share(self, snapshot: Snapshot) -> Snapshot:
+        """A handle that is cheap to send to many hosts."""
+
+    def drop(self, job: int, hosts: Iterable[int]) -> None:
+        """Stop the job's slices there, and free its nodes."""
+
+    def adapt(self, has_work: bool) -> None:
+        """Start or release workers. Raises ClusterError if none can be had."""
+
+    def close(self) -> None:
+        """End the workers, once every job has been dropped."""

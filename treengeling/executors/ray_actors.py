@@ -1,99 +1,215 @@
-"""Workers as Ray actors, one CPU each. Snapshots travel through the object store."""
+"""Workers as Ray actors, one CPU each, that come and go with the work and the cluster's machines.
 
+Ray neither restarts an actor nor retries a call here: a restarted actor would lack its nodes, and a call that
+ran twice would write its proof twice. Any failure of a call ends that actor for good.
+"""
+
+import logging
 import time
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import ray
-from ray.exceptions import RayError, RayTaskError
+from ray.exceptions import ActorDiedError, OutOfMemoryError
 
-from treengeling import __version__
-from treengeling._core import StopFlag
 from treengeling.errors import ClusterError
-from treengeling.machine import usable_memory
-from treengeling.messages import NodeExported, RunSlice, WorkerCommand, WorkerEvent
-from treengeling.worker import Worker
+from treengeling.executors import demand
+from treengeling.executors.inbox import Inbox
+from treengeling.executors.ray_connection import cause_of, require_connection
+from treengeling.executors.ray_worker import WorkerActor
+from treengeling.messages import Batch, ExecutorEvent, HostJoined, HostLost, Reply, Snapshot
+from treengeling.version import __version__
 
+log = logging.getLogger("treengeling")
+
+PATIENCE_SECONDS = 60.0
 START_SECONDS = 60
+SETTLING_SECONDS = 2
+UPKEEP_SECONDS = 0.5
+MAX_FAILED_STARTS = 3
+THREADS = 4  # of an actor: a slice, an export, a drop and a ping
 
 
-class WorkerActor:
-    def __init__(self) -> None:
-        self._worker = Worker(StopFlag())
-
-    def describe(self) -> tuple[str, int, str]:
-        return ray.get_runtime_context().get_node_id(), usable_memory(), __version__
-
-    def run(self, commands: list[WorkerCommand]) -> list[WorkerEvent]:
-        return [self._run(command) for command in commands]
-
-    def _run(self, command: WorkerCommand) -> WorkerEvent:
-        if isinstance(command, RunSlice) and isinstance(command.snapshot, ray.ObjectRef):
-            command = replace(command, snapshot=ray.get(command.snapshot))
-        event = self._worker.run(command)
-        if isinstance(event, NodeExported):
-            return replace(event, snapshot=ray.put(event.snapshot))
-        return event
+@dataclass
+class Actor:
+    handle: Any
+    heard: float  # when it last answered, or got work after a rest
+    machine: str | None = None  # None until it has started
+    calls: int = 0  # unanswered batches
+    pinged: float | None = None
 
 
 class RayExecutor:
-    """Needs a connection. `interrupt` is called while the actors start, and may raise."""
+    """Needs a connection. A worker that answers no ping for `patience` seconds is given up for dead."""
 
     batch_steps = 10_000_000  # some 100 ms, beside a millisecond or two for a call
+    is_one_process = False
 
-    def __init__(self, workers: int | None, interrupt: Callable[[], None]) -> None:
-        cpus = int(ray.cluster_resources().get("CPU", 0))
-        self.hosts: Sequence[int] = range(workers or max(cpus, 1))
-        # A second thread lets an actor give up a waiting node while it runs another.
-        actor: Any = ray.remote(WorkerActor).options(num_cpus=1, max_concurrency=2, enable_task_events=False)
-        self._actors = [actor.remote() for _ in self.hosts]
-        self._pending: list[Any] = []
-        try:
-            machines, memories, versions = zip(*self._describe_actors(cpus, interrupt), strict=True)
-            if others := set(versions) - {__version__}:
-                raise ClusterError(f"the cluster has treengeling {min(others)}, and this is {__version__}")
-        except BaseException:
-            self.close()
-            raise
-        self.hosts_per_machine = max(Counter(machines).values())
-        self.machine_memory: int = min(memories)
+    def __init__(self, workers: int | None, patience: float = PATIENCE_SECONDS) -> None:
+        self._most = workers
+        self._patience = patience
+        self._demand = demand.Demand(workers)
+        self._class: Any = ray.remote(WorkerActor).options(
+            num_cpus=1, max_concurrency=THREADS, max_restarts=0, enable_task_events=False
+        )
+        self._actors: dict[int, Actor] = {}
+        self._numbers = count()
+        self._inbox = Inbox[tuple[int, Future[Any]]]()
+        self._events: list[ExecutorEvent] = []
+        self._machine_cpus: dict[str, int] = {}
+        self._next_upkeep = self._next_start = 0.0
+        self._start_failures: list[str] = []  # since one last succeeded
 
-    def submit(self, commands: Iterable[WorkerCommand]) -> None:
-        batches: dict[tuple[int, type], list[WorkerCommand]] = defaultdict(list)
-        for command in commands:
-            batches[command.worker, type(command)].append(command)
-        self._pending += [self._actors[worker].run.remote(batch) for (worker, _), batch in batches.items()]
-
-    def poll(self, seconds: float) -> list[WorkerEvent]:
-        done, self._pending = ray.wait(self._pending, timeout=seconds)
-        return [event for batch in _fetch(done) for event in batch]
-
-    def close(self) -> list[WorkerEvent]:
-        for actor in self._actors:
-            ray.kill(actor)
-        return []
-
-    def _describe_actors(self, cpus: int, interrupt: Callable[[], None]) -> list[Any]:
-        calls = [actor.describe.remote() for actor in self._actors]
+    def start_all(self, interrupt: Callable[[], None]) -> None:
+        """Take the CPUs that are free now, and wait for their workers. `interrupt` may raise meanwhile."""
+        self._start_actors(min(_free_cpus(self._most), self._most or 2**31))
         deadline = time.monotonic() + START_SECONDS
-        while (started := len(ray.wait(calls, num_returns=len(calls), timeout=0.1)[0])) < len(calls):
+        while any(actor.machine is None for actor in self._actors.values()) and time.monotonic() < deadline:
             interrupt()
-            if time.monotonic() > deadline:
-                raise ClusterError(
-                    f"only {started} of {len(calls)} workers started in {START_SECONDS} s; "
-                    f"each needs a free CPU, and the cluster has {cpus} in all"
-                )
-        return _fetch(calls)
+            self._receive(0.1)
+        self._demand.observe(time.monotonic(), True, 0, 0)
+        if not any(actor.machine for actor in self._actors.values()):
+            if self._start_failures:
+                raise self._start_error()
+            log.warning("the cluster has no free CPU; waiting for one")
+
+    def submit(self, batches: Iterable[Batch]) -> None:
+        for batch in batches:
+            if actor := self._actors.get(batch.worker):  # else its loss is on the way to the engine
+                if not actor.calls:
+                    actor.heard = time.monotonic()
+                actor.calls += 1
+                self._call(batch.worker, "run", batch)
+
+    def poll(self, seconds: float) -> list[ExecutorEvent]:
+        self._receive(0 if self._events else seconds)
+        events, self._events = self._events, []
+        return events
+
+    def wake(self) -> None:
+        self._inbox.wake()
+
+    def share(self, snapshot: Snapshot) -> Snapshot:
+        require_connection()
+        return ray.put(snapshot)
+
+    def drop(self, job: int, hosts: Iterable[int]) -> None:
+        for host in self._actors.keys() & hosts:
+            self._call(host, "drop", job)
+
+    def adapt(self, has_work: bool) -> None:
+        now = time.monotonic()
+        if now < self._next_upkeep:
+            return
+        self._next_upkeep = now + UPKEEP_SECONDS
+        require_connection()
+        self._receive(0)  # so that a stall of this process is not taken for the workers' silence
+        for number, actor in list(self._actors.items()):
+            self._look_after(number, actor, now)
+        live = [actor for actor in self._actors.values() if actor.machine]
+        if not live and len(self._start_failures) >= MAX_FAILED_STARTS:
+            raise self._start_error()
+        idle = sum(not actor.calls and now - actor.heard > UPKEEP_SECONDS / 5 for actor in live)
+        self._demand.observe(now, has_work, len(live), idle)
+        if now >= self._next_start and self._demand.may_grow(now, len(live), len(self._actors)):
+            cpus = int(ray.cluster_resources().get("CPU", 0))
+            self._start_actors(self._demand.actors(now, len(live), cpus) - len(self._actors))
+
+    def close(self) -> None:
+        for number in list(self._actors):
+            self._end(number, "closed")
+
+    def _call(self, number: int, method: str, *arguments: Any) -> None:
+        try:
+            require_connection()
+            future = getattr(self._actors[number].handle, method).remote(*arguments).future()
+        except Exception as error:
+            future = Future()
+            future.set_exception(error)
+        future.add_done_callback(lambda done: self._inbox.put((number, done)))
+
+    def _start_actors(self, how_many: int) -> None:
+        for _ in range(how_many):
+            number = next(self._numbers)
+            self._actors[number] = Actor(self._class.remote(), time.monotonic())
+            self._call(number, "describe")
+
+    def _receive(self, seconds: float) -> None:
+        for number, future in self._inbox.take_all(seconds):
+            if (actor := self._actors.get(number)) is None:
+                continue
+            actor.pinged = None
+            if error := future.exception():
+                self._fail(number, error)
+            elif actor.machine is None:
+                self._welcome(number, *future.result())
+            else:
+                actor.heard = time.monotonic()
+                if isinstance(reply := future.result(), Reply):
+                    actor.calls -= 1
+                    self._events.append(reply)
+
+    def _welcome(self, number: int, machine: str, memory: int, version: str) -> None:
+        if version != __version__:
+            self._fail(number, ClusterError(f"it has treengeling {version}, and this is {__version__}"))
+            return
+        if machine not in self._machine_cpus:
+            self._survey_machines()
+        self._actors[number].machine, self._actors[number].heard = machine, time.monotonic()
+        self._start_failures.clear()
+        neighbours = min(self._machine_cpus.get(machine, 1), self._most or 2**31)
+        self._events.append(HostJoined(number, (number,), memory, max(neighbours, 1)))
+
+    def _look_after(self, number: int, actor: Actor, now: float) -> None:
+        if actor.machine is None:
+            if self._demand.has_lapsed(now):
+                self._end(number, "not needed")
+        elif not actor.calls:
+            if now - actor.heard > demand.IDLE_SECONDS:
+                self._end(number, "it was idle, and is released")
+        elif actor.pinged is not None:
+            if now - actor.pinged > self._patience:
+                self._end(number, f"no answer for {self._patience:g} s")
+        elif now - actor.heard > self._patience / 2:
+            actor.pinged = now
+            self._call(number, "ping")
+
+    def _fail(self, number: int, error: BaseException) -> None:
+        machine = self._actors[number].machine
+        if machine is None and time.monotonic() >= self._next_start:  # one for each round of starts
+            self._start_failures = [*self._start_failures[-MAX_FAILED_STARTS:], cause_of(error)]
+            self._next_start = time.monotonic() + len(self._start_failures) ** 2
+        crashed = isinstance(error, ActorDiedError | OutOfMemoryError) and machine in self._survey_machines()
+        self._end(number, cause_of(error), crashed)
+
+    def _end(self, number: int, cause: str, crashed: bool = False) -> None:
+        actor = self._actors.pop(number)
+        if ray.is_initialized():
+            with suppress(Exception):  # it is dead to us, whether or not Ray can be told
+                ray.kill(actor.handle)
+        if actor.machine is not None:
+            self._events.append(HostLost(number, cause, crashed))
+
+    def _survey_machines(self) -> dict[str, int]:
+        with suppress(Exception):  # the last survey will do
+            require_connection()
+            alive = [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
+            self._machine_cpus = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in alive}
+        return self._machine_cpus
+
+    def _start_error(self) -> ClusterError:
+        cause, self._start_failures = self._start_failures[-1], []
+        return ClusterError(f"no Ray worker could be started: {cause}")
 
 
-def _fetch(calls: list[Any]) -> list[Any]:
-    try:
-        return list(ray.get(calls))
-    except RayError as error:
-        if isinstance(error, RayTaskError) and isinstance(error.cause, MemoryError):
-            raise MemoryError(str(error.cause)) from error
-        lines = str(error).strip().splitlines() or [type(error).__name__]
-        cause = next((line for line in reversed(lines) if "Error: " in line), lines[0])
-        raise ClusterError(f"a Ray worker failed: {cause.strip()}") from error
+def _free_cpus(wanted: int | None) -> int:
+    """Ray takes a moment to count the CPUs of actors that have just been ended."""
+    expected = min(ray.cluster_resources().get("CPU", 0), wanted or 2**31)
+    deadline = time.monotonic() + SETTLING_SECONDS
+    while (free := ray.available_resources().get("CPU", 0)) < expected and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return int(free)

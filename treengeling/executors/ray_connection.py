@@ -24,20 +24,66 @@ from treengeling.errors import ClusterError
 
 CONNECT_SECONDS = 5
 CLIENT_PORT = 10001
+MAX_CAUSE = 300
 QUIET: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
 
 
+class _Shared:
+    """The connection that we made, which lasts until its last user has left."""
+
+    lock = threading.Lock()
+    users = 0
+    cleanup = ExitStack()
+
+
 @contextmanager
-def ray_connection(address: str, cpus: int) -> Iterator[None]:
-    """`local` starts a private instance with that many CPUs. A connection that the caller made stays open."""
+def ray_connection(address: str | None, cpus: int = 1) -> Iterator[bool]:
+    """`local` starts a private instance with that many CPUs. A connection that the caller made stays open.
+
+    Without an address it only keeps the present one open. Yields whether it started a private instance.
+    """
     import ray
 
-    if ray.is_initialized():
-        yield
-        return
+    with _Shared.lock:
+        if address is None:
+            require_connection()
+        is_new = not ray.is_initialized()
+        is_ours = is_new or _Shared.users > 0
+        is_private = is_new and _Shared.cleanup.enter_context(_connected(str(address), cpus))
+        _Shared.users += is_ours
+    try:
+        yield is_private
+    finally:
+        with _Shared.lock:
+            _Shared.users -= is_ours
+            if is_ours and not _Shared.users:
+                _Shared.cleanup.close()
+
+
+def require_connection() -> None:
+    """Without one, any call to Ray would start an instance with Ray's defaults."""
+    import ray
+
+    if not ray.is_initialized():
+        raise ClusterError("the connection to Ray was closed")
+
+
+def cause_of(error: BaseException) -> str:
+    """The telling line of one of Ray's long messages."""
+    lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [type(error).__name__]
+    telling = (line for line in reversed(lines) if "Error: " in line or "The actor is dead because" in line)
+    return next(telling, lines[0])[:MAX_CAUSE]
+
+
+@contextmanager
+def _connected(address: str, cpus: int) -> Iterator[bool]:
+    import ray
+
     if address == "auto":  # Ray would do the same, and start an instance with its defaults for `local`
         address = os.environ.get("RAY_ADDRESS") or address
     with ExitStack() as cleanup:
+        # Whatever `log_to_driver` says, Ray prints each dead worker on standard output.
+        cleanup.enter_context(patch("ray._private.worker._worker_logs_enabled", False, create=True))
         if address == "local":
             home = cleanup.enter_context(_private_folder())
             cleanup.callback(_forget_token)
@@ -48,7 +94,7 @@ def ray_connection(address: str, cpus: int) -> Iterator[None]:
             _check_reachable(_running_cluster() if address == "auto" else address)
             cleanup.callback(ray.shutdown)
             _init(address)
-        yield
+        yield address == "local"
 
 
 @contextmanager

@@ -1,63 +1,64 @@
 """Workers as threads of this process. The core releases the GIL, and the threads share their nodes."""
 
-from collections.abc import Iterable, Sequence
-from queue import Empty, SimpleQueue
+from collections.abc import Iterable
+from queue import SimpleQueue
 from threading import Thread
 
-from treengeling._core import StopFlag
-from treengeling.machine import usable_memory
-from treengeling.messages import WorkerCommand, WorkerEvent
-from treengeling.worker import Worker
+from treengeling.executors.inbox import Inbox
+from treengeling.host import Host
+from treengeling.messages import Batch, ExecutorEvent, HostJoined, Reply, Snapshot
 
 
 class ThreadExecutor:
-    hosts_per_machine = 1
     batch_steps = 0
+    is_one_process = True
 
-    def __init__(self, workers: int, stop: StopFlag) -> None:
-        self.hosts: Sequence[int] = [0] * workers
-        self.machine_memory = usable_memory()
-        self._worker = Worker(stop)
-        self._results: SimpleQueue[WorkerEvent | Exception] = SimpleQueue()
-        self._inboxes: dict[int, SimpleQueue[WorkerCommand | None]] = {}
-        self._threads: list[Thread] = []
+    def __init__(self, workers: int) -> None:
+        self._host = Host()
+        self._inbox = Inbox[ExecutorEvent]()
+        self._inbox.put(HostJoined(0, tuple(range(workers)), self._host.memory))
+        self._threads: dict[int, tuple[Thread, SimpleQueue[Batch | None]]] = {}
 
-    def submit(self, commands: Iterable[WorkerCommand]) -> None:
-        for command in commands:
-            if command.worker not in self._inboxes:
-                self._start_thread(command.worker)
-            self._inboxes[command.worker].put(command)
+    def submit(self, batches: Iterable[Batch]) -> None:
+        for batch in batches:
+            if batch.worker in self._threads or self._start_thread(batch.worker):
+                self._threads[batch.worker][1].put(batch)
+            else:
+                error = MemoryError(f"no room for the thread of worker {batch.worker + 1}")
+                self._inbox.put(Reply(batch.worker, batch.job, error=error))
 
-    def poll(self, seconds: float) -> list[WorkerEvent]:
-        try:
-            result = self._results.get(timeout=seconds)
-        except Empty:
-            return []
-        if isinstance(result, Exception):
-            raise result
-        return [result]
+    def poll(self, seconds: float) -> list[ExecutorEvent]:
+        return self._inbox.take_all(seconds)
 
-    def close(self) -> list[WorkerEvent]:
-        for inbox in self._inboxes.values():
-            inbox.put(None)
-        for thread in self._threads:
+    def wake(self) -> None:
+        self._inbox.wake()
+
+    def share(self, snapshot: Snapshot) -> Snapshot:
+        return snapshot
+
+    def drop(self, job: int, hosts: Iterable[int]) -> None:
+        self._host.drop(job)
+
+    def adapt(self, has_work: bool) -> None:
+        """An idle thread costs nothing."""
+
+    def close(self) -> None:
+        for _, queue in self._threads.values():
+            queue.put(None)
+        for thread, _ in self._threads.values():
             thread.join()
-        self._worker.nodes.clear()
-        results = [self._results.get() for _ in range(self._results.qsize())]
-        return [result for result in results if not isinstance(result, Exception)]
 
-    def _start_thread(self, worker: int) -> None:
-        inbox = self._inboxes[worker] = SimpleQueue()
-        thread = Thread(target=self._serve, args=(inbox,), name=f"treengeling-{worker}", daemon=True)
+    def _start_thread(self, worker: int) -> bool:
+        queue: SimpleQueue[Batch | None] = SimpleQueue()
+        thread = Thread(target=self._serve, args=(queue,), name=f"treengeling-{worker}", daemon=True)
         try:
             thread.start()
-        except RuntimeError as error:
-            raise MemoryError(f"no room for the thread of worker {worker + 1}") from error
-        self._threads.append(thread)
+        except RuntimeError:
+            return False
+        self._threads[worker] = thread, queue
+        return True
 
-    def _serve(self, inbox: SimpleQueue[WorkerCommand | None]) -> None:
-        while (command := inbox.get()) is not None:
-            try:
-                self._results.put(self._worker.run(command))
-            except Exception as error:
-                self._results.put(error)
+    def _serve(self, queue: SimpleQueue[Batch | None]) -> None:
+        while (batch := queue.get()) is not None:
+            self._inbox.put(self._host.run(batch))
+            del batch  # or an idle thread would keep its snapshot alive

@@ -1,41 +1,50 @@
 """What the ways of attacking a formula have in common, and what they share."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, Protocol
 
-from treengeling.messages import Command, NodeId, Role, RunSlice, Setup, SliceEnded, Snapshot
+from treengeling.messages import Command, Cube, NodeId, Role, RunSlice, Setup, SliceEnded, Snapshot
+from treengeling.scheduler.crew import Crew
 from treengeling.scheduler.policy import Policy
+from treengeling.scheduler.state import Tally
 
 FIRST_SLICE_DIVISOR = 10
 SLICES_SO_FAR = 10
-
-
-@dataclass
-class Tally:
-    splits: int = 0
-    closed_nodes: int = 0
-    moves: int = 0
-    max_depth: int = 0
-    progress: float = 0.0  # of the tree that is furthest; a closed cube of depth d counts 2^-d
+NOWHERE = -1  # the host of a solver that is yet to be built
 
 
 @dataclass
 class Commons:
     policy: Policy
-    host_of: Sequence[int]  # by worker
+    crew: Crew
+    clone: Snapshot  # of the internal clone, from which every solver can be built
     tally: Tally = field(default_factory=Tally)
     ids: Iterator[NodeId] = field(default_factory=count)
     shortest: list[int] = field(default_factory=list)  # units and binary clauses for all, each ended by 0
-    closed_cubes: dict[tuple[int, ...], None] = field(default_factory=dict)  # that no member has been told of
-    hungry: set[int] = field(default_factory=set)  # hosts with an idle worker
+    closed: dict[Role, set[Cube]] = field(default_factory=dict)  # the largest of each tree
+    untold: dict[Cube, None] = field(default_factory=dict)  # closed cubes that no member has been told of
+    hungry: set[int] = field(default_factory=set)  # hosts whose idle worker got nothing
+    unsplit: dict[Role, Counter[int]] = field(default_factory=dict)  # members and walkers, by host
     steps: int = 0
+
+    @property
+    def batch_steps(self) -> float:
+        return self.policy.batch_steps * self.crew.stretch
 
     def slice_steps(self, longest: int) -> int:
         """Slices start short and grow with the run, so that a quick job wastes little on what doesn't pay."""
-        grown = self.steps // (SLICES_SO_FAR * len(self.host_of))
-        return min(max(grown, longest // FIRST_SLICE_DIVISOR, self.policy.batch_steps // 2, 1), longest)
+        grown = self.steps // (SLICES_SO_FAR * max(self.crew.size, 1))
+        steps = min(max(grown, longest // FIRST_SLICE_DIVISOR, self.policy.batch_steps // 2, 1), longest)
+        return int(steps * self.crew.stretch)
+
+    def memory_of(self, host: int) -> int:
+        """The bytes of this job's nodes at which splitting stops there."""
+        joined = self.crew.hosts[host]
+        machine = self.policy.machine_memory or joined.machine_memory // 3
+        return machine // (joined.hosts_on_machine * self.crew.jobs)
 
 
 @dataclass
@@ -44,9 +53,12 @@ class Placed:
 
     id: NodeId
     role: Role
-    host: int
+    host: int = NOWHERE
     snapshot: Snapshot | None = None  # until the host has it
-    setup: Setup | None = None  # likewise
+    setup: Setup | None = None  # likewise, for a copy of the internal clone
+
+    def build_on(self, host: int, clone: Snapshot, setup: Setup) -> None:
+        self.host, self.snapshot, self.setup = host, clone, setup
 
     def next_slice(self, worker: int, **limits: Any) -> RunSlice:
         command = RunSlice(worker, self.id, self.role, snapshot=self.snapshot, setup=self.setup, **limits)
@@ -67,3 +79,12 @@ class Approach(Protocol):
 
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
         """Of a slice that found no model."""
+
+    def lose_slice(self, command: RunSlice) -> None:
+        """Its solver is gone, and the host is not."""
+
+    def lose_host(self, index: int) -> None:
+        """Its solvers will be built again from the internal clone, under the same numbers."""
+
+    def notes(self) -> dict[str, Any]:
+        """What it has measured, as JSON. Its constructor takes them."""

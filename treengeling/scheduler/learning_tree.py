@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from random import Random
+from typing import Any
 
-from treengeling.messages import Command, NodeId, RunSlice, Setup, SliceEnded, Snapshot, Status
+from treengeling.messages import Command, NodeId, RunSlice, Setup, SliceEnded, Status
 from treengeling.scheduler.approach import Commons
 from treengeling.scheduler.policy import ConflictLimit
+from treengeling.scheduler.state import SavedTree
 from treengeling.scheduler.tree import Host, OpenNode, Tree
 
 DIVES_PER_DOUBLING = 3  # of the slices
@@ -35,17 +37,21 @@ class LearningTree(Tree):
 
     name = "tree"
 
-    def __init__(self, commons: Commons, snapshot: Snapshot, setup: Setup, clauses: int) -> None:
-        super().__init__(commons, snapshot, setup)
-        window = max(self._policy.nodes_per_worker * len(commons.host_of), 8)
-        self._limit = ConflictLimit(self._policy, window)
+    def __init__(
+        self, commons: Commons, setup: Setup, saved: SavedTree, notes: dict[str, Any], clauses: int
+    ) -> None:
+        super().__init__(commons, setup, saved, notes)
+        self._limit = ConflictLimit(self._policy)
         self._random = Random(self._policy.seed)
-        self._strata: list[Stratum] = []
-        self._open_at: Counter[int] = Counter({0: 1})
+        self._strata = [Stratum(*stratum) for stratum in notes.get("strata", ())]
+        self._open_at = Counter(len(cube) for cube, _ in saved.open)
         self._diving: set[NodeId] = set()
         self._slices = self._dives = 0
         self._expected = float(STEPS_PER_CLAUSE * clauses + 1)
-        self.leaves = 0
+        self.leaves = sum(stratum.closed for stratum in self._strata)
+
+    def notes(self) -> dict[str, Any]:
+        return super().notes() | {"strata": list(map(astuple, self._strata))}
 
     def expected_steps(self) -> float:
         return self._expected
@@ -66,22 +72,25 @@ class LearningTree(Tree):
         return total
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
-        host = self._hosts[self._commons.host_of[worker]]
+        host = self._stocked_host(worker)
+        if not host.ready:
+            return []
         hurry = self._policy.eager and self._lacks_nodes(host)
         most = max(1, len(host.ready) // 2, len(host.ready) - 2)  # the rest is there for other hosts
-        count = min(most, len(host.ready), max(1, math.ceil(self._policy.batch_steps / self._expected)))
+        count = min(most, max(1, math.ceil(self._commons.batch_steps / self._expected)))
         batch = []
         for _ in range(count):
             node = self._take_node(host)
             dual = self._dual_for(node)
             limit = self._policy.min_conflicts if hurry and dual is not None else self._limit.value
+            limit = int(limit * self._commons.crew.stretch)
             batch.append(self._slice_for(worker, node, conflict_limit=limit, dual=dual))
         return batch
 
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
         depth = len(self.open[event.node].cube)
         closed, split = event.status is Status.UNSAT, bool(event.split_literal)
-        if depth == len(self._strata):
+        while depth >= len(self._strata):
             self._strata.append(Stratum())
         stratum = self._strata[depth]
         stratum.steps += event.steps
@@ -91,7 +100,7 @@ class LearningTree(Tree):
         self._open_at[depth + 1] += 2 * split
         self._slices += 1
         self._expected += (event.steps + 1 - self._expected) / min(self._slices, 8)
-        self._limit.record(closed=closed, opened=split)
+        self._limit.record(self._commons.crew.size, closed=closed, opened=split)
         if closed:
             self.leaves += 1
             self._advance(0.5**depth)

@@ -1,9 +1,11 @@
 """The tree whose nodes run look-ahead search, and give a branch back whenever more nodes are wanted."""
 
 import math
+from typing import Any
 
-from treengeling.messages import Command, Role, RunSlice, Setup, SliceEnded, Snapshot
-from treengeling.scheduler.approach import Commons, Placed
+from treengeling.messages import Command, Role, RunSlice, Setup, SliceEnded
+from treengeling.scheduler.approach import NOWHERE, Commons, Placed
+from treengeling.scheduler.state import SavedTree
 from treengeling.scheduler.tree import Tree
 
 HURRY_DIVISOR = 16
@@ -16,16 +18,22 @@ class LookaheadTree(Tree):
 
     name = "look-ahead"
 
-    def __init__(self, commons: Commons, snapshot: Snapshot, setup: Setup, scout: Setup | None) -> None:
-        super().__init__(commons, snapshot, setup)
-        self._scout = None if scout is None else Placed(next(commons.ids), Role.SCOUT, 0, snapshot, scout)
+    def __init__(
+        self, commons: Commons, setup: Setup, saved: SavedTree, notes: dict[str, Any], scout: Setup | None
+    ) -> None:
+        super().__init__(commons, setup, saved, notes)
+        self._scout = Placed(next(commons.ids), Role.SCOUT)
+        self._scout_setup = scout
         self._scouting = False
-        self._scout_steps = 0
-        self._probe_sum = 0.0
         self._probe_steps = max(self._policy.lookahead_steps // 10, 1)
-        self._estimates = 0
-        self.probes = 0  # that ended
-        self.cut_probes = 0
+        self._scout_steps: int = notes.get("scout_steps", 0)
+        self._probe_sum: float = notes.get("probe_sum", 0.0)
+        self.probes: int = notes.get("probes", 0)  # that ended
+        self.cut_probes: int = notes.get("cut_probes", 0)
+
+    def notes(self) -> dict[str, Any]:
+        probes = {"probe_sum": self._probe_sum, "probes": self.probes, "cut_probes": self.cut_probes}
+        return super().notes() | probes | {"scout_steps": self._scout_steps}
 
     def expected_steps(self) -> float:
         return (
@@ -39,21 +47,23 @@ class LookaheadTree(Tree):
         if self.probes <= self.cut_probes:
             return math.inf
         spent = self.steps - self._scout_steps
-        total = self._probe_sum / self._estimates
+        total = self._probe_sum / (self.probes + self.cut_probes)
         if spent < total:
             return max(total - spent, spent * min(1 - self.progress, 0.5))
         return spent * (1 if self.progress < 0.5 else 0.5)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
-        index = self._commons.host_of[worker]
-        if self._scout is not None and self._scout.host == index and self._scout_is_due():
+        index = self._commons.crew.host_of[worker]
+        if self._scout_setup and self._scout.host in (index, NOWHERE) and self._scout_is_due():
+            if self._scout.host == NOWHERE:
+                self._scout.build_on(index, self._commons.clone, self._scout_setup)
             self._scouting = True
             return [self._scout.next_slice(worker, step_limit=self._probe_steps)]
-        host = self._hosts[index]
+        host = self._stocked_host(worker)
         if not host.ready:
             return []
         steps = self._commons.slice_steps(self._policy.lookahead_steps)
-        if len(self._commons.host_of) == 1 or not self._lacks_nodes(host):
+        if self._commons.crew.size == 1 or not self._lacks_nodes(host):
             return [self._slice_for(worker, host.ready.pop(), step_limit=steps)]
         node = host.ready.pop(0)
         if len(host.ready) < 2:
@@ -66,7 +76,6 @@ class LookaheadTree(Tree):
             return super().end_slice(command, event)
         self._scouting = False
         self._scout_steps += event.steps
-        self._estimates += len(event.estimates)
         self._probe_sum += sum(event.estimates)
         self.probes += len(event.estimates) - event.probe_was_cut
         self.cut_probes += event.probe_was_cut
@@ -74,8 +83,19 @@ class LookaheadTree(Tree):
             self._probe_steps = min(2 * self._probe_steps, self._policy.lookahead_steps)
         return []
 
+    def lose_slice(self, command: RunSlice) -> None:
+        if command.role is Role.SCOUT:
+            self._scout.host, self._scouting = NOWHERE, False
+        else:
+            super().lose_slice(command)
+
+    def lose_host(self, index: int) -> None:
+        if self._scout.host == index:
+            self._scout.host, self._scouting = NOWHERE, False
+        super().lose_host(index)
+
     def _scout_is_due(self) -> bool:
-        if self._scout is None or self._scouting:
+        if self._scout_setup is None or self._scouting:
             return False
         share = SCOUT_SHARE if self.probes >= ENOUGH_PROBES else 0.8
         return self._scout_steps <= share * self.steps

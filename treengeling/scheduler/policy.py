@@ -10,11 +10,13 @@ class Policy:
     max_conflicts: int = 100_000
     eager: bool = True
     nodes_per_worker: int = 8
-    host_memory: int = 2**62  # bytes of nodes on one host at which splitting stops
+    machine_memory: int = 0  # bytes of nodes on a machine at which splitting stops; 0: a third of its memory
+    node_memory: int = 0  # bytes of one node at which the job fails; 0 leaves that to its host
     unsplit_steps: int = 5_000_000  # the longest slice of a member or a walker
     lookahead_steps: int = 5_000_000
     always_splits: bool = False  # the tree keeps half the steps, however badly it does
     batch_steps: int = 0  # a worker gets slices together until they are expected to take this long
+    lore_steps: int = 0  # the fewest between two reports of a member's lore; 0: it makes none
     seed: int = 0
 
 
@@ -24,18 +26,17 @@ class ConflictLimit:
     RISE = 1.25
     FALL = 0.7
 
-    def __init__(self, policy: Policy, window: int) -> None:
+    def __init__(self, policy: Policy) -> None:
         self._policy = policy
-        self._window = window
         self._closed = self._opened = self._held = 0
         self.value = self._clamped(policy.initial_conflicts)
 
-    def record(self, *, closed: bool = False, opened: bool = False) -> None:
+    def record(self, workers: int, *, closed: bool = False, opened: bool = False) -> None:
         """A slice that did neither was held back by the memory limit."""
         self._closed += closed
         self._opened += opened
         self._held += not (closed or opened)
-        if self._closed + self._opened + self._held < self._window:
+        if self._closed + self._opened + self._held < max(self._policy.nodes_per_worker * workers, 8):
             return
         if self._held or self._closed > self._opened:
             self.value = self._clamped(self.value * self.RISE + 1)

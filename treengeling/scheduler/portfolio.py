@@ -1,54 +1,90 @@
 """Solvers of the unsplit formula, one for each of some workers: members that learn clauses, or walkers."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from treengeling.messages import Command, Finish, Role, RunSlice, Setup, SliceEnded, Snapshot, Status
-from treengeling.scheduler.approach import Commons, Placed
+from treengeling.messages import (
+    Command,
+    Cube,
+    Finish,
+    Forget,
+    Lore,
+    NodeId,
+    Role,
+    RunSlice,
+    Setup,
+    SliceEnded,
+    Status,
+)
+from treengeling.scheduler.approach import NOWHERE, Commons, Placed
 
 FILLER_DIVISOR = 8
 MAX_INBOX = 1 << 18  # numbers; a member that far behind misses clauses
 LEADING = 2  # members of a host that take turns; further ones run only beside them
+LORE_GROWTH = 0.25  # a member reports its lore when its steps have grown by this part
+MAX_LORE_INTERVALS = 50
 
 
 @dataclass
 class Member(Placed):
+    plan: Setup = field(default_factory=Setup)
     inbox: list[int] = field(default_factory=list)
     steps: int = 0
     running: bool = False
+    lore: tuple[Lore, ...] = ()  # no other member reads it, so the next report may delete it from the proof
+    lore_steps: int = 0
 
 
 class Portfolio:
     """The job has written a slice's proof before it comes here, so what it exported may travel."""
 
     def __init__(
-        self, commons: Commons, snapshot: Snapshot, setups: Sequence[Setup], last_worker: int
+        self, commons: Commons, setups: Sequence[Setup], lore: Sequence[Lore], notes: dict[str, Any]
     ) -> None:
         self._commons = commons
         self.role = setups[0].role
         self.name = "local search" if self.role is Role.WALKER else "portfolio"
-        self.steps = 0
-        self._members: dict[int, Member] = {}
+        self.steps: int = notes.get("steps", 0)
+        self._members: dict[NodeId, Member] = {}
         self._on_host: dict[int, list[Member]] = {}
-        for index, setup in enumerate(setups):
-            host = commons.host_of[(last_worker - index) % len(commons.host_of)]
-            member = Member(next(commons.ids), self.role, host, snapshot, setup)
+        self._unbuilt: list[Member] = []
+        self._placed = commons.unsplit[self.role] = Counter[int]()
+        self.reinforce(setups)
+        for index, member in enumerate(self._unbuilt):
+            member.lore = tuple(lore[index :: len(setups)])
+
+    @property
+    def lore(self) -> tuple[Lore, ...]:
+        return tuple(lore for member in self._members.values() for lore in member.lore)
+
+    def notes(self) -> dict[str, Any]:
+        return {"steps": self.steps}
+
+    def reinforce(self, setups: Sequence[Setup]) -> None:
+        """Grow to as many members as there are setups."""
+        for setup in setups[len(self._members) :]:
+            member = Member(next(self._commons.ids), self.role, plan=setup)
             self._members[member.id] = member
-            self._on_host.setdefault(host, []).append(member)
+            self._unbuilt.append(member)
 
     def expected_steps(self) -> int:
         return self._commons.slice_steps(self._commons.policy.unsplit_steps)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
-        members = self._on_host.get(self._commons.host_of[worker], [])
+        members = self._members_on(self._commons.crew.host_of[worker])
         in_turn = sorted(members[:LEADING], key=lambda member: member.steps) + members[LEADING:]
         member = next((member for member in in_turn if not member.running), None)
         if member is None:
             return []
         member.running = True
         steps = max(self.expected_steps() // (FILLER_DIVISOR if filler else 1), 1)
-        clauses = self._mail_for(member) if self.role is Role.MEMBER else ()
-        return [member.next_slice(worker, step_limit=steps, clauses=clauses)]
+        if self.role is Role.WALKER:
+            return [member.next_slice(worker, step_limit=steps)]
+        lore = member.lore if member.setup else ()
+        mail, is_due = self._mail_for(member), self._lore_is_due(member)
+        return [member.next_slice(worker, step_limit=steps, clauses=mail, lore=lore, wants_lore=is_due)]
 
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
         if event.status is Status.UNSAT:
@@ -58,20 +94,79 @@ class Portfolio:
         member.steps += event.steps
         self._commons.shortest += event.shortest
         self._post(event.exported, sender=member)
-        return []
+        if event.lore is None:
+            return []
+        outdated, member.lore, member.lore_steps = member.lore, (event.lore,), member.steps
+        return [Forget(lore.deletions) for lore in outdated]
+
+    def lose_slice(self, command: RunSlice) -> None:
+        self._unbuild(self._members[command.node])
+
+    def lose_host(self, index: int) -> None:
+        for member in list(self._on_host.get(index, ())):
+            self._unbuild(member)
+
+    def _members_on(self, host: int) -> list[Member]:
+        if self.role is Role.WALKER and not self._commons.closed:
+            self._thin_out(host)
+        while self._unbuilt and (self._room_on(host) > 0 or not self._on_host):
+            member = self._unbuilt.pop(0)
+            member.build_on(host, self._commons.clone, member.plan)
+            self._on_host.setdefault(host, []).append(member)
+            self._placed[host] += 1
+        return self._on_host.get(host, [])
+
+    def _thin_out(self, host: int) -> None:
+        """A member that was rebuilt beside a walker gets the worker to itself, once walkers run elsewhere."""
+        candidates: Iterable[Member] = ()
+        if self._room_on(host) < 0 and len(self._on_host) > 1:
+            candidates = self._on_host.get(host, ())
+        elif self._room_on(host) > 0 and not self._unbuilt:
+            candidates = self._members.values()
+        if walker := next(
+            (one for one in candidates if not one.running and self._room_on(one.host) < 0), None
+        ):
+            self._unbuild(walker)
+
+    def _room_on(self, host: int) -> int:
+        """Without a tree to fill the gaps, members and walkers together must spread over all workers."""
+        commons = self._commons
+        rivals = [self._placed] if commons.closed else commons.unsplit.values()
+        return len(commons.crew.hosts[host].workers) - sum(placed[host] for placed in rivals)
+
+    def _unbuild(self, member: Member) -> None:
+        self._on_host[member.host].remove(member)
+        self._placed[member.host] -= 1
+        if not self._on_host[member.host]:
+            del self._on_host[member.host], self._placed[member.host]
+        member.host, member.running = NOWHERE, False
+        self._unbuilt.insert(0, member)
+        self._commons.tally.rebuilds += 1
+
+    def _lore_is_due(self, member: Member) -> bool:
+        """What a member that prunes has learned is not implied."""
+        least = self._commons.policy.lore_steps
+        interval = min(max(LORE_GROWTH * member.steps, least), MAX_LORE_INTERVALS * least)
+        return 0 < interval <= member.steps - member.lore_steps and not member.plan.options.get("prune")
 
     def _mail_for(self, member: Member) -> tuple[int, ...]:
+        commons = self._commons
         if member.snapshot is not None:
-            member.inbox = list(self._commons.shortest)
-        cubes = self._commons.closed_cubes
-        self._post([-literal for cube in cubes for literal in (*cube, 0)])
-        cubes.clear()
+            member.inbox = commons.shortest + _negations(
+                cube for tree in commons.closed.values() for cube in tree
+            )
+        self._post(_negations(commons.untold))
+        commons.untold.clear()
         mail = tuple(member.inbox)
         member.inbox.clear()
         return mail
 
     def _post(self, clauses: Sequence[int], sender: Member | None = None) -> None:
-        for member in self._members.values() if clauses else ():
-            has_started = member.running or member.snapshot is None
-            if member is not sender and has_started and len(member.inbox) < MAX_INBOX:
-                member.inbox += clauses
+        for members in self._on_host.values() if clauses else ():
+            for member in members:
+                if member is not sender and member.snapshot is None and len(member.inbox) < MAX_INBOX:
+                    member.inbox += clauses
+
+
+def _negations(cubes: Iterable[Cube]) -> list[int]:
+    return [-literal for cube in cubes for literal in (*cube, 0)]

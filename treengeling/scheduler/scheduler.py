@@ -1,105 +1,169 @@
-"""Gives each idle worker a slice of the approach that is furthest behind its share."""
+"""One job's scheduler. It gives a worker a slice of the approach that is furthest behind its share."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from treengeling.messages import (
     Command,
-    Event,
     Explain,
+    ExportNode,
     Finish,
+    GiveUp,
+    HostLost,
     NodeExported,
     NodeId,
+    NodeLost,
     Role,
-    RootSimplified,
     RunSlice,
+    Setup,
     SliceEnded,
+    Snapshot,
     Status,
+    WorkerEvent,
 )
 from treengeling.scheduler.approach import Approach, Commons
+from treengeling.scheduler.crew import Crew
+from treengeling.scheduler.deaths import MAX_DEATHS, Deaths
 from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import LookaheadTree
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.portfolio import Portfolio
 from treengeling.scheduler.shares import Shares
+from treengeling.scheduler.state import SavedSearch, SavedTree
 from treengeling.scheduler.tree import Tree
 
 SAVED_SLICES = 2  # an approach that can't run when it is due saves up no more than that for each worker
 EXPLAINED_GROWTH = 1.5  # of the steps
 
 
-class Scheduler:
-    """`hosts` gives each worker's host, counted from 0."""
+@dataclass(frozen=True)
+class RootSimplified:
+    snapshot: Snapshot  # of the internal clone
+    setups: tuple[Setup, ...] = (Setup(),)  # one for each tree, scout, member and walker
+    variables: int = 0
+    clauses: int = 0
+    uniform: bool = False  # the formula looks drawn uniformly at random
+    saved: SavedSearch = field(default_factory=SavedSearch)
 
-    def __init__(self, policy: Policy, hosts: Sequence[int]) -> None:
-        self._commons = Commons(policy, hosts, hungry=set(hosts))
-        self._idle: list[list[int]] = [[] for _ in range(max(hosts) + 1)]
-        for worker, host in enumerate(hosts):
-            self._idle[host].insert(0, worker)
-        self._slices_of = [0] * len(hosts)
-        self._running: dict[NodeId, tuple[RunSlice, Approach, float]] = {}  # with the steps charged for it
-        self._approaches: dict[Role, Approach] = {}
-        self._trees: list[Tree] = []
-        self._shares = Shares({}, 0, False, False)
-        self._credit: dict[Role, float] = {}
+
+class Running(NamedTuple):
+    command: RunSlice
+    host: int
+    approach: Approach
+    charged: float  # steps
+
+
+class Scheduler:
+    def __init__(self, policy: Policy, crew: Crew, start: RootSimplified) -> None:
+        self.policy = policy
+        self.tally = replace(start.saved.tally)
+        self._commons = Commons(policy, crew, start.snapshot, self.tally, shortest=list(start.saved.shortest))
+        self._saved = start.saved
+        self._trees = self._plant_trees(start)
+        self._portfolios = {
+            role: Portfolio(
+                self._commons,
+                setups,
+                self._saved.lore * (role is Role.MEMBER),
+                self._saved.notes.get(role, {}),
+            )
+            for role in (Role.MEMBER, Role.WALKER)
+            if (setups := _with_role(start.setups, role))
+        }
+        self._approaches: dict[Role, Approach] = {
+            **self._portfolios,
+            **{tree.role: tree for tree in self._trees},
+        }
+        self._commons.steps = sum(approach.steps for approach in self._approaches.values())
+        self._shares = Shares(self._approaches, start.variables, start.uniform, policy.always_splits)
+        self._credit = dict.fromkeys(self._approaches, 0.0)
+        if policy.always_splits:
+            self._credit[Role.BRANCH] = self._approaches[Role.BRANCH].expected_steps()
+        self._running: dict[NodeId, Running] = {}
+        self._offered: set[int] = set()  # hosts, since nodes were last fetched
+        self._deaths = Deaths()
         self._explained: tuple[Tree | None, list[Approach], int] | None = None
         self._finished = False
-        self.tally = self._commons.tally
 
     def describe(self) -> str:
         return "; ".join(map(self._describe, self._approaches.values()))
 
-    def handle(self, *events: Event) -> list[Command]:
+    def save(self) -> SavedSearch:
+        """Running slices count as not begun. What another mode had achieved is passed on."""
+        saved, members = self._saved, self._portfolios.get(Role.MEMBER)
+        return SavedSearch(
+            saved.trees | {tree.role: tree.save() for tree in self._trees},
+            tuple(self._commons.shortest),
+            members.lore if members else saved.lore,
+            replace(self.tally),
+            saved.notes | {role: approach.notes() for role, approach in self._approaches.items()},
+        )
+
+    def reinforce(self, setups: Sequence[Setup]) -> None:
+        """The setups for a larger crew."""
+        for role, portfolio in self._portfolios.items():
+            portfolio.reinforce(_with_role(setups, role))
+
+    def handle(self, *events: WorkerEvent | HostLost) -> list[Command]:
         """After a `Finish`, every event is ignored."""
         commands: list[Command] = []
         for event in events:
             match event:
                 case _ if self._finished:
                     return commands
-                case RootSimplified():
-                    self._start(event)
                 case SliceEnded():
                     commands += self._end_slice(event)
                 case NodeExported():
                     tree = next(tree for tree in self._trees if event.node in tree.open)
                     tree.receive(event.node, event.snapshot)
+                case NodeLost():
+                    running = self._running[event.node]
+                    commands += self._write_off(running, event.cause, crashed=False)
+                    running.approach.lose_slice(running.command)
+                case HostLost():
+                    commands += self._lose_host(event)
         if self._finished:
             return commands
-        if events:
-            self._shares.update()
-            commands += self._explanation()
-        hungry = sorted(self._commons.hungry)
-        for host in hungry:
-            commands += self._employ(host)
-        for host in hungry if len(self._idle) > 1 else ():
-            commands += self._fetch_nodes_for(host)
-        return commands
+        self._shares.update()
+        return commands + self._explanation()
 
-    def _start(self, event: RootSimplified) -> None:
-        commons, snapshot = self._commons, event.snapshot
-        setups = {role: [setup for setup in event.setups if setup.role is role] for role in Role}
-        for setup in setups[Role.LOOKAHEAD]:
-            self._trees.append(LookaheadTree(commons, snapshot, setup, next(iter(setups[Role.SCOUT]), None)))
-        for setup in setups[Role.BRANCH]:
-            self._trees.append(LearningTree(commons, snapshot, setup, event.clauses))
-        last_worker = -1
-        for role in Role.MEMBER, Role.WALKER:
-            if setups[role]:
-                self._approaches[role] = Portfolio(commons, snapshot, setups[role], last_worker)
-                last_worker -= len(setups[role])
-        self._approaches.update((tree.role, tree) for tree in self._trees)
-        self._credit = dict.fromkeys(self._approaches, 0.0)
-        if commons.policy.always_splits:
-            self._credit[Role.BRANCH] = self._approaches[Role.BRANCH].expected_steps()
-        self._shares = Shares(self._approaches, event.variables, event.uniform, commons.policy.always_splits)
+    def employ(self, worker: int) -> list[RunSlice]:
+        """Slices for an idle worker, as far as its host has the nodes."""
+        host = self._commons.crew.host_of[worker]
+        batch = [] if self._finished else self._batch_for(worker)
+        (self._commons.hungry.discard if batch else self._commons.hungry.add)(host)
+        self._offered.add(host)
+        return batch
+
+    def fetch_nodes(self) -> tuple[list[ExportNode], list[int]]:
+        """For the hosts that have offered a worker. Also returns those that have got a node at once."""
+        exports, fed = [], []
+        for tree in () if self._finished else self._trees:
+            is_wanted = self._credit[tree.role] >= 0 or self._shares.of[tree.role] >= 0.5
+            for host in self._offered if is_wanted else self._offered & self._commons.hungry:
+                outcome = tree.fetch_node_for(host)
+                if isinstance(outcome, ExportNode):
+                    exports.append(outcome)
+                elif outcome:
+                    fed.append(host)
+        self._offered.clear()
+        return exports, fed
+
+    def _plant_trees(self, start: RootSimplified) -> list[Tree]:
+        saved, notes = start.saved.trees, start.saved.notes
+        scout = next(iter(_with_role(start.setups, Role.SCOUT)), None)
+        trees: list[Tree] = []
+        for setup in _with_role(start.setups, Role.LOOKAHEAD) + _with_role(start.setups, Role.BRANCH):
+            common = self._commons, setup, saved.get(setup.role, SavedTree()), notes.get(setup.role, {})
+            learns = setup.role is Role.BRANCH
+            trees.append(LearningTree(*common, start.clauses) if learns else LookaheadTree(*common, scout))
+        return trees
 
     def _end_slice(self, event: SliceEnded) -> list[Command]:
-        command, approach, charged = self._running.pop(event.node)
-        self._slices_of[event.worker] -= 1
-        if not self._slices_of[event.worker]:
-            host = self._commons.host_of[event.worker]
-            self._idle[host].append(event.worker)
-            self._commons.hungry.add(host)
+        command, _, approach, charged = self._running.pop(event.node)
+        self._deaths.forgive(event.node, wholly=bool(event.split_literal or event.status))
         approach.steps += event.steps
         self._commons.steps += event.steps
         self._charge(approach, event.steps - charged)
@@ -109,17 +173,25 @@ class Scheduler:
         self._finished = any(isinstance(command, Finish) for command in commands)
         return commands
 
-    def _employ(self, host: int) -> list[RunSlice]:
-        """Give work to the host's idle workers, as far as it has any."""
-        commands: list[RunSlice] = []
-        while self._idle[host]:
-            batch = self._batch_for(self._idle[host][-1])
-            if not batch:
-                return commands
-            self._slices_of[self._idle[host].pop()] = len(batch)
-            commands += batch
-        self._commons.hungry.discard(host)
+    def _lose_host(self, event: HostLost) -> list[Command]:
+        commands: list[Command] = []
+        for running in [running for running in self._running.values() if running.host == event.host]:
+            commands += self._write_off(running, event.cause, event.crashed)
+        for approach in self._approaches.values():
+            approach.lose_host(event.host)
+        self._commons.hungry.discard(event.host)
+        self._offered.discard(event.host)
         return commands
+
+    def _write_off(self, running: Running, cause: str, crashed: bool) -> list[Command]:
+        del self._running[running.command.node]
+        self._charge(running.approach, -running.charged)
+        if not self._deaths.record(running.command.node, crashed):
+            return []
+        name = running.approach.name
+        return [
+            GiveUp(f"{MAX_DEATHS} workers died while they ran the same solver ({name}); the last: {cause}")
+        ]
 
     def _batch_for(self, worker: int) -> list[RunSlice]:
         filler = False
@@ -127,8 +199,9 @@ class Scheduler:
             expected = approach.expected_steps()
             if batch := approach.next_slices(worker, filler):
                 for command in batch:
-                    self._running[command.node] = command, approach, command.step_limit or expected
-                    self._charge(approach, command.step_limit or expected)
+                    host, steps = self._commons.crew.host_of[worker], command.step_limit or expected
+                    self._running[command.node] = Running(command, host, approach, steps)
+                    self._charge(approach, steps)
                 return batch
             filler |= isinstance(approach, Tree) and self._shares.of[approach.role] > 0.5
         return []
@@ -141,16 +214,8 @@ class Scheduler:
         """Credit and debt are bounded, so that a change of the shares acts soon."""
         self._credit[approach.role] -= steps
         for role, other in self._approaches.items():
-            bound = SAVED_SLICES * len(self._slices_of) * max(other.expected_steps(), abs(steps))
+            bound = SAVED_SLICES * self._commons.crew.size * max(other.expected_steps(), abs(steps))
             self._credit[role] = max(-bound, min(self._credit[role] + steps * self._shares.of[role], bound))
-
-    def _fetch_nodes_for(self, host: int) -> list[Command]:
-        commands: list[Command] = []
-        for tree in self._trees:
-            is_wanted = self._credit[tree.role] >= 0 or self._shares.of[tree.role] >= 0.5
-            if (is_wanted or self._idle[host]) and (export := tree.fetch_node_for(host)):
-                commands.append(export)
-        return commands + self._employ(host)
 
     def _explanation(self) -> list[Command]:
         """At each new leader. Stakes come and go with the estimates, and are told of less often."""
@@ -176,3 +241,7 @@ class Scheduler:
             text += f", closed {approach.progress:.2%}"
             text += f", needs {remaining:.2g} more" if remaining < math.inf else ""
         return text
+
+
+def _with_role(setups: Sequence[Setup], role: Role) -> list[Setup]:
+    return [setup for setup in setups if setup.role is role]

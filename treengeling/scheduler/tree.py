@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from bisect import insort
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 from treengeling.messages import (
@@ -13,56 +14,64 @@ from treengeling.messages import (
     JoinBranches,
     KeepDeletions,
     NodeId,
+    Path,
     RunSlice,
     Setup,
     SliceEnded,
     Snapshot,
     Status,
 )
-from treengeling.scheduler.approach import Commons, Placed
+from treengeling.scheduler.approach import NOWHERE, Commons, Placed
+from treengeling.scheduler.state import SavedTree
+
+DONORS_ASKED = 8
 
 
 @dataclass
 class OpenNode(Placed):
     cube: Cube = ()
+    path: Path | None = None  # at the end of its last slice
     memory: int = 0
     shortest_seen: int = 0
+    exporter: int = NOWHERE  # the host that is giving it up
 
 
 @dataclass
 class Host:
     """A process with nodes. Any of its workers can run any of them."""
 
+    index: int
+    target: int  # open nodes that eager splitting aims for
     ready: list[OpenNode] = field(default_factory=list)  # the shallowest first
-    target: int = 0  # open nodes that eager splitting aims for
     nodes: int = 0  # open ones, ready or not
     memory: int = 0
     awaits_node: bool = False
 
-    def add(self, node: OpenNode) -> None:
-        insort(self.ready, node, key=lambda other: len(other.cube))
-
 
 class Tree(ABC):
-    """A subclass says how a node is conquered. A node changes hosts only as a snapshot."""
+    """A subclass says how a node is conquered.
+
+    A node changes hosts as a snapshot. One that no host has is only its cube and path, and is built from the
+    internal clone, whose clauses never leave the proof.
+    """
 
     name: str
 
-    def __init__(self, commons: Commons, snapshot: Snapshot, setup: Setup) -> None:
+    def __init__(self, commons: Commons, setup: Setup, saved: SavedTree, notes: dict[str, Any]) -> None:
         self._commons = commons
         self._policy = commons.policy
-        self._hosts = [Host() for _ in range(max(commons.host_of) + 1)]
-        for host in commons.host_of:
-            self._hosts[host].target += self._policy.nodes_per_worker
-        self._a_worker_of = {host: worker for worker, host in enumerate(commons.host_of)}
-        self._closed: set[Cube] = set()  # the largest: two siblings give way to their parent
+        self._setup = setup
+        self._hosts: dict[int, Host] = {}
+        self._donors: dict[int, Host] = {}  # every host with a ready node, and some that have just run out
+        self._closed = commons.closed[setup.role] = set(saved.closed)  # two siblings give way to their parent
         self.role = setup.role
-        self.steps = 0
-        self.progress = 0.0
-        first = OpenNode(next(commons.ids), setup.role, 0, snapshot, setup)
-        self.open: dict[NodeId, OpenNode] = {first.id: first}
-        self._hosts[0].nodes = 1
-        self._hosts[0].add(first)
+        self.steps: int = notes.get("steps", 0)
+        self.progress = saved.progress
+        self._unbuilt = [
+            OpenNode(next(commons.ids), self.role, cube=cube, path=path) for cube, path in saved.open
+        ]
+        self._unbuilt.sort(key=lambda node: len(node.cube))
+        self.open: dict[NodeId, OpenNode] = {node.id: node for node in self._unbuilt}
 
     @abstractmethod
     def remaining_steps(self) -> float:
@@ -74,6 +83,13 @@ class Tree(ABC):
     @abstractmethod
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]: ...
 
+    def notes(self) -> dict[str, Any]:
+        return {"steps": self.steps}
+
+    def save(self) -> SavedTree:
+        nodes = tuple((node.cube, node.path) for node in self.open.values())
+        return SavedTree(nodes, tuple(self._closed), self.progress)
+
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
         node = self.open[event.node]
         host = self._hosts[node.host]
@@ -83,52 +99,128 @@ class Tree(ABC):
             return self._close(node)
         host.memory += event.memory - node.memory
         node.memory = event.memory
-        if event.split_literal and command.dual is not None:
-            return self._split(node, command.dual, event)
-        host.add(node)
-        return []
+        node.path = event.paths[0] if event.paths else None
+        if not event.split_literal or command.dual is None:
+            self._make_ready(host, node)
+            return []
+        parent = node.cube
+        dual = self._split(node, command.dual, event.split_literal, event.paths[1] if event.paths else None)
+        self._settle(host, dual)
+        self._make_ready(host, node)
+        return [KeepDeletions(self.role, parent, event.deletions)]
 
-    def fetch_node_for(self, index: int) -> ExportNode | None:
-        """Have the host with the most waiting nodes give up its shallowest, which is likely the largest.
+    def lose_slice(self, command: RunSlice) -> None:
+        node = self.open[command.node]
+        self._hosts[node.host].nodes -= 1
+        self._hosts[node.host].memory -= node.memory * (1 if command.dual is None else 2)
+        self._unbuild(node)
+
+    def lose_host(self, index: int) -> None:
+        self._donors.pop(index, None)
+        if self._hosts.pop(index, None) is None:
+            return
+        for node in self.open.values():
+            if node.exporter == index and node.host in self._hosts:
+                self._hosts[node.host].awaits_node = False
+            if node.exporter == index or (node.host, node.exporter) == (index, NOWHERE):
+                self._unbuild(node)
+
+    def fetch_node_for(self, index: int) -> ExportNode | bool:
+        """Have a host with many waiting nodes give up its shallowest, which is likely the largest.
 
         A host that has just started on its last node asks already, if that leaves the donor some.
+        True if the node has arrived at once.
         """
-        host = self._hosts[index]
-        if host.awaits_node or host.ready:
-            return None
-        donor = max(self._hosts, key=lambda other: len(other.ready))
-        runs_none = not host.nodes
-        if len(donor.ready) <= (0 if runs_none else 1):
-            return None
+        host = self._host(index)
+        if host.awaits_node or host.ready or self._unbuilt:
+            return False
+        donor = self._best_donor()
+        if donor is None or len(donor.ready) <= (1 if host.nodes else 0):
+            return False
         if donor.ready[0].snapshot is not None and index not in self._commons.hungry:
-            return None
+            return False
         node = donor.ready.pop(0)
         donor.nodes -= 1
         donor.memory -= node.memory
-        exporter, node.host = self._a_worker_of[node.host], index
+        node.host = index
         if node.snapshot is not None:  # the donor never got round to it
             self.receive(node.id, node.snapshot)
-            return None
+            return True
+        node.exporter = donor.index
         host.awaits_node = True
-        return ExportNode(exporter, node.id)
+        return ExportNode(self._commons.crew.hosts[donor.index].workers[0], node.id)
 
     def receive(self, node_id: NodeId, snapshot: Snapshot) -> None:
         node = self.open[node_id]
-        host = self._hosts[node.host]
-        node.snapshot = snapshot
-        host.awaits_node = False
-        host.nodes += 1
-        host.memory += node.memory
-        host.add(node)
+        if node.host not in self._hosts:
+            self._unbuild(node)
+            return
+        node.snapshot, node.exporter = snapshot, NOWHERE
+        self._hosts[node.host].awaits_node = False
+        self._settle(self._hosts[node.host], node)
         self._commons.tally.moves += 1
 
+    def _host(self, index: int) -> Host:
+        if index not in self._hosts:
+            workers = len(self._commons.crew.hosts[index].workers)
+            self._hosts[index] = Host(index, workers * self._policy.nodes_per_worker)
+        return self._hosts[index]
+
+    def _stocked_host(self, worker: int) -> Host:
+        """The worker's host, with one more of the unbuilt nodes if it can use one."""
+        host = self._host(self._commons.crew.host_of[worker])
+        if self._unbuilt and (
+            not host.ready
+            or (host.nodes < host.target and 2 * host.memory < self._commons.memory_of(host.index))
+        ):
+            node = self._unbuilt.pop()
+            self._unfold(node)
+            node.build_on(host.index, self._commons.clone, self._setup)
+            self._settle(host, node)
+        return host
+
+    def _unfold(self, node: OpenNode) -> None:
+        """Each branch that look-ahead search had put off becomes a node, with the facts of its level."""
+        if (path := node.path) is not None:
+            for size, decision, share in path.levels:
+                facts = Path(path.trail[:size], share=share)
+                self._unbuilt.append(self._split(node, next(self._commons.ids), decision, facts))
+            node.path = replace(path, levels=())
+
+    def _unbuild(self, node: OpenNode) -> None:
+        node.host = node.exporter = NOWHERE
+        node.snapshot = None
+        node.memory = node.shortest_seen = 0
+        self._unbuilt.append(node)
+        self._commons.tally.rebuilds += 1
+
+    def _settle(self, host: Host, node: OpenNode) -> None:
+        host.nodes += 1
+        host.memory += node.memory
+        self._make_ready(host, node)
+
+    def _make_ready(self, host: Host, node: OpenNode) -> None:
+        insort(host.ready, node, key=lambda other: len(other.cube))
+        self._donors[host.index] = host
+
+    def _best_donor(self) -> Host | None:
+        """Of a few hosts, which then go to the back of the line."""
+        asked = list(islice(self._donors.values(), DONORS_ASKED))
+        for host in asked:
+            del self._donors[host.index]
+            if host.ready:
+                self._donors[host.index] = host
+        return max(asked, key=lambda host: len(host.ready), default=None)
+
     def _lacks_nodes(self, host: Host) -> bool:
-        return host.nodes < host.target or any(not self._hosts[other].ready for other in self._commons.hungry)
+        if self._unbuilt:
+            return False
+        return host.nodes < host.target or any(not self._host(other).ready for other in self._commons.hungry)
 
     def _dual_for(self, node: OpenNode) -> NodeId | None:
         """None if memory forbids a split. Else the room is held until the slice ends."""
         host = self._hosts[node.host]
-        if host.memory + node.memory > self._policy.host_memory:
+        if host.memory + node.memory > self._commons.memory_of(host.index):
             return None
         host.memory += node.memory
         return next(self._commons.ids)
@@ -136,23 +228,21 @@ class Tree(ABC):
     def _slice_for(self, worker: int, node: OpenNode, **limits: Any) -> RunSlice:
         clauses = tuple(self._commons.shortest[node.shortest_seen :])
         node.shortest_seen = len(self._commons.shortest)
+        if node.setup is not None:
+            limits.update(cube=node.cube, path=node.path)
         return node.next_slice(worker, clauses=clauses, **limits)
 
     def _advance(self, share: float) -> None:
         self.progress = min(self.progress + share, 1.0)
         self._commons.tally.progress = max(self._commons.tally.progress, self.progress)
 
-    def _split(self, node: OpenNode, dual_id: NodeId, event: SliceEnded) -> list[Command]:
-        host, parent, tally = self._hosts[node.host], node.cube, self._commons.tally
-        dual = self.open[dual_id] = replace(node, id=dual_id, cube=(*parent, -event.split_literal))
-        node.cube = (*parent, event.split_literal)
-        host.nodes += 1
-        host.memory += dual.memory
-        host.add(dual)
-        host.add(node)
+    def _split(self, node: OpenNode, dual_id: NodeId, literal: int, dual_path: Path | None) -> OpenNode:
+        dual = self.open[dual_id] = replace(node, id=dual_id, cube=(*node.cube, -literal), path=dual_path)
+        node.cube = (*node.cube, literal)
+        tally = self._commons.tally
         tally.splits += 1
         tally.max_depth = max(tally.max_depth, len(node.cube))
-        return [KeepDeletions(self.role, parent, event.deletions)]
+        return dual
 
     def _close(self, node: OpenNode) -> list[Command]:
         del self.open[node.id]
@@ -163,13 +253,13 @@ class Tree(ABC):
         cube = node.cube
         while cube and (sibling := (*cube[:-1], -cube[-1])) in self._closed:
             self._closed.remove(sibling)
-            self._commons.closed_cubes.pop(sibling, None)
+            self._commons.untold.pop(sibling, None)
             commands.append(JoinBranches(self.role, cube[:-1], cube[-1]))
             cube = cube[:-1]
         if not cube:
             return [*commands, Finish(Status.UNSAT)]
         self._closed.add(cube)
-        self._commons.closed_cubes[cube] = None
+        self._commons.untold[cube] = None
         if len(cube) <= 2:
             self._commons.shortest += (-literal for literal in (*cube, 0))
         return commands

@@ -1,0 +1,132 @@
+"""Several jobs on one crew, and a crew that changes."""
+
+from collections import Counter
+
+import pytest
+
+from tests.scheduler.driver import LOOKAHEAD, Run, ended, slices
+from treengeling.executors.demand import Demand
+from treengeling.messages import HostJoined, HostLost, Path, Reply, Role, Setup, Status
+from treengeling.scheduler import Dispatcher, Policy, RootSimplified, Scheduler
+
+
+class Pool:
+    """Each job is a portfolio whose slices take its own number of seconds."""
+
+    def __init__(self, workers):
+        self.dispatcher, self.jobs, self.running, self.now = Dispatcher(), {}, [], 0.0
+        self.dispatcher.add_host(HostJoined(0, tuple(range(workers))))
+
+    def add(self, job, priority=0, seconds=0.1, members=4):
+        start = RootSimplified("clone", (Setup(Role.MEMBER),) * members)
+        self.jobs[job] = Scheduler(Policy(), self.dispatcher.crew, start), seconds
+        self.dispatcher.add_job(job, self.jobs[job][0], priority)
+
+    def play(self, batches):
+        used = Counter()
+        for _ in range(batches):
+            self.running += [
+                (self.now + self.jobs[batch.job][1], batch) for batch in self.dispatcher.dispatch()
+            ]
+            self.running.sort(key=lambda entry: entry[0])
+            self.now, batch = self.running.pop(0)
+            scheduler, seconds = self.jobs[batch.job]
+            assert self.dispatcher.accept(Reply(batch.worker, batch.job, seconds=seconds))
+            scheduler.handle(*map(ended, batch.commands))
+            used[batch.job] += seconds
+        return used
+
+
+def test_jobs_share_the_time_by_priority_however_long_their_slices_are():
+    pool = Pool(4)
+    pool.add("short slices", seconds=0.02)
+    pool.add("long slices", seconds=0.5)
+    pool.add("urgent", priority=1)
+    used = pool.play(5000)
+    assert [used[job] / used.total() for job in pool.jobs] == pytest.approx([0.25, 0.25, 0.5], abs=0.02)
+
+
+def test_a_new_job_gets_the_next_worker_and_no_arrears():
+    pool = Pool(2)
+    pool.add("long")
+    pool.play(1000)
+    pool.add("new")
+    assert pool.play(3)["new"] > 0
+    assert pool.play(100)["long"] > 3
+
+
+def test_what_a_job_can_not_use_goes_to_the_others_and_is_not_saved_up():
+    pool = Pool(4)
+    pool.add("narrow", priority=5, members=1)
+    pool.add("wide")
+    used = pool.play(1000)
+    assert used["wide"] == pytest.approx(3 * used["narrow"], rel=0.02)
+    pool.add("late")
+    used = pool.play(400)
+    assert used["wide"] == pytest.approx(used["late"], rel=0.25)
+
+
+def test_the_reply_of_a_worker_given_up_for_dead_is_void():
+    pool = Pool(1)
+    pool.add("job")
+    (batch,) = pool.dispatcher.dispatch()
+    pool.dispatcher.remove_host(0)
+    assert not pool.dispatcher.accept(Reply(batch.worker, "job"))
+
+
+def test_a_lost_host_s_nodes_are_rebuilt_in_their_cubes_and_closed_ones_are_not():
+    run = Run([0])
+    run.end()
+    run.end()
+    run.end(Status.UNSAT)
+    saved = run.scheduler.scheduler.save().trees[Role.BRANCH]
+    assert run.send(HostLost(0, "gone")) == []
+    rebuilt = slices(run.send(HostJoined(1, (1, 2, 3))))
+    assert {command.snapshot for command in rebuilt} == {"clone"}
+    assert sorted(command.cube for command in rebuilt) == sorted(cube for cube, _ in saved.open)
+    assert (len(rebuilt), len(saved.closed)) == (2, 1)
+
+
+def test_a_lost_look_ahead_node_leaves_a_node_for_each_open_branch():
+    run = Run([0], LOOKAHEAD)
+    run.end(paths=(Path((9, 1, 8, 2, 7), ((1, 1, 0.25), (3, 2, 0.125)), 0.0625),))
+    run.send(HostLost(0, "gone"))
+    assert {command.cube: command.path for command in slices(run.send(HostJoined(1, (1, 2, 3))))} == {
+        (-1,): Path((9,), share=0.25),
+        (1, -2): Path((9, 1, 8), share=0.125),
+        (1, 2): Path((9, 1, 8, 2, 7), share=0.0625),
+    }
+
+
+def test_a_walker_that_had_to_share_a_worker_moves_to_one_that_joins():
+    run = Run([0], (Setup(Role.MEMBER), Setup(Role.WALKER)), {"uniform": True})
+    while len({command.role for command in slices(run.commands)}) < 2:
+        run.end()
+    run.send(HostJoined(1, (1,)))
+    for _ in range(200):
+        run.end()
+    assert {(command.worker, command.role) for command in run.running} == {(0, Role.MEMBER), (1, Role.WALKER)}
+
+
+def test_slices_lengthen_when_many_workers_are_busy():
+    run = Run([0] * 480, (Setup(Role.WALKER),) * 480)
+    assert run.running[-1].step_limit == pytest.approx(10 * run.running[0].step_limit, rel=0.01)
+
+
+def test_demand_doubles_while_all_are_busy_and_passes_the_cluster_only_when_that_lasts():
+    demand = Demand(None)
+    demand.observe(0, True, live=16, idle=0)
+    assert (demand.actors(0, 16, cpus=100), demand.actors(0, 16, cpus=16), demand.actors(0, 0, cpus=0)) == (
+        32,
+        16,
+        1,
+    )
+    demand.observe(6, True, live=16, idle=1)
+    assert demand.may_grow(6, 16, actors=16)
+    assert (demand.actors(6, 16, cpus=16), Demand(3).actors(6, 16, cpus=16)) == (32, 3)
+    demand.observe(10, True, live=16, idle=8)
+    assert (demand.may_grow(10, 16, actors=16), demand.has_lapsed(10), demand.has_lapsed(40)) == (
+        False,
+        False,
+        True,
+    )

@@ -1,0 +1,76 @@
+"""What the checksum can't vouch for. The core indexes memory by these numbers, and a gap in a tree would
+pass for a refuted branch."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treengeling.checkpoints.contents import Checkpoint, SavedRoot
+from treengeling.messages import Cube, Status
+from treengeling.scheduler import SavedTree
+
+
+def validate(checkpoint: Checkpoint) -> None:
+    """Raises ValueError, or what a value of the wrong type causes."""
+    root, search, mark = checkpoint.root, checkpoint.search, checkpoint.proof
+    _require(mark is None or (type(mark.size) is int and mark.size >= 0), "the size of the proof")
+    if checkpoint.status is not Status.UNKNOWN:
+        return
+    if root is None:
+        raise ValueError("it has neither an answer nor a root")
+    _validate_root(root, checkpoint.formula.variables)
+    _validate_clauses(np.array(search.shortest, np.int32), len(root.names))
+    for lore in search.lore:
+        _validate_clauses(lore.clauses, len(root.names))
+        clauses = lore.clauses.size - np.count_nonzero(lore.clauses)
+        _require(lore.glues.dtype == np.int32 and lore.glues.size == clauses, "the glues")
+    for tree in search.trees.values():
+        _validate_tree(tree, len(root.names))
+
+
+def _validate_root(root: SavedRoot, variables: int) -> None:
+    names = root.names
+    _require(names.dtype == np.int32 and names.size > 0, "the names")
+    _require(names[0] > 0 and names[-1] <= variables and bool(np.all(names[1:] > names[:-1])), "the names")
+    _validate_clauses(root.clauses, len(names))
+    _validate_clauses(root.steps, variables)
+
+
+def _validate_clauses(numbers: NDArray[Any], variables: int) -> None:
+    _require(numbers.dtype == np.int32 and not numbers[-1:].any(), "the end of a clause")
+    _require(-variables <= numbers.min(initial=0) and numbers.max(initial=0) <= variables, "a variable")
+
+
+def _validate_tree(tree: SavedTree, variables: int) -> None:
+    for cube, path in tree.open:
+        decisions = [decision for _, decision, _ in path.levels] if path else []
+        _validate_literals([*cube, *decisions], variables)
+        _require(len({*map(abs, cube), *map(abs, decisions)}) == len(cube) + len(decisions), "a cube")
+        _validate_literals(path.trail if path else (), variables)
+    for cube in tree.closed:
+        _validate_literals(cube, variables)
+    leaves = [*(cube for cube, _ in tree.open), *tree.closed]
+    _require(bool(tree.open) and _is_complete(leaves), "the shape of a tree")
+
+
+def _validate_literals(literals: Sequence[int], variables: int) -> None:
+    _require(all(type(literal) is int and 0 < abs(literal) <= variables for literal in literals), "a literal")
+
+
+def _is_complete(leaves: Sequence[Cube]) -> bool:
+    joined: set[Cube] = set()
+    for cube in leaves:
+        while cube and (sibling := (*cube[:-1], -cube[-1])) in joined:
+            joined.remove(sibling)
+            cube = cube[:-1]
+        if cube in joined:
+            return False
+        joined.add(cube)
+    return joined == {()}
+
+
+def _require(condition: Any, what: str) -> None:
+    if not condition:
+        raise ValueError(f"{what} is wrong")

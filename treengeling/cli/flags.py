@@ -1,0 +1,49 @@
+"""The flags that several commands have."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from treengeling.settings import MODES, PROOF_FORMATS
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+HELP = {"help_option_names": ["-h", "--help"]}
+SWITCH_WORDS = {"true": 1, "on": 1, "yes": 1, "false": 0, "off": 0, "no": 0}
+
+
+def solver_flags(function: Function) -> Function:
+    """How a formula is read and solved."""
+    flags = (
+        click.option("--mode", type=click.Choice(MODES), default="auto", help="Default: auto."),
+        click.option("--timeout", type=float, metavar="SECONDS", help="Give up with s UNKNOWN."),
+        click.option(
+            "--proof-format", type=click.Choice(PROOF_FORMATS), default="binary", help="Default: binary."
+        ),
+        click.option(
+            "--set",
+            "options",
+            multiple=True,
+            callback=_options,
+            metavar="NAME=VALUE",
+            help="Set a solver option.",
+        ),
+        click.option("--strict", is_flag=True, help="Refuse the tolerated DIMACS forms."),
+        click.option("-s", "--seed", type=int, default=0, metavar="SEED", help="Default: 0."),
+    )
+    for flag in reversed(flags):
+        function = flag(function)
+    return function
+
+
+def _options(context: click.Context, flag: click.Parameter, assignments: tuple[str, ...]) -> dict[str, int]:
+    return dict(map(_parse_assignment, assignments))
+
+
+def _parse_assignment(assignment: str) -> tuple[str, int]:
+    name, _, value = (part.strip() for part in assignment.partition("="))
+    try:
+        return name.replace("-", "_"), int(SWITCH_WORDS.get(value.lower(), value))
+    except ValueError:
+        raise click.UsageError(f"--set takes NAME=INTEGER, not {assignment!r}") from None

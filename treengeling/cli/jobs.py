@@ -1,0 +1,187 @@
+"""The commands that talk to the job service."""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from treengeling.cli.flags import HELP, solver_flags
+from treengeling.cli.output import print_answer
+from treengeling.errors import ServiceError
+from treengeling.executors.ray_connection import ray_connection
+from treengeling.job import write_statistics
+from treengeling.messages import Status
+from treengeling.output_file import OutputFile
+from treengeling.service.client import Client
+from treengeling.service.records import MAX_NAME, JobInfo
+
+ROW = "{:<12}  {:<9}  {:<7}  {:>8}  {:>9}  {:>8}  {:<16}  {}"
+
+
+def _running_cluster(context: click.Context, flag: click.Parameter, address: str) -> str:
+    if (os.environ.get("RAY_ADDRESS") if address == "auto" else address) == "local":
+        raise click.UsageError("the service needs a cluster that outlives the command, and local does not")
+    return address
+
+
+cluster_flag = click.option(
+    "--ray",
+    default="auto",
+    callback=_running_cluster,
+    metavar="ADDRESS",
+    help="auto, HOST:PORT or ray://HOST:PORT.",
+)
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+job_argument = click.argument("job", metavar="ID")
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Client]:
+    from treengeling.service.remote import find_service
+
+    with ray_connection(address, 1):
+        if find_service() is None:
+            raise ServiceError("the cluster has no service; `treengeling serve` starts one")
+        with Client(address) as client:
+            yield client
+
+
+@click.command(context_settings=HELP)
+@click.argument("file", default="-")
+@click.option("--name", help="Default: the file's.")
+@click.option("--priority", type=int, default=0, help="-10 to 10; each step doubles its share. Default: 0.")
+@click.option("--proof", is_flag=True, help="Keep a DRAT proof, for `result --proof FILE`.")
+@solver_flags
+@cluster_flag
+@json_flag
+def submit_command(file: str, name: str | None, ray: str, as_json: bool, **chosen: Any) -> None:
+    """Upload a formula, and print the job's id. Without FILE, or with -, read standard input."""
+    name = Path(file).name[:MAX_NAME] if name is None else name
+    with _client(ray) as client:
+        job = client.submit(sys.stdin.buffer if file == "-" else file, name=name, **chosen)
+        print(json.dumps(asdict(job.info())) if as_json else job.id)
+
+
+@click.command(context_settings=HELP)
+@cluster_flag
+@json_flag
+def jobs_command(ray: str, as_json: bool) -> None:
+    """List the jobs, the oldest first."""
+    with _client(ray) as client:
+        infos = client.infos()
+    print(json.dumps(list(map(asdict, infos))) if as_json else _table(infos))
+
+
+@click.command(context_settings=HELP)
+@job_argument
+@cluster_flag
+@json_flag
+def status_command(job: str, ray: str, as_json: bool) -> None:
+    """Show how far a job is."""
+    with _client(ray) as client:
+        _print_info(client.job(job).info(), as_json)
+
+
+@click.command(context_settings=HELP)
+@job_argument
+@click.option("--proof", metavar="FILE", help="Download the proof, if the answer is unsatisfiable.")
+@click.option("--stats", metavar="FILE", help="Write the final statistics as JSON.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="Then say s UNKNOWN; the job keeps running.")
+@click.option("-n", "--no-model", is_flag=True, help="No v lines.")
+@cluster_flag
+@json_flag
+def result_command(
+    job: str,
+    proof: str | None,
+    stats: str | None,
+    timeout: float | None,
+    no_model: bool,
+    ray: str,
+    as_json: bool,
+) -> int:
+    """Wait for a job, and print its answer. The exit codes are the solver's."""
+    with _client(ray) as client:
+        handle = client.job(job)
+        try:
+            result = handle.result(timeout)
+        except TimeoutError as error:
+            print(json.dumps(asdict(handle.info())) if as_json else f"c {error}\ns UNKNOWN")
+            return Status.UNKNOWN
+        if proof is not None and result.status is Status.UNSAT:
+            handle.save_proof(proof)
+        info = handle.info()
+    if stats is not None:
+        with closing(OutputFile(stats, "statistics")) as output:
+            write_statistics(output, result)
+    if as_json:
+        model = None if no_model or result.model is None else result.model.tolist()
+        print(json.dumps(asdict(info) | {"model": model, "stats": result.stats.as_dict()}))
+    else:
+        print_answer(result, not no_model)
+    return result.status
+
+
+@click.command(context_settings=HELP)
+@job_argument
+@cluster_flag
+@json_flag
+def cancel_command(job: str, ray: str, as_json: bool) -> None:
+    """Stop a job, and show its state. It keeps its checkpoint until it is deleted."""
+    with _client(ray) as client:
+        handle = client.job(job)
+        handle.cancel()
+        _print_info(handle.info(), as_json)
+
+
+@click.command(context_settings=HELP)
+@job_argument
+@click.option("--timeout", type=float, metavar="SECONDS", help="Of further running. Default: no limit.")
+@cluster_flag
+@json_flag
+def resume_command(job: str, timeout: float | None, ray: str, as_json: bool) -> None:
+    """Go on from the checkpoint of a job that failed, was cancelled or ran out of time."""
+    with _client(ray) as client:
+        handle = client.job(job)
+        handle.resume(timeout)
+        _print_info(handle.info(), as_json)
+
+
+@click.command(context_settings=HELP)
+@click.argument("jobs", metavar="ID...", nargs=-1, required=True)
+@cluster_flag
+@json_flag
+def delete_command(jobs: tuple[str, ...], ray: str, as_json: bool) -> None:
+    """Remove jobs that have ended, with their results, proofs and checkpoints."""
+    with _client(ray) as client:
+        handles = [client.job(job) for job in dict.fromkeys(jobs)]
+        for handle in handles:
+            handle.delete()
+    if as_json:
+        print(json.dumps([handle.id for handle in handles]))
+
+
+def _print_info(info: JobInfo, as_json: bool) -> None:
+    print(json.dumps(asdict(info)) if as_json else _table([info]))
+    if info.error and not as_json:
+        print("error:", _printable(info.error))
+
+
+def _table(infos: list[JobInfo]) -> str:
+    rows = [ROW.format("id", "state", "answer", "closed", "seconds", "priority", "submitted", "name")]
+    for info in infos:
+        submitted = time.strftime("%Y-%m-%d %H:%M", time.localtime(info.submitted))
+        figures = f"{info.progress:.2%}", f"{info.seconds:.1f}", info.priority
+        rows.append(ROW.format(info.id, info.state, info.status, *figures, submitted, _printable(info.name)))
+    return "\n".join(rows)
+
+
+def _printable(text: str) -> str:
+    """Someone else's text must not steer the terminal, or forge a row."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -1,0 +1,34 @@
+"""How many actors to ask a cluster for. It is a function of what has been seen, with the clock given."""
+
+import math
+
+IDLE_SECONDS = 30.0  # after which a worker is released, and a request that no CPU has met is withdrawn
+SUSTAINED_SECONDS = 5.0  # of busy workers, before more is asked for than the cluster has
+FIRST_WORKERS = 8
+
+
+class Demand:
+    """The workers double while nearly all are busy. Those that find no CPU are what the autoscaler sees."""
+
+    def __init__(self, most: int | None) -> None:
+        self._most = most or math.inf
+        self._saturated_since: float | None = None
+        self._last_saturated = -math.inf
+
+    def observe(self, now: float, has_work: bool, live: int, idle: int) -> None:
+        if has_work and 10 * idle <= live:
+            self._last_saturated = now
+            self._saturated_since = now if self._saturated_since is None else self._saturated_since
+        elif now - self._last_saturated > SUSTAINED_SECONDS / 2:
+            self._saturated_since = None
+
+    def may_grow(self, now: float, live: int, actors: int) -> bool:
+        return now == self._last_saturated and actors < min(max(2 * live, FIRST_WORKERS), self._most)
+
+    def actors(self, now: float, live: int, cpus: int) -> int:
+        is_sustained = self._saturated_since is not None and now - self._saturated_since >= SUSTAINED_SECONDS
+        ceiling = max(2 * cpus if is_sustained else cpus, 1)
+        return int(min(max(2 * live, FIRST_WORKERS), ceiling, self._most))
+
+    def has_lapsed(self, now: float) -> bool:
+        return now - self._last_saturated > IDLE_SECONDS

@@ -1,0 +1,113 @@
+"""Shares the workers between the jobs: an idle one is offered first to the job that has had the least."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from treengeling.messages import Batch, HostJoined, Reply
+from treengeling.scheduler.crew import Crew
+from treengeling.scheduler.scheduler import Scheduler
+
+T = TypeVar("T")
+
+SAVED_SECONDS = 1.0  # a job that can't use its share saves up no more
+
+
+@dataclass
+class Account:
+    job: int
+    scheduler: Scheduler
+    weight: float
+    used: float  # seconds of workers, over the weight
+    expected: float = 0.05  # seconds of its next batch
+    hosts: set[int] = field(default_factory=set)  # that may hold its nodes
+
+
+class Dispatcher:
+    def __init__(self) -> None:
+        self.crew = Crew()
+        self._idle: dict[int, list[int]] = {}  # by host, for those that have an idle worker
+        self._accounts: dict[int, Account] = {}
+        self._advances: dict[int, float] = {}  # by busy worker: the seconds that were charged beforehand
+        self._now = 0.0  # the `used` of the jobs that are being served
+        self.faults: dict[int, Exception] = {}  # of schedulers, by job; they get no offer until removed
+
+    def add_host(self, host: HostJoined) -> None:
+        self.crew.hosts[host.host] = host
+        self.crew.host_of.update(dict.fromkeys(host.workers, host.host))
+        self._idle[host.host] = list(reversed(host.workers))
+
+    def remove_host(self, host: int) -> None:
+        for worker in self.crew.hosts.pop(host).workers:
+            del self.crew.host_of[worker]
+            self._advances.pop(worker, None)
+        self._idle.pop(host, None)
+        self.crew.busy = len(self._advances)
+        for account in self._accounts.values():
+            account.hosts.discard(host)
+
+    def add_job(self, job: int, scheduler: Scheduler, priority: int = 0) -> None:
+        """Each step of priority doubles the job's share."""
+        self._accounts[job] = Account(job, scheduler, 2.0**priority, self._now - SAVED_SECONDS)
+        self.crew.jobs = len(self._accounts)
+
+    def remove_job(self, job: int) -> set[int]:
+        """Returns the hosts that may hold its nodes."""
+        account = self._accounts.pop(job)
+        self.faults.pop(job, None)
+        self.crew.jobs = len(self._accounts)
+        return account.hosts
+
+    def accept(self, reply: Reply) -> bool:
+        """False if the worker was given up for dead. Its nodes are rebuilt, so the reply is void."""
+        if reply.worker not in self.crew.host_of:
+            return False
+        if reply.frees:
+            advance = self._advances.pop(reply.worker)
+            self.crew.busy -= 1
+            self._idle.setdefault(self.crew.host_of[reply.worker], []).append(reply.worker)
+            if account := self._accounts.get(reply.job):
+                account.used += (reply.seconds - advance) / account.weight
+                account.expected = reply.seconds
+        return True
+
+    def dispatch(self) -> list[Batch]:
+        """Nodes move only after every host has had the chance to run its own."""
+        batches = self._employ(list(self._idle))
+        if len(self.crew.hosts) > 1:
+            fed: list[int] = []
+            for account in self._accounts.values():
+                exports, hosts = self._ask(account, account.scheduler.fetch_nodes) or ([], [])
+                batches += (Batch(export.worker, account.job, (export,)) for export in exports)
+                fed += hosts
+            batches += self._employ(fed)
+        return batches
+
+    def _employ(self, hosts: list[int]) -> list[Batch]:
+        batches = []
+        for host in hosts:
+            while host in self._idle and (batch := self._offer(self._idle[host][-1])):
+                batches.append(batch)
+                self._idle[host].pop()
+                if not self._idle[host]:
+                    del self._idle[host]
+        return batches
+
+    def _offer(self, worker: int) -> Batch | None:
+        for account in sorted(self._accounts.values(), key=lambda account: account.used):
+            if slices := self._ask(account, account.scheduler.employ, worker):
+                self._now = max(self._now, account.used)
+                account.used = max(account.used, self._now - SAVED_SECONDS)
+                account.used += account.expected / account.weight
+                account.hosts.add(self.crew.host_of[worker])
+                self._advances[worker] = account.expected
+                self.crew.busy += 1
+                return Batch(worker, account.job, tuple(slices), account.scheduler.policy.node_memory)
+        return None
+
+    def _ask(self, account: Account, method: Callable[..., T], *arguments: int) -> T | None:
+        try:
+            return None if account.job in self.faults else method(*arguments)
+        except Exception as error:
+            self.faults[account.job] = error
+            return None

@@ -1,0 +1,217 @@
+"""Submitting jobs and following them, in the same way on local threads, on Ray and with the service."""
+
+import atexit
+import concurrent.futures
+import math
+import os
+import secrets
+import tempfile
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+
+from treengeling.engine import started_engine
+from treengeling.errors import OptionError, ServiceError
+from treengeling.formats.load import FormulaSource, load_formula
+from treengeling.job import write_statistics
+from treengeling.machine import usable_cores
+from treengeling.messages import Status
+from treengeling.output_file import OutputFile
+from treengeling.result import Result
+from treengeling.service.records import JobInfo, Limits, Request
+from treengeling.service.service import Service
+from treengeling.settings import Settings, StrPath, check_duration
+
+WAIT_SECONDS = 2.0  # of one call
+
+# Python 3.10 has two classes of this name.
+Timeout: type[TimeoutError] = TimeoutError
+if concurrent.futures.TimeoutError is not TimeoutError:
+    Timeout = type("TimeoutError", (TimeoutError, concurrent.futures.TimeoutError), {})
+
+
+class Client:
+    """Jobs share its workers by priority. It may be used from several threads.
+
+    Args:
+        ray: an address, as for `solve`. Where that cluster has a service, the jobs are the service's, and
+            outlive the client. Otherwise they end when it is closed.
+        workers: the most that its own jobs use together.
+        state: a folder in which its own jobs are kept, with checkpoints, for a later client to go on with.
+    """
+
+    def __init__(
+        self, ray: str | None = None, *, workers: int | None = None, state: StrPath | None = None
+    ) -> None:
+        Settings(workers, ray)
+        if not (state is None or isinstance(state, str | os.PathLike)):
+            raise OptionError(f"state must be a path, not {state!r}")
+        with ExitStack() as cleanup:
+            remote = None if ray is None else _join_cluster(cleanup, ray, workers)
+            if remote is not None and (workers, state) != (None, None):
+                raise OptionError("the cluster's service has its own workers and state; give neither")
+            self.uses_service = remote is not None
+            self._open: Service | None = remote or _own_service(cleanup, ray, workers, state)
+            self._cleanup = cleanup.pop_all()
+        atexit.register(self.close)
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        atexit.unregister(self.close)
+        self._open = None
+        self._cleanup.close()
+
+    def submit(
+        self,
+        formula: FormulaSource,
+        *,
+        name: str = "",
+        priority: int = 0,
+        mode: str = "auto",
+        timeout: float | None = None,
+        proof: StrPath | bool | None = None,
+        proof_format: str = "binary",
+        stats: StrPath | None = None,
+        strict: bool = False,
+        seed: int = 0,
+        options: Mapping[str, int] | None = None,
+    ) -> "JobHandle":
+        """Read the formula, and hand it over. Other arguments are those of `solve`.
+
+        Args:
+            priority: from -10 to 10. Each step doubles the job's share of the workers.
+            timeout: seconds of running; the time in the queue doesn't count.
+            proof: True keeps a proof for `save_proof`. With a path, `result` also saves it there.
+        """
+        path = None if isinstance(proof, bool) else proof
+        Settings(proof=path, stats=stats)
+        chosen = {} if options is None else options
+        request = Request(
+            name, priority, mode, timeout, proof is True or path is not None, proof_format, seed, chosen
+        )
+        request = request.checked()
+        for purpose, target in ("proof", path), ("statistics", stats):
+            if target is not None:
+                with closing(OutputFile(target, purpose)) as output:
+                    output.refuse_to_overwrite(formula)
+        loaded = load_formula(formula, strict=strict)
+        self._service.check_room(loaded.literals.size)
+        job = self._service.submit(secrets.token_hex(16), loaded, request)
+        return JobHandle(self, job, path and Path(path).absolute(), stats and Path(stats).absolute())
+
+    def job(self, id: str) -> "JobHandle":
+        return JobHandle(self, self._service.info(id).id)
+
+    def jobs(self) -> list["JobHandle"]:
+        """The oldest first."""
+        return [JobHandle(self, info.id) for info in self.infos()]
+
+    def infos(self) -> list[JobInfo]:
+        """Of all jobs, in one call."""
+        return self._service.infos()
+
+    @property
+    def _service(self) -> Service:
+        if self._open is None:
+            raise ServiceError("the client is closed")
+        return self._open
+
+
+class JobHandle:
+    def __init__(
+        self, client: Client, id: str, proof: StrPath | None = None, stats: StrPath | None = None
+    ) -> None:
+        self.id = id
+        self._client, self._proof, self._stats = client, proof, stats
+        self._answer: Result | None = None
+
+    def __repr__(self) -> str:
+        return f"<treengeling job {self.id}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, JobHandle) and other.id == self.id
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+    def info(self) -> JobInfo:
+        return self._client._service.info(self.id)
+
+    def progress(self) -> float:
+        """The share of the search space that is closed; 1 once there is an answer."""
+        return self.info().progress
+
+    def done(self) -> bool:
+        """Also if it failed or was cancelled."""
+        return self._answer is not None or self.info().has_ended
+
+    def result(self, timeout: float | None = None) -> Result:
+        """Wait for the end. After TimeoutError the job keeps running. Raises JobFailed or JobCancelled."""
+        check_duration("timeout", timeout)
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        while self._answer is None:
+            service, left = self._client._service, max(deadline - time.monotonic(), 0.0)
+            if service.wait(self.id, min(left, WAIT_SECONDS)).has_ended and (
+                result := service.result(self.id)
+            ):
+                if result.model is not None:  # from Ray it is a view of the object store
+                    result = replace(result, model=result.model.copy())
+                self._write_files(result)
+                self._answer = None if result.status is Status.UNKNOWN else result
+                return result
+            if time.monotonic() >= deadline:
+                raise Timeout(f"job {self.id} has not ended after {timeout:g} s")
+        return self._answer
+
+    def save_proof(self, path: StrPath) -> None:
+        """Download the proof of a job that was submitted with one, and is refuted."""
+        with closing(OutputFile(path, "proof")) as output:
+            offset = 0
+            while part := self._client._service.read_proof(self.id, offset):
+                output.write(part)
+                offset += len(part)
+
+    def cancel(self) -> bool:
+        """Stop it, running or not. False if it had ended in another way."""
+        return self._client._service.cancel(self.id)
+
+    def resume(self, timeout: float | None = None) -> None:
+        """Go on with a job that failed, was cancelled or ran out of time, from its last checkpoint."""
+        self._client._service.resume(self.id, timeout)
+
+    def delete(self) -> None:
+        """Remove a job that has ended, with its result, proof and checkpoints."""
+        self._client._service.delete(self.id)
+
+    def _write_files(self, result: Result) -> None:
+        if self._proof is not None and result.status is Status.UNSAT:
+            self.save_proof(self._proof)
+        if self._stats is not None:
+            with closing(OutputFile(self._stats, "statistics")) as output:
+                write_statistics(output, result)
+
+
+def _join_cluster(cleanup: ExitStack, address: str, workers: int | None) -> Service | None:
+    from treengeling.executors.ray_connection import ray_connection
+    from treengeling.service.remote import find_service
+
+    cleanup.enter_context(ray_connection(address, workers or usable_cores()))
+    return cast("Service | None", find_service())
+
+
+def _own_service(cleanup: ExitStack, ray: str | None, workers: int | None, state: StrPath | None) -> Service:
+    folder = state or cleanup.enter_context(tempfile.TemporaryDirectory(prefix="treengeling-"))
+    engine = cleanup.enter_context(
+        started_engine(ray, workers or (usable_cores() if ray == "local" else None))
+    )
+    return cleanup.enter_context(
+        closing(Service(Path(folder).absolute(), engine, Limits(), state is not None))
+    )

@@ -1,0 +1,148 @@
+"""The service as one named, detached Ray actor, and the way to call it. All of this needs a connection."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from functools import partial
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+import ray
+from ray.exceptions import GetTimeoutError, RayActorError, RayError, RayTaskError
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from treengeling.engine import started_engine
+from treengeling.errors import ServiceError, TreengelingError
+from treengeling.executors.ray_connection import cause_of, ray_connection, require_connection
+from treengeling.service.records import Limits
+from treengeling.service.service import Service
+from treengeling.version import __version__
+
+NAME = "service"
+NAMESPACE = "treengeling"
+THREADS = 128  # calls at one time; a client that waits for a job holds one
+RESTART_SECONDS = 120  # that a call waits for the service to come back
+CALL_SECONDS = 900
+OPENING_TRIES = 10
+
+
+class ServiceActor:
+    """Ray restarts it after a crash, on the machine that has the state folder. Its workers die with it."""
+
+    def __init__(self, state: str, workers: int | None, limits: Limits, patience: float | None) -> None:
+        self._cleanup = ExitStack()
+        engine = self._cleanup.enter_context(started_engine("auto", workers, patience=patience))
+        self._open = partial(Service, Path(state), engine, limits, durable=True)
+        self._service: Service | None = None
+        self._lock = Lock()
+        self._is_stopping = False
+        for _ in range(OPENING_TRIES):  # its predecessor may still hold the folder
+            with suppress(TreengelingError):  # the first call tries again, and has somebody to tell
+                self._opened()
+                return
+            time.sleep(0.3)
+
+    def call(self, method: str, arguments: tuple[Any, ...]) -> Any:
+        return getattr(self._opened(), method)(*arguments)
+
+    def stop(self) -> None:
+        with self._lock:
+            self._is_stopping = True
+        self._cleanup.close()
+
+    def _opened(self) -> Service:
+        with self._lock:
+            if self._is_stopping:
+                raise ServiceError("the service is stopping")
+            self._service = self._service or self._cleanup.enter_context(closing(self._open()))
+            return self._service
+
+
+class RemoteService:
+    """Has the methods of `Service`. A call is repeated across a restart, which does no job twice."""
+
+    def __init__(self, actor: Any) -> None:
+        self._actor = actor
+
+    def __getattr__(self, method: str) -> Callable[..., Any]:
+        return partial(self._call, method)
+
+    @ray_connection(None)  # another thread may close the client meanwhile
+    def _call(self, method: str, *arguments: Any) -> Any:
+        deadline = time.monotonic() + RESTART_SECONDS
+        while True:
+            require_connection()
+            try:
+                seconds = CALL_SECONDS if method in ("submit", "cancel") else RESTART_SECONDS
+                return ray.get(self._actor.call.remote(method, arguments), timeout=seconds)
+            except RayTaskError as error:
+                if isinstance(error.cause, TreengelingError):
+                    raise error.cause from None
+                raise ServiceError(f"the service failed: {cause_of(error)}") from error
+            except GetTimeoutError:
+                raise ServiceError(f"the service gave no answer for {seconds} s") from None
+            except RayError as error:
+                actor = _find_actor() if isinstance(error, RayActorError) else self._actor
+                if actor is None or time.monotonic() > deadline:
+                    raise ServiceError(f"the service has stopped: {cause_of(error)}") from error
+                self._actor = actor
+                time.sleep(0.3)
+
+
+def find_service() -> RemoteService | None:
+    if (actor := _find_actor()) is None:
+        return None
+    service = RemoteService(actor)
+    if (version := service.version()) != __version__:
+        raise ServiceError(f"the service runs treengeling {version}, and this is {__version__}")
+    return service
+
+
+def start_service(state: Path, workers: int | None, limits: Limits, patience: float | None) -> None:
+    """On the caller's machine, or on the head for a caller that came through `ray://`."""
+    if _find_actor() is not None:
+        raise ServiceError("the cluster has a service already; `treengeling serve --stop` ends it")
+    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
+    actor_class: Any = ray.remote(ServiceActor).options(
+        name=NAME,
+        namespace=NAMESPACE,
+        lifetime="detached",
+        num_cpus=0,
+        max_restarts=-1,
+        max_concurrency=THREADS,
+        scheduling_strategy=here,
+        enable_task_events=False,
+    )
+    actor = actor_class.remote(str(state), workers, limits, patience)
+    try:
+        RemoteService(actor).version()
+    except BaseException:
+        _kill(actor)
+        raise
+
+
+def stop_service() -> None:
+    """Its jobs write checkpoints first. One that doesn't answer is ended all the same."""
+    if (actor := _find_actor()) is None:
+        raise ServiceError("the cluster has no service")
+    try:
+        ray.wait([actor.stop.remote()], timeout=RESTART_SECONDS)
+    finally:
+        _kill(actor)
+    deadline = time.monotonic() + RESTART_SECONDS
+    while _find_actor() is not None and time.monotonic() < deadline:
+        time.sleep(0.1)
+
+
+def _kill(actor: Any) -> None:
+    require_connection()
+    ray.kill(actor)
+
+
+def _find_actor() -> Any:
+    require_connection()
+    try:
+        return ray.get_actor(NAME, namespace=NAMESPACE)
+    except ValueError:
+        return None

@@ -1,0 +1,128 @@
+"""The job table, in SQLite. Its `user_version` is the format version of the whole state folder."""
+
+import json
+import sqlite3
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from treengeling.errors import CheckpointError, OutputError, ServiceError, UnknownJob
+from treengeling.formats.formula import Formula
+from treengeling.service.records import QUEUED, RUNNING, JobInfo, Request
+
+VERSION = 1
+SCHEMA = f"""
+BEGIN;
+CREATE TABLE jobs (
+    number INTEGER PRIMARY KEY,
+    id TEXT NOT NULL UNIQUE,
+    token TEXT NOT NULL UNIQUE,  -- the client's, so that a call which it repeats makes no second job
+    name TEXT NOT NULL,
+    state TEXT NOT NULL,
+    priority INTEGER NOT NULL,
+    status TEXT NOT NULL DEFAULT 'UNKNOWN',
+    progress REAL NOT NULL DEFAULT 0,
+    seconds REAL NOT NULL DEFAULT 0,
+    submitted REAL NOT NULL,
+    variables INTEGER NOT NULL,
+    clauses INTEGER NOT NULL,
+    literals INTEGER NOT NULL,
+    has_proof INTEGER NOT NULL DEFAULT 0,
+    error TEXT,
+    starts INTEGER NOT NULL DEFAULT 0,  -- since its last checkpoint
+    request TEXT NOT NULL,  -- JSON
+    stats TEXT,  -- JSON
+    model BLOB
+);
+CREATE INDEX by_state ON jobs (state, priority DESC, number);
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+INFO = "id, name, state, priority, status, progress, seconds, submitted, variables, clauses, has_proof, error"
+
+
+class JobTable:
+    """The caller keeps threads apart."""
+
+    def __init__(self, path: Path, durable: bool) -> None:
+        self._path = path
+        self._is_closed = False
+        try:
+            self._database = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+            (version,) = self._database.execute("PRAGMA user_version").fetchone()
+            if not durable:
+                self._database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
+            if not version:
+                self._database.executescript(SCHEMA)
+        except sqlite3.Error as error:
+            raise CheckpointError(f"can't open the job table {path}: {error}") from error
+        if version > VERSION:
+            self.close()
+            raise CheckpointError(
+                f"{path} has format version {version}; it needs a later release of treengeling"
+            )
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._database.close()
+
+    def add(self, job: str, token: str, request: Request, formula: Formula) -> None:
+        self._run(
+            "INSERT INTO jobs"
+            " (id, token, name, state, priority, submitted, variables, clauses, literals, request)"
+            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            *(job, token, request.name, QUEUED, request.priority, time.time()),
+            *(formula.variables, formula.clauses, formula.literals.size, json.dumps(asdict(request))),
+        )
+
+    def update(self, job: str, **values: Any) -> None:
+        columns = ", ".join(f"{column} = ?" for column in values)
+        self._run(f"UPDATE jobs SET {columns} WHERE id = ?", *values.values(), job)
+
+    def remove(self, job: str) -> None:
+        self._run("DELETE FROM jobs WHERE id = ?", job)
+
+    def get(self, job: str, columns: str) -> tuple[Any, ...]:
+        is_id = isinstance(job, str) and job.isascii()
+        if not (rows := is_id and self._run(f"SELECT {columns} FROM jobs WHERE id = ?", job)):
+            raise UnknownJob(f"there is no job {job!r}")
+        return rows[0]
+
+    def request(self, job: str) -> Request:
+        return Request(**json.loads(self.get(job, "request")[0]))
+
+    def info(self, job: str) -> JobInfo:
+        return _info(self.get(job, INFO))
+
+    def infos(self) -> list[JobInfo]:
+        return list(map(_info, self._run(f"SELECT {INFO} FROM jobs ORDER BY number")))
+
+    def with_token(self, token: str) -> str | None:
+        return next((job for (job,) in self._run("SELECT id FROM jobs WHERE token = ?", token)), None)
+
+    def unfinished(self) -> int:
+        return int(self._run("SELECT count(*) FROM jobs WHERE state IN (?, ?)", QUEUED, RUNNING)[0][0])
+
+    def next_queued(self, most_literals: float) -> tuple[str, int, int] | None:
+        """Its id, literals and starts."""
+        query = "SELECT id, literals, starts FROM jobs WHERE state = ? AND literals <= ?"
+        rows = self._run(f"{query} ORDER BY priority DESC, number LIMIT 1", QUEUED, most_literals)
+        return rows[0] if rows else None
+
+    def requeue_running(self) -> None:
+        self._run("UPDATE jobs SET state = ? WHERE state = ?", QUEUED, RUNNING)
+
+    def _run(self, statement: str, *values: Any) -> list[tuple[Any, ...]]:
+        if self._is_closed:
+            raise ServiceError("the service has stopped")
+        try:
+            return self._database.execute(statement, values).fetchall()
+        except sqlite3.Error as error:
+            raise OutputError(f"can't use the job table {self._path}: {error}") from error
+
+
+def _info(row: tuple[Any, ...]) -> JobInfo:
+    values = dict(zip(INFO.split(", "), row, strict=True))
+    values["has_proof"] = bool(values["has_proof"])
+    return JobInfo(**values)

@@ -17,12 +17,16 @@ def progressions(numbers: int, length: int) -> list[range]:
     ]
 
 
+def colouring_clauses(numbers: int, red: int, blue: int) -> list[list[int]]:
+    clauses = [[-number for number in progression] for progression in progressions(numbers, red)]
+    return clauses + [list(progression) for progression in progressions(numbers, blue)]
+
+
 def main() -> None:
     if len(sys.argv) != 4 or not all(word.isdigit() for word in sys.argv[1:]):
         sys.exit(__doc__)
     numbers, red, blue = map(int, sys.argv[1:])
-    clauses = [[-number for number in progression] for progression in progressions(numbers, red)]
-    clauses += [list(progression) for progression in progressions(numbers, blue)]
+    clauses = colouring_clauses(numbers, red, blue)
     print("p cnf", numbers, len(clauses))
     for clause in clauses:
         print(*clause, 0)

@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
+from tests.incremental.dialogue import Dialogue
 from tests.random_cases import random_formula, random_options
 from tests.support import is_satisfiable, load_node, satisfies
 from treengeling import Status
@@ -149,6 +150,18 @@ class Assumptions(RuleBasedStateMachine):
             assert not is_satisfiable(self.clauses + [[unit] for unit in core])
 
 
+class Incremental(RuleBasedStateMachine):
+    """The calls of `Solver`. Hypothesis chooses which, and a seed their arguments."""
+
+    @initialize(seed=seeds)
+    def start(self, seed):
+        self.dialogue = Dialogue(seed)
+
+    @rule(call=st.sampled_from(Dialogue.CALLS), seed=seeds)
+    def call(self, call, seed):
+        call(self.dialogue, random.Random(seed))
+
+
 QUICK = settings(
     max_examples=int(os.environ.get("TREENGELING_SEQUENCES", "100")),
     stateful_step_count=25,
@@ -159,4 +172,5 @@ QUICK = settings(
 )
 TestTree = Tree.TestCase
 TestAssumptions = Assumptions.TestCase
-TestTree.settings = TestAssumptions.settings = QUICK
+TestIncremental = Incremental.TestCase
+TestTree.settings = TestIncremental.settings = TestAssumptions.settings = QUICK

@@ -4,6 +4,7 @@ import logging
 from typing import TYPE_CHECKING
 
 from treengeling.api import solve
+from treengeling.cubes.cubing import cube
 from treengeling.errors import (
     CheckpointError,
     CheckpointWarning,
@@ -20,7 +21,9 @@ from treengeling.errors import (
     TreengelingError,
     UnknownJob,
 )
+from treengeling.incremental.solver import Solver
 from treengeling.messages import Status
+from treengeling.progress import Progress
 from treengeling.result import Result, Statistics
 from treengeling.version import __version__
 
@@ -52,14 +55,17 @@ __all__ = [
     "JobInfo",
     "OptionError",
     "OutputError",
+    "Progress",
     "ProofError",
     "Result",
     "ServiceError",
+    "Solver",
     "Statistics",
     "Status",
     "TreengelingError",
     "UnknownJob",
     "__version__",
+    "cube",
     "solve",
 ]
 

@@ -23,7 +23,7 @@ from treengeling.lookahead.search.explore cimport Probe, explore, explore_to_bra
 from treengeling.lookahead.search.explorer cimport WORK_PER_STEP, Explorer, Level
 from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, to_signed, variable_of
-from treengeling.nodes.base.memory cimport Pool, Task, drain, run_guarded
+from treengeling.nodes.base.memory cimport Task, drain, run_guarded
 from treengeling.nodes.base.random cimport random_word, seed_random
 from treengeling.nodes.base.vectors cimport Bytes, Words, no_words, push, release_bytes, release_words
 from treengeling.nodes.compact cimport compact
@@ -35,35 +35,16 @@ from treengeling.nodes.search.cdcl cimport search
 from treengeling.nodes.search.local cimport shape_of, start_walking, walk_to_model
 from treengeling.nodes.search.lucky cimport try_trivial_assignments
 from treengeling.nodes.simplify.schedule cimport (
-    BEFORE_SEARCH, FULL_STRENGTH, Strength, inprocessor_name, simplify,
+    BEFORE_SEARCH, FULL_STRENGTH, inprocessor_name, simplify,
 )
 from treengeling.nodes.solver cimport FROZEN, SATISFIABLE, Solver, leave_unsplit
 from treengeling.nodes.state.externals cimport to_external
-from treengeling.nodes.state.sharing cimport Channel
 from treengeling.nodes.walk.uniform cimport Shape
 from treengeling.nodes.walk.walker cimport Walker
 
 import numpy as np
 
 ASSERTIONS = bool(CHECKED)
-
-
-cdef struct Call:
-    Solver* solver
-    Explorer* explorer
-    const Solver* source
-    const int32_t* numbers
-    const int8_t* values
-    const uint32_t* glues
-    size_t count
-    size_t cube_size
-    uint64_t conflicts
-    uint64_t steps
-    uint64_t seed
-    Strength strength
-    Literal literal
-    void* output
-    int result
 
 
 cdef void load_task(Call* call) noexcept nogil:
@@ -198,18 +179,17 @@ cdef void second_branch_task(Call* call) noexcept nogil:
 
 
 cdef class StopFlag:
-    cdef int flag
-
     def set(self):
         store_flag(&self.flag, True)
+
+    def clear(self):
+        store_flag(&self.flag, False)
 
     def is_set(self):
         return bool(load_flag(&self.flag))
 
 
 cdef class ClauseChannel:
-    cdef Channel channel
-
     def __cinit__(self):
         self.channel.lock = PyThread_allocate_lock()
         if not self.channel.lock:
@@ -222,10 +202,6 @@ cdef class ClauseChannel:
 
 cdef class Pooled:
     """Owns the memory that its tasks allocate."""
-
-    cdef Pool pool
-    cdef StopFlag stop
-    cdef bint lost
 
     def __cinit__(self, StopFlag stop not None, size_t memory_limit=0):
         self.stop = stop
@@ -257,10 +233,6 @@ cdef class Pooled:
 
 
 cdef class Node(Pooled):
-    cdef Solver solver
-    cdef Walker walker
-    cdef ClauseChannel channel
-
     cdef void prepare(self, Call* call) noexcept:
         call.solver = &self.solver
         self.solver.stop = &self.stop.flag

@@ -1,9 +1,10 @@
 """The solving function."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from treengeling.formats.load import FormulaSource
 from treengeling.job import Job
+from treengeling.progress import Progress
 from treengeling.result import Result
 from treengeling.settings import Settings, StrPath
 
@@ -23,6 +24,10 @@ def solve(
     options: Mapping[str, int] | None = None,
     checkpoint: StrPath | None = None,
     checkpoint_every: float | None = None,
+    report: StrPath | None = None,
+    cubes: Iterable[Iterable[int]] | None = None,
+    split_on: Iterable[int] | None = None,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Decide a formula. A model has been checked against the input clauses before it is returned.
 
@@ -40,6 +45,10 @@ def solve(
         options: solver options by name, as `treengeling options` lists them.
         checkpoint: a folder in which progress is saved. The same call resumes from it.
         checkpoint_every: seconds between checkpoints; by default 60, or more where they are slow to write.
+        report: where to write a picture of the run, as one HTML page.
+        cubes: search only these cases. Unless they cover the whole space, refuting them gives UNKNOWN.
+        split_on: the variables on which the top of the tree splits, in this order.
+        progress: called a few times a second, in this thread. What it raises ends the run, and propagates.
 
     Raises:
         TreengelingError: for bad input, a bad option, an unwritable file, an unfit checkpoint, or a
@@ -60,5 +69,6 @@ def solve(
         chosen,
         checkpoint,
         checkpoint_every,
+        report,
     )
-    return Job(formula, settings).run()
+    return Job(formula, settings, cubes=cubes, split_on=split_on, watch=progress).run()

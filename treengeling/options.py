@@ -43,6 +43,7 @@ TREE_OPTIONS = (
     Option("share_size", 30, 0, MANY, "longest clause that the portfolio shares"),
     Option("portfolio_steps", 5_000_000, 1, MANY, "steps in a slice of the portfolio or of local search"),
     Option("lookahead_steps", 5_000_000, 1, MANY, "steps in a slice of look-ahead search"),
+    Option("solo_conflicts", 20_000, 0, MANY, "conflicts of an incremental call before workers join it"),
     switch("check", False, "check every lemma as it is derived, and stop at a wrong one"),
 )
 
@@ -160,3 +161,5 @@ OPTIONS = {option.name: option for option in (*TREE_OPTIONS, *CORE_OPTIONS)}
 UNTRACED = ("gauss", "cardinality", "eliminate_covers", "prune")
 # Off together with `prune`, which needs every learned clause to follow from the irredundant ones.
 EXCLUDED_BY_PRUNING = ("block", "eliminate_blocked", "cover", "add_blocked", "on_the_fly")
+# Refused by the incremental solver. A later clause could undo what they rest on, and it writes no proof.
+NOT_INCREMENTAL = ("block", "eliminate_blocked", "cover", "add_blocked", "prune", "check")

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from treengeling.messages import Status
 
+SHOWN_LITERALS = 8
+
 
 @dataclass(frozen=True)
 class Statistics:
@@ -30,6 +32,7 @@ class Statistics:
     checkpoint_seconds: float = 0.0  # spent on writing checkpoints, beside the search
     lost_workers: int = 0  # that died while they ran its slices
     rebuilt_nodes: int = 0
+    cubes_cover: bool | None = None  # the whole space; None without cubes
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -45,3 +48,18 @@ class Result:
     status: Status
     model: NDArray[np.int32] | None  # signed literals, variable v at index v - 1
     stats: Statistics
+
+    def __repr__(self) -> str:
+        stats = self.stats
+        text = (
+            f"{self.status.name} in {stats.seconds:.2f} s, {stats.splits} splits, {stats.conflicts} conflicts"
+        )
+        if self.status is Status.UNKNOWN:
+            text += f", {stats.progress:.2%} closed"
+        if self.model is not None:
+            shown = [
+                *map(str, self.model[:SHOWN_LITERALS].tolist()),
+                *["..."] * (self.model.size > SHOWN_LITERALS),
+            ]
+            text += f", model [{', '.join(shown)}] of {self.model.size} variables"
+        return f"<Result {text}>"

@@ -35,6 +35,17 @@ class Root:
         self.shape = Shape()
         self.node = Node.load(self._clauses(), settings.core_options(), settings.seed, proof.enabled, stop)
 
+    def freeze(self, variables: NDArray[np.int32]) -> None:
+        """In the input's numbers, before it is simplified."""
+        if variables.size and not (self._stop.is_set() or self.node.refuted):
+            for index in np.flatnonzero(np.isin(self.node.names(), variables)).tolist():
+                self.node.freeze(index + 1)
+
+    def fixed_literals(self) -> set[int]:
+        """Once it is cloned. Only they make reconstruction steps of one literal."""
+        steps = np.concatenate([[0], self.node.reconstruction_steps()])
+        return set(steps[1:-1][(steps[:-2] == 0) & (steps[2:] == 0)].tolist())
+
     def simplify(self) -> Status:
         if self._stop.is_set():
             return Status.UNKNOWN

@@ -23,12 +23,15 @@ from treengeling.messages import (
     Setup,
     SliceEnded,
 )
+from treengeling.progress import Progress
 from treengeling.proof import TreeProof
+from treengeling.report.journal import Journal
 from treengeling.scheduler import Crew, Policy, RootSimplified, Scheduler
 
 log = logging.getLogger("treengeling")
 
 REPORT_SECONDS = 2.0
+RATE_SECONDS = 1.0  # of search, before its speed is trusted
 
 
 class Search:
@@ -44,9 +47,10 @@ class Search:
         proof: TreeProof,
         priority: int,
         began: float,
+        journal: Journal | None = None,
     ) -> None:
         self._policy, self._start, self._plan, self._proof = policy, start, plan, proof
-        self._began = began
+        self._began, self._journal = began, journal
         self._next_report = time.monotonic() + REPORT_SECONDS
         self._planned = 0
         self._awaited: set[int] = set()  # workers that run its slices
@@ -64,9 +68,19 @@ class Search:
         self._crew = crew
         self.scheduler = Scheduler(self._policy, crew, self._start)
         self.tally, self.workers, self.is_whole = self.scheduler.tally, crew.size, True
+        self._first_steps = self.scheduler.steps
         self._carry_out(self.scheduler.handle())
         self._reinforce()
         return self.scheduler
+
+    def progress(self) -> Progress:
+        scheduler, tally, steps = self.scheduler, self.tally, self.scheduler.steps - self._first_steps
+        remaining, workers = scheduler.remaining_steps(), len(self._awaited)
+        is_known = workers and steps and self.busy_seconds > RATE_SECONDS
+        left = remaining * self.busy_seconds / steps / workers if is_known and remaining is not None else None
+        nodes = scheduler.open_nodes, tally.closed_nodes
+        seconds = time.monotonic() - self._began
+        return Progress(seconds, tally.progress, left, scheduler.leader, *nodes, workers, self._crew.size)
 
     def expect(self, batch: Batch) -> None:
         if batch.occupies:
@@ -75,6 +89,8 @@ class Search:
     def take(self, event: ExecutorEvent) -> None:
         self._account(event)
         if self.ended.is_set():
+            if isinstance(event, Reply):
+                self._record_slices(event)
             self.stop()
         elif isinstance(event, Reply) and event.error is not None:
             self.fail(event.error)
@@ -115,7 +131,10 @@ class Search:
                 for result in event.events:
                     if isinstance(result, SliceEnded):
                         self._proof.append(result.proof)
+                self._record_slices(event)
                 self._carry_out(self.scheduler.handle(*event.events))
+                if self._journal:
+                    self._journal.record_progress(time.monotonic() - self._began, self.tally.progress)
             case HostLost():
                 self._carry_out(self.scheduler.handle(event))
             case HostJoined():
@@ -123,6 +142,16 @@ class Search:
         if time.monotonic() > self._next_report:
             self._next_report = time.monotonic() + REPORT_SECONDS
             self._report(self.scheduler.describe())
+
+    def _record_slices(self, reply: Reply) -> None:
+        """Those of a batch ran one after another, and the last has just ended."""
+        if self._journal is None:
+            return
+        end = time.monotonic() - self._began
+        for result in reversed(reply.events):
+            if isinstance(result, SliceEnded):
+                self._journal.record_slice(max(end, 0.0), *self.scheduler.place_of(result.node), result)
+                end -= result.seconds
 
     def _carry_out(self, commands: list[Command]) -> None:
         for command in commands:
@@ -133,6 +162,8 @@ class Search:
                         self._report("the first split")
                 case JoinBranches():
                     self._proof.join_branches(command)
+                    if self._journal:
+                        self._journal.record_join(command.tree, command.cube)
                 case Forget():
                     self._proof.append(command.deletions)
                 case Explain():

@@ -32,6 +32,7 @@ class Settings:
     options: Mapping[str, int] = field(default_factory=dict)  # those that the user gave
     checkpoint: StrPath | None = None
     checkpoint_every: float | None = None
+    report: StrPath | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None:
@@ -46,8 +47,8 @@ class Settings:
             raise OptionError("checkpoint_every needs a checkpoint folder")
         if self.ray is not None and not (isinstance(self.ray, str) and self.ray):
             raise OptionError(f"ray must be 'local', 'auto' or an address, not {self.ray!r}")
-        for name, path in (("proof", self.proof), ("stats", self.stats), ("checkpoint", self.checkpoint)):
-            if path is not None and not isinstance(path, str | os.PathLike):
+        for name in "proof", "stats", "checkpoint", "report":
+            if (path := getattr(self, name)) is not None and not isinstance(path, str | os.PathLike):
                 raise OptionError(f"{name} must be a path, not {path!r}")
 
     @cached_property

@@ -10,10 +10,10 @@ from treengeling.nodes.state.trail cimport DECIDED, Assignment, assignment_of, l
 
 
 cdef Literal pending_assumption(const Solver* solver) noexcept nogil:
-    """The first assumption that is not true, or NO_LITERAL."""
+    """The first assumption that is not true, or NO_LITERAL. Each level has settled one at least."""
     cdef Literal external
     if solver.trail.level <= solver.assumptions.size:
-        for external in solver.assumptions.data[:solver.assumptions.size]:
+        for external in solver.assumptions.data[solver.trail.level:solver.assumptions.size]:
             if external_value(solver, external) <= 0:
                 return external
     return NO_LITERAL

@@ -134,6 +134,7 @@ def test_names_and_ids_are_only_ever_text(tmp_path):
         "jobs.sqlite",
         "jobs",
         "proof",
+        "report.html.gz",
     } | {info.id for info in infos}
     assert [row.isprintable() for row in _table(infos).split("\n")] == [True] * 5
 

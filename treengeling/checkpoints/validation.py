@@ -1,7 +1,10 @@
 """What the checksum can't vouch for. The core indexes memory by these numbers, and a gap in a tree would
 pass for a refuted branch."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,6 +19,7 @@ def validate(checkpoint: Checkpoint) -> None:
     """Raises ValueError, or what a value of the wrong type causes."""
     root, search, mark = checkpoint.root, checkpoint.search, checkpoint.proof
     _require(mark is None or (type(mark.size) is int and mark.size >= 0), "the size of the proof")
+    _validate_amounts([checkpoint.seconds, *checkpoint.counts.values(), *astuple(search.tally)])
     if checkpoint.status is not Status.UNKNOWN:
         return
     if root is None:
@@ -28,10 +32,19 @@ def validate(checkpoint: Checkpoint) -> None:
         _require(lore.glues.dtype == np.int32 and lore.glues.size == clauses, "the glues")
     for tree in search.trees.values():
         _validate_tree(tree, len(root.names))
+    for notes in search.notes.values():
+        strata = notes.get("strata", [])
+        _require(all(len(stratum) == 3 for stratum in strata), "a stratum")
+        _validate_amounts([*chain(*strata), *(value for name, value in notes.items() if name != "strata")])
+
+
+def _validate_amounts(amounts: Iterable[float], most: float = math.inf) -> None:
+    _require(all(0 <= amount <= most for amount in amounts), "a count")
 
 
 def _validate_root(root: SavedRoot, variables: int) -> None:
     names = root.names
+    _require(type(root.rounds) is int and type(root.uniform) is type(root.one_length) is bool, "the root")
     _require(names.dtype == np.int32 and names.size > 0, "the names")
     _require(names[0] > 0 and names[-1] <= variables and bool(np.all(names[1:] > names[:-1])), "the names")
     _validate_clauses(root.clauses, len(names))
@@ -49,6 +62,10 @@ def _validate_tree(tree: SavedTree, variables: int) -> None:
         _validate_literals([*cube, *decisions], variables)
         _require(len({*map(abs, cube), *map(abs, decisions)}) == len(cube) + len(decisions), "a cube")
         _validate_literals(path.trail if path else (), variables)
+        if path is not None:
+            _validate_amounts([path.share, *(share for _, _, share in path.levels)], 1)
+            _validate_amounts([size for size, _, _ in path.levels], len(path.trail))
+    _validate_amounts([tree.progress], 1)
     for cube in tree.closed:
         _validate_literals(cube, variables)
     leaves = [*(cube for cube, _ in tree.open), *tree.closed]

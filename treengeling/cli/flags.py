@@ -21,15 +21,8 @@ def solver_flags(function: Function) -> Function:
         click.option(
             "--proof-format", type=click.Choice(PROOF_FORMATS), default="binary", help="Default: binary."
         ),
-        click.option(
-            "--set",
-            "options",
-            multiple=True,
-            callback=_options,
-            metavar="NAME=VALUE",
-            help="Set a solver option.",
-        ),
-        click.option("--strict", is_flag=True, help="Refuse the tolerated DIMACS forms."),
+        set_flag,
+        strict_flag,
         click.option("-s", "--seed", type=int, default=0, metavar="SEED", help="Default: 0."),
     )
     for flag in reversed(flags):
@@ -47,3 +40,19 @@ def _parse_assignment(assignment: str) -> tuple[str, int]:
         return name.replace("-", "_"), int(SWITCH_WORDS.get(value.lower(), value))
     except ValueError:
         raise click.UsageError(f"--set takes NAME=INTEGER, not {assignment!r}") from None
+
+
+def _variables(context: click.Context, flag: click.Parameter, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise click.UsageError(f"--split-on takes variables with commas between them, not {text!r}") from None
+
+
+set_flag = click.option(
+    "--set", "options", multiple=True, callback=_options, metavar="NAME=VALUE", help="Set a solver option."
+)
+strict_flag = click.option("--strict", is_flag=True, help="Refuse the tolerated DIMACS forms.")
+split_flag = click.option(
+    "--split-on", callback=_variables, metavar="V,V,...", help="Split on these variables, in this order."
+)

@@ -16,9 +16,9 @@ from treengeling.cli.flags import HELP, solver_flags
 from treengeling.cli.output import print_answer
 from treengeling.errors import ServiceError
 from treengeling.executors.ray_connection import ray_connection
-from treengeling.job import write_statistics
 from treengeling.messages import Status
 from treengeling.output_file import OutputFile
+from treengeling.run_files import write_statistics
 from treengeling.service.client import Client
 from treengeling.service.records import MAX_NAME, JobInfo
 
@@ -39,6 +39,7 @@ cluster_flag = click.option(
     help="auto, HOST:PORT or ray://HOST:PORT.",
 )
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+report_flag = click.option("--report", metavar="FILE.html", help="Download a picture of its latest run.")
 job_argument = click.argument("job", metavar="ID")
 
 
@@ -81,11 +82,14 @@ def jobs_command(ray: str, as_json: bool) -> None:
 
 @click.command(context_settings=HELP)
 @job_argument
+@report_flag
 @cluster_flag
 @json_flag
-def status_command(job: str, ray: str, as_json: bool) -> None:
+def status_command(job: str, report: str | None, ray: str, as_json: bool) -> None:
     """Show how far a job is."""
     with _client(ray) as client:
+        if report is not None:
+            client.job(job).save_report(report)
         _print_info(client.job(job).info(), as_json)
 
 
@@ -95,6 +99,7 @@ def status_command(job: str, ray: str, as_json: bool) -> None:
 @click.option("--stats", metavar="FILE", help="Write the final statistics as JSON.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="Then say s UNKNOWN; the job keeps running.")
 @click.option("-n", "--no-model", is_flag=True, help="No v lines.")
+@report_flag
 @cluster_flag
 @json_flag
 def result_command(
@@ -103,6 +108,7 @@ def result_command(
     stats: str | None,
     timeout: float | None,
     no_model: bool,
+    report: str | None,
     ray: str,
     as_json: bool,
 ) -> int:
@@ -112,10 +118,14 @@ def result_command(
         try:
             result = handle.result(timeout)
         except TimeoutError as error:
+            if report is not None:
+                handle.save_report(report)
             print(json.dumps(asdict(handle.info())) if as_json else f"c {error}\ns UNKNOWN")
             return Status.UNKNOWN
         if proof is not None and result.status is Status.UNSAT:
             handle.save_proof(proof)
+        if report is not None:
+            handle.save_report(report)
         info = handle.info()
     if stats is not None:
         with closing(OutputFile(stats, "statistics")) as output:

@@ -12,7 +12,7 @@ import click
 from treengeling.errors import CheckpointWarning, FormulaWarning, OptionError, TreengelingError
 
 # Each command's module, which is imported only when it is called.
-COMMANDS = {"check": "check", "options": "options", "serve": "serve"}
+COMMANDS = {"check": "check", "cube": "cube", "options": "options", "serve": "serve"}
 COMMANDS |= dict.fromkeys(("submit", "jobs", "status", "result", "cancel", "resume", "delete"), "jobs")
 WARNINGS = FormulaWarning, CheckpointWarning
 ERROR = 1

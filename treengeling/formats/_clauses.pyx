@@ -40,16 +40,32 @@ def collect_clauses(object clauses, object poll) -> Formula:
 
 
 cdef class Collector:
-    cdef bytearray storage
-    cdef Py_ssize_t size
-    cdef Py_ssize_t clauses
-    cdef int32_t highest
+    cdef readonly bytearray storage
+    cdef readonly Py_ssize_t size
+    cdef readonly Py_ssize_t clauses
+    cdef readonly int32_t highest
     cdef object poll
     cdef double next_poll
 
-    def __cinit__(self, object poll):
+    def __cinit__(self, object poll=None):
         self.storage = bytearray()
         self.poll = poll
+
+    def add(self, object clause):
+        cdef Py_ssize_t size = self.size
+        cdef int32_t highest = self.highest
+        try:
+            self.add_clause(clause)
+        except BaseException:
+            self.size, self.highest = size, highest
+            PyByteArray_Resize(self.storage, size * sizeof(int32_t))
+            raise
+
+    def extend(self, object formula):
+        self.storage.extend(formula.literals.view(np.uint8).data)
+        self.size += formula.literals.size
+        self.clauses += formula.clauses
+        self.highest = max(self.highest, formula.variables)
 
     cdef int add_clause(self, object clause) except -1:
         cdef object item
@@ -90,7 +106,7 @@ cdef class Collector:
         PyByteArray_Resize(self.storage, (self.size + 1) * sizeof(int32_t))
         (<int32_t*> PyByteArray_AS_STRING(self.storage))[self.size] = literal
         self.size += 1
-        if self.size % LITERALS_PER_POLL == 0:
+        if self.size % LITERALS_PER_POLL == 0 and self.poll is not None:
             self.poll()
         return 0
 

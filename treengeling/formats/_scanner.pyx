@@ -59,6 +59,8 @@ cdef class Scanner:
     """Raises `Fault` at the first item that is not DIMACS."""
 
     cdef readonly object header
+    cdef readonly object cube_start  # in iCNF, the numbers before the first cube
+    cdef int64_t items_due  # the clauses and cubes that must have ended when the latest cube has
     cdef list header_words
     cdef bytearray storage
     cdef bytes held_back
@@ -96,6 +98,7 @@ cdef class Scanner:
     def finish(self) -> bytearray:
         """End the input and give the literals as native int32. The last clause may lack its 0."""
         self.feed(b"\n")
+        self.check_cube()
         self.resize_storage(self.output.size)
         return self.storage
 
@@ -154,6 +157,8 @@ cdef class Scanner:
                         self.output.line)
         elif is_integer(word):
             self.take_integer(word)
+        elif opens_line and word == b"a" and self.header is not None and self.header.is_icnf:
+            self.begin_cube()
         elif opens_line and word == b"%":
             self.section = TRAILER
         elif opens_line and (word == b"p" or word == b"P"):
@@ -169,6 +174,21 @@ cdef class Scanner:
         if literal == 0 and word.startswith(b"-"):
             raise Fault(f"{quote(word)} is no literal; variables start at 1", self.output.line)
         append(&self.output, abs(literal), literal < 0)
+        return 0
+
+    cdef int begin_cube(self) except -1:
+        self.check_cube()
+        if self.cube_start is None:
+            self.cube_start = self.output.size
+        self.items_due = self.output.tally.clauses + 1
+        return 0
+
+    cdef int check_cube(self) except -1:
+        """A line without its 0 is the better cause, and is given later."""
+        cdef int64_t surplus = self.output.tally.clauses - self.items_due
+        if self.items_due and surplus and not self.output.tally.first_open_line:
+            cause = "a clause follows a cube" if surplus > 0 else "a cube has no 0"
+            raise Fault(f"{cause}, before this line", self.output.line)
         return 0
 
     cdef int begin_header(self) except -1:

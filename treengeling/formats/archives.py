@@ -12,6 +12,9 @@ from typing import Protocol
 from treengeling.formats.chunks import CHUNK_BYTES, Chunks
 from treengeling.formats.faults import Fault
 
+FREE_BYTES = 128 << 20
+MAX_EXPANSION = 400  # formulas reach some 100, and gzip 1,000 on one repeated line
+
 
 class Decompressor(Protocol):
     """For one stream; the interface of `bz2` and `lzma`."""
@@ -61,6 +64,25 @@ def unpack(codec: Codec, chunks: Chunks) -> Chunks:
             yield output
     if stream:
         raise Fault(f"the {codec.name} archive is cut off")
+
+
+class ExpansionLimit:
+    """Holds the output of all layers together against the bytes that were read from the file."""
+
+    def __init__(self) -> None:
+        self._allowance = FREE_BYTES
+
+    def packed(self, chunks: Chunks) -> Chunks:
+        for chunk in chunks:
+            self._allowance += MAX_EXPANSION * len(chunk)
+            yield chunk
+
+    def unpacked(self, chunks: Chunks) -> Chunks:
+        for chunk in chunks:
+            self._allowance -= len(chunk)
+            if self._allowance < 0:
+                raise Fault(f"the archive expands to over {MAX_EXPANSION} times its size; unpack it first")
+            yield chunk
 
 
 class GzipStream:

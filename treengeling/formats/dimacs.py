@@ -4,13 +4,14 @@ from collections import deque
 from itertools import islice
 
 from treengeling.formats._scanner import Scanner
-from treengeling.formats.archives import codec_of, unpack
+from treengeling.formats.archives import ExpansionLimit, codec_of, unpack
 from treengeling.formats.chunks import Chunks, Poll, peek, polled
 from treengeling.formats.counts import reconcile
 from treengeling.formats.faults import Fault
 from treengeling.formats.files import Readable, read_chunks
 from treengeling.formats.foreign import refuse_foreign_archive
 from treengeling.formats.formula import Formula
+from treengeling.formats.icnf import icnf_formula
 from treengeling.formats.wide_text import narrowed
 
 HEAD_BYTES = 512  # holds every signature; tar's lies deepest
@@ -31,17 +32,21 @@ def read_dimacs(file: Readable, poll: Poll) -> tuple[Formula, list[Fault]]:
                 deque(islice(text, CHUNKS_SEARCHED_FOR_DAMAGE), maxlen=0)
             raise
     storage = scanner.finish()
+    if scanner.header is not None and scanner.header.is_icnf:
+        highest, open_line = scanner.tally["highest_variable"], scanner.tally["first_open_line"]
+        return icnf_formula(storage, scanner.cube_start, highest, open_line), []
     return reconcile(scanner.header, scanner.tally, storage)
 
 
 def text_of(file: Readable, poll: Poll) -> tuple[Chunks, bool]:
     """The file's text in an encoding that extends ASCII, and whether it comes out of an archive."""
-    chunks = read_chunks(file)
+    limit = ExpansionLimit()
+    chunks = limit.packed(read_chunks(file))
     for layers in range(MOST_ARCHIVE_LAYERS + 1):
         head, chunks = peek(polled(chunks, poll), HEAD_BYTES)
         codec = codec_of(head)
         if codec is None:
             refuse_foreign_archive(head)
             return narrowed(head, chunks), layers > 0
-        chunks = unpack(codec, chunks)
+        chunks = limit.unpacked(unpack(codec, chunks))
     raise Fault(f"archives are nested more than {MOST_ARCHIVE_LAYERS} deep")

@@ -7,7 +7,6 @@ from treengeling.formats.faults import Fault, quote
 HEADER_KINDS = {
     b"wcnf": "WCNF (weighted MaxSAT)",
     b"wcnf+": "WCNF+ (weighted MaxSAT)",
-    b"inccnf": "iCNF ('p inccnf')",
     b"qcnf": "QDIMACS",
     b"gcnf": "GCNF (clause groups)",
     b"knf": "KNF (cardinality constraints)",

@@ -20,8 +20,17 @@ class Formula:
 
     clauses: int
 
+    cubes: NDArray[np.int32] | None = None
+    """The cases that are to be searched, in the form of `literals`."""
+
+    @property
+    def size(self) -> int:
+        """Its numbers, those of the cubes too."""
+        return self.literals.size + (0 if self.cubes is None else self.cubes.size)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Formula):
             return NotImplemented
         same_counts = (self.variables, self.clauses) == (other.variables, other.clauses)
-        return same_counts and np.array_equal(self.literals, other.literals)
+        same_cubes = np.array_equal(np.asarray(self.cubes), np.asarray(other.cubes))
+        return same_counts and same_cubes and np.array_equal(self.literals, other.literals)

@@ -12,6 +12,7 @@ class Header:
     variables: int
     clauses: int
     line: int
+    is_icnf: bool = False  # it has no counts
 
 
 def parse_header(words: list[bytes], line: int) -> Header:
@@ -21,7 +22,9 @@ def parse_header(words: list[bytes], line: int) -> Header:
             if int(variables) > MAX_VARIABLE:
                 raise Fault(f"the header says {int(variables)} variables, {PAST_THE_LIMIT}", line)
             return Header(int(variables), int(clauses), line)
-        case [kind, *_] if kind != b"cnf" and kind.rstrip(b"+").isalpha():
+        case [b"inccnf"]:
+            return Header(0, 0, line, is_icnf=True)
+        case [kind, *_] if kind not in (b"cnf", b"inccnf") and kind.rstrip(b"+").isalpha():
             raise Fault(header_kind_cause(kind), line)
         case _:
             found = quote(b" ".join([b"p", *words]))

@@ -20,7 +20,7 @@ from treengeling.formats.files import Readable, name_of, open_path
 from treengeling.formats.formula import Formula
 from treengeling.formats.holders import HasClauses, declared_variables, refuse_other_constraints
 
-__all__ = ["FormulaSource", "load_formula"]
+__all__ = ["FormulaSource", "load_formula", "with_cubes"]
 
 FormulaSource: TypeAlias = (
     str
@@ -56,6 +56,18 @@ def load_formula(
         formula = load_clauses(source.clauses, poll)
         return replace(formula, variables=max(declared, formula.variables))
     return load_clauses(source, poll)
+
+
+def with_cubes(formula: Formula, cubes: Iterable[Iterable[SupportsIndex]] | None) -> Formula:
+    if cubes is None:
+        return formula
+    if formula.cubes is not None:
+        raise FormulaError("the formula has cubes already")
+    try:
+        loaded = load_clauses(cubes, lambda: None)
+    except FormulaError as error:
+        raise FormulaError(f"in the cubes, {error}") from None
+    return replace(formula, cubes=loaded.literals, variables=max(formula.variables, loaded.variables))
 
 
 def load_file(source: str | Readable, strict: bool, poll: Poll) -> Formula:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from treengeling.messages import (
     Command,
+    Cube,
     Explain,
     ExportNode,
     Finish,
@@ -36,6 +37,7 @@ from treengeling.scheduler.tree import Tree
 
 SAVED_SLICES = 2  # an approach that can't run when it is due saves up no more than that for each worker
 EXPLAINED_GROWTH = 1.5  # of the steps
+TESTED_PROGRESS = 1e-6
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,32 @@ class Scheduler:
 
     def describe(self) -> str:
         return "; ".join(map(self._describe, self._approaches.values()))
+
+    @property
+    def steps(self) -> int:
+        return self._commons.steps
+
+    @property
+    def open_nodes(self) -> int:
+        return sum(len(tree.open) for tree in self._trees)
+
+    @property
+    def leader(self) -> str:
+        return self._approaches[max(self._shares.of, key=self._shares.of.__getitem__)].name
+
+    def remaining_steps(self) -> float | None:
+        """Of the tree that leads, if it has closed enough for its estimate to have been put to a test."""
+        tree = self._shares.leader
+        if tree is None or tree.progress < TESTED_PROGRESS:
+            return None
+        return self._shares.remaining[tree.role]
+
+    def place_of(self, node: NodeId) -> tuple[Role, Cube | None]:
+        """Of a running solver. Only a tree's node has a cube."""
+        command, _, approach, _ = self._running[node]
+        if isinstance(approach, Tree) and node in approach.open:
+            return command.role, approach.open[node].cube
+        return command.role, None
 
     def save(self) -> SavedSearch:
         """Running slices count as not begun. What another mode had achieved is passed on."""

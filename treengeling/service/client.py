@@ -7,7 +7,7 @@ import os
 import secrets
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -15,12 +15,12 @@ from typing import cast
 
 from treengeling.engine import started_engine
 from treengeling.errors import OptionError, ServiceError
-from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.job import write_statistics
+from treengeling.formats.load import FormulaSource, load_formula, with_cubes
 from treengeling.machine import usable_cores
 from treengeling.messages import Status
 from treengeling.output_file import OutputFile
 from treengeling.result import Result
+from treengeling.run_files import write_statistics
 from treengeling.service.records import JobInfo, Limits, Request
 from treengeling.service.service import Service
 from treengeling.settings import Settings, StrPath, check_duration
@@ -80,9 +80,11 @@ class Client:
         proof: StrPath | bool | None = None,
         proof_format: str = "binary",
         stats: StrPath | None = None,
+        report: StrPath | None = None,
         strict: bool = False,
         seed: int = 0,
         options: Mapping[str, int] | None = None,
+        cubes: Iterable[Iterable[int]] | None = None,
     ) -> "JobHandle":
         """Read the formula, and hand it over. Other arguments are those of `solve`.
 
@@ -92,20 +94,20 @@ class Client:
             proof: True keeps a proof for `save_proof`. With a path, `result` also saves it there.
         """
         path = None if isinstance(proof, bool) else proof
-        Settings(proof=path, stats=stats)
+        Settings(proof=path, stats=stats, report=report)
         chosen = {} if options is None else options
         request = Request(
             name, priority, mode, timeout, proof is True or path is not None, proof_format, seed, chosen
         )
         request = request.checked()
-        for purpose, target in ("proof", path), ("statistics", stats):
+        for purpose, target in ("proof", path), ("statistics", stats), ("report", report):
             if target is not None:
                 with closing(OutputFile(target, purpose)) as output:
                     output.refuse_to_overwrite(formula)
-        loaded = load_formula(formula, strict=strict)
-        self._service.check_room(loaded.literals.size)
+        loaded = with_cubes(load_formula(formula, strict=strict), cubes)
+        self._service.check_room(loaded.size)
         job = self._service.submit(secrets.token_hex(16), loaded, request)
-        return JobHandle(self, job, path and Path(path).absolute(), stats and Path(stats).absolute())
+        return JobHandle(self, job, *(one and Path(one).absolute() for one in (path, stats, report)))
 
     def job(self, id: str) -> "JobHandle":
         return JobHandle(self, self._service.info(id).id)
@@ -127,10 +129,15 @@ class Client:
 
 class JobHandle:
     def __init__(
-        self, client: Client, id: str, proof: StrPath | None = None, stats: StrPath | None = None
+        self,
+        client: Client,
+        id: str,
+        proof: StrPath | None = None,
+        stats: StrPath | None = None,
+        report: StrPath | None = None,
     ) -> None:
         self.id = id
-        self._client, self._proof, self._stats = client, proof, stats
+        self._client, self._proof, self._stats, self._report = client, proof, stats, report
         self._answer: Result | None = None
 
     def __repr__(self) -> str:
@@ -179,6 +186,11 @@ class JobHandle:
                 output.write(part)
                 offset += len(part)
 
+    def save_report(self, path: StrPath) -> None:
+        """Download the picture of its latest run, which may be going on."""
+        with closing(OutputFile(path, "report")) as output:
+            output.write(self._client._service.report(self.id))
+
     def cancel(self) -> bool:
         """Stop it, running or not. False if it had ended in another way."""
         return self._client._service.cancel(self.id)
@@ -194,6 +206,8 @@ class JobHandle:
     def _write_files(self, result: Result) -> None:
         if self._proof is not None and result.status is Status.UNSAT:
             self.save_proof(self._proof)
+        if self._report is not None:
+            self.save_report(self._report)
         if self._stats is not None:
             with closing(OutputFile(self._stats, "statistics")) as output:
                 write_statistics(output, result)

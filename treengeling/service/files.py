@@ -1,11 +1,14 @@
 """Each job's folder. Its name is an id that the service made up, and never anything that a client sent."""
 
+import gzip
 import secrets
 import shutil
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from treengeling.checkpoints.container import Damaged, read_container, sync_folder, write_container
-from treengeling.errors import CheckpointError, OutputError
+from treengeling.errors import CheckpointError, OutputError, ServiceError
 from treengeling.formats.formula import Formula
 
 PROOF_CHUNK = 8 << 20
@@ -25,11 +28,10 @@ class JobFiles:
     def add(self, formula: Formula) -> str:
         job = secrets.token_hex(6)
         fields = {"kind": "formula", "variables": formula.variables, "clauses": formula.clauses}
+        arrays = {"literals": formula.literals} | ({} if formula.cubes is None else {"cubes": formula.cubes})
         try:
             (self._folder / job).mkdir(parents=True)
-            write_container(
-                self._folder / job / "formula", fields, {"literals": formula.literals}, self._durable
-            )
+            write_container(self._folder / job / "formula", fields, arrays, self._durable)
             if self._durable:
                 sync_folder(self._folder)
         except OSError as error:
@@ -41,7 +43,7 @@ class JobFiles:
     def formula(self, job: str) -> Formula:
         try:
             fields, arrays = read_container(self._folder / job / "formula")
-            return Formula(arrays["literals"], fields["variables"], fields["clauses"])
+            return Formula(arrays["literals"], fields["variables"], fields["clauses"], arrays.get("cubes"))
         except (Damaged, OSError, KeyError) as error:
             raise CheckpointError(f"the stored formula can't be read: {error}") from error
 
@@ -53,9 +55,23 @@ class JobFiles:
         except OSError as error:
             raise CheckpointError(f"the stored proof can't be read: {error.strerror}") from error
 
-    def keep_only_proof(self, job: str) -> None:
+    def keep_report(self, job: str, page: bytes) -> None:
+        """No job fails for want of its picture."""
+        with suppress(OSError):
+            (self._folder / job / "report.part").write_bytes(gzip.compress(page, 1))
+            (self._folder / job / "report.part").replace(self._folder / job / "report.html.gz")
+
+    def report(self, job: str) -> bytes:
+        try:
+            return gzip.decompress((self._folder / job / "report.html.gz").read_bytes())
+        except (OSError, EOFError, zlib.error) as error:
+            raise ServiceError(f"job {job} has no report: it has not run, or none could be stored") from error
+
+    def keep_only_results(self, job: str, has_proof: bool) -> None:
         shutil.rmtree(self._folder / job / "checkpoints", ignore_errors=True)
         (self._folder / job / "formula").unlink(missing_ok=True)
+        if not has_proof:
+            self.proof(job).unlink(missing_ok=True)
 
     def remove(self, job: str) -> None:
         shutil.rmtree(self._folder / job, ignore_errors=True)

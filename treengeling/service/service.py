@@ -20,6 +20,7 @@ from treengeling.formats.load import load_formula
 from treengeling.job import Job
 from treengeling.machine import usable_memory
 from treengeling.messages import Status
+from treengeling.report.journal import Journal
 from treengeling.result import Result, Statistics
 from treengeling.service.files import JobFiles
 from treengeling.service.records import CANCELLED, DONE, FAILED, QUEUED, RUNNING, JobInfo, Limits, Request
@@ -88,14 +89,14 @@ class Service:
         with self._lock:
             if earlier := self._table.with_token(token):
                 return earlier
-            self.check_room(formula.literals.size)
+            self.check_room(formula.size)
         job = self._files.add(formula)
         with self._lock:
             try:
                 if earlier := self._table.with_token(token):  # the call was repeated meanwhile
                     self._files.remove(job)
                     return earlier
-                self.check_room(formula.literals.size)
+                self.check_room(formula.size)
                 self._table.add(job, token, request, formula)
             except TreengelingError:
                 self._files.remove(job)
@@ -144,6 +145,13 @@ class Service:
             why = "none was asked for" if info.status == "UNSAT" else "it has not been refuted"
             raise ServiceError(f"job {job} has no proof: {why}")
         return self._files.read_proof(info.id, offset)
+
+    def report(self, job: str) -> bytes:
+        with self._lock:
+            info, live = self.info(job), self._live.get(job)
+        if live is not None and live.job is not None:
+            return live.job.report(info.name or info.id)
+        return self._files.report(info.id)
 
     def cancel(self, job: str) -> bool:
         """False if it had ended in another way."""
@@ -229,11 +237,15 @@ class Service:
             self._files.proof(job), folder, self._limits.checkpoint_every if folder else None
         )
         run = Job(self._files.formula(job), settings, self._engine, request.priority, lambda: self._note(job))
+        run.journal = Journal()
         with self._lock:
             live.job = run
             if live.ends_as:
                 run.interrupt()
-        result = run.run()
+        try:
+            result = run.run()
+        finally:
+            self._files.keep_report(job, run.report(request.name or job))
         values = {"progress": result.stats.progress, "seconds": max(run.total_seconds, seconds), "starts": 0}
         if live.ends_as and result.status is Status.UNKNOWN:
             return values | {"state": live.ends_as}
@@ -259,9 +271,7 @@ class Service:
                 log.warning("%s", error)
                 return False
             del self._live[job]
-            if values.get("has_proof"):
-                self._files.keep_only_proof(job)
-            elif values.get("status", "UNKNOWN") != "UNKNOWN":
-                self._files.remove(job)
+            if values.get("status", "UNKNOWN") != "UNKNOWN":
+                self._files.keep_only_results(job, values["has_proof"])
             self._start_queued()
         return True

@@ -73,7 +73,7 @@ class JobTable:
             " (id, token, name, state, priority, submitted, variables, clauses, literals, request)"
             " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             *(job, token, request.name, QUEUED, request.priority, time.time()),
-            *(formula.variables, formula.clauses, formula.literals.size, json.dumps(asdict(request))),
+            *(formula.variables, formula.clauses, formula.size, json.dumps(asdict(request))),
         )
 
     def update(self, job: str, **values: Any) -> None:

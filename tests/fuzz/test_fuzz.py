@@ -1,0 +1,131 @@
+"""Mutated files must be read or refused with one of our errors, and never crash or hang.
+
+Each target runs a fixed number of seeds, or for TREENGELING_FUZZ_SECONDS of CPU time.
+"""
+
+import bz2
+import faulthandler
+import gzip
+import io
+import lzma
+import os
+import random
+import shutil
+import sys
+import time
+from collections import Counter
+from itertools import count
+
+import pytest
+import zstandard
+
+import treengeling as tg
+from benchmarks import families
+from tests.fuzz.mutations import mutate_json, mutated_array, mutated_bytes
+from tests.support import PROJECT, is_verified
+from treengeling.checkpoints.container import read_container, write_container
+from treengeling.checkpoints.folder import checkpoint_files
+from treengeling.formats.arrays import check_formula
+from treengeling.formats.load import load_formula
+
+SECONDS = float(os.environ.get("TREENGELING_FUZZ_SECONDS", "0"))
+HANG_SECONDS = 60
+PACKERS = gzip.compress, bz2.compress, lambda data: lzma.compress(data, preset=0), zstandard.compress
+
+pytestmark = pytest.mark.filterwarnings("ignore::treengeling.FormulaWarning")
+
+
+def fuzz(case, seeds):
+    outcomes, end = Counter(), time.process_time() + SECONDS
+    for seed in count():
+        if time.process_time() > end and seed >= seeds:
+            break
+        faulthandler.dump_traceback_later(HANG_SECONDS, exit=True, file=sys.__stderr__)
+        try:
+            outcomes[case(random.Random(seed))] += 1
+        except tg.TreengelingError:
+            outcomes["refused"] += 1
+        except Exception as error:
+            raise AssertionError(f"seed {seed} failed") from error
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+    print(dict(outcomes))
+    return outcomes
+
+
+def random_lines(rng, prefix, lines):
+    def words():
+        return (f"{rng.randint(1, 30) * rng.choice((-1, 1))} " for _ in range(rng.randint(1, 5)))
+
+    return "".join(f"{prefix}{''.join(words())}0\n" for _ in range(lines))
+
+
+def read(text, rng):
+    if rng.random() < 0.01:  # so that words straddle two chunks
+        text = f"c {'x' * (2**17 - rng.randint(0, 200))}\n{text}"
+    data = mutated_bytes(text.encode(rng.choice(("ascii",) * 8 + ("utf-16", "utf-32-be"))), rng)
+    while rng.random() < 0.15:
+        data = rng.choice(PACKERS)(data)
+        data = mutated_bytes(data, rng) if rng.random() < 0.5 else data
+    formula = load_formula(io.BytesIO(data), strict=rng.random() < 0.1)
+    try:
+        check_formula(formula, lambda: None)
+    except tg.FormulaError as error:
+        raise AssertionError("the reader gave a malformed formula") from error
+    return "read" if formula.cubes is None else "read with cubes"
+
+
+def test_the_dimacs_reader():
+    def case(rng):
+        lines = rng.randint(0, 12)
+        return read(f"c a comment\np cnf 30 {lines}\n{random_lines(rng, '', lines)}", rng)
+
+    assert fuzz(case, 2000).keys() >= {"read", "refused"}
+
+
+def test_the_icnf_reader():
+    def case(rng):
+        return read(f"p inccnf\n{random_lines(rng, '', 5)}{random_lines(rng, 'a ', rng.randint(1, 6))}", rng)
+
+    assert fuzz(case, 2000).keys() >= {"read with cubes", "refused"}
+
+
+def test_the_proof_checker(tmp_path):
+    """No proof whatever may pass for the formula less a clause, which has a model."""
+    samples = []
+    for clauses in families.pigeonhole(5, 4), families.pigeonhole(6, 5):
+        for kind in "binary", "text":
+            tg.solve(clauses, workers=1, proof=tmp_path / "proof", proof_format=kind)
+            samples.append((clauses, (tmp_path / "proof").read_bytes()))
+
+    def case(rng):
+        clauses, proof = rng.choice(samples)
+        (tmp_path / "proof").write_bytes(mutated_bytes(proof, rng))
+        spared = rng.randrange(len(clauses))
+        assert not is_verified(clauses[:spared] + clauses[spared + 1 :], tmp_path / "proof")
+        return is_verified(clauses, tmp_path / "proof")
+
+    assert fuzz(case, 500).keys() == {True, False, "refused"}
+
+
+def test_the_checkpoint_reader(tmp_path):
+    """Most mutants get a fresh checksum, and the solver goes on from those that pass."""
+    sample = PROJECT / "tests/fixtures/checkpoint-1/satisfiable"
+    formula, (original,) = load_formula(sample / "formula.cnf"), checkpoint_files(sample)
+
+    def case(rng):
+        shutil.rmtree(tmp_path / "saved", ignore_errors=True)
+        target = shutil.copytree(sample, tmp_path / "saved") / original.name
+        fields, arrays = read_container(original)
+        if rng.random() < 0.6:
+            mutate_json(fields, rng)
+        else:
+            name = rng.choice(list(arrays))
+            arrays[name] = mutated_array(arrays[name], rng)
+        write_container(target, fields, arrays, durable=False)
+        if rng.random() < 0.05:
+            target.write_bytes(mutated_bytes(target.read_bytes(), rng))
+        run = {"mode": rng.choice(("auto", "tree", "lookahead")), "proof": target.parent / "proof"}
+        return tg.solve(formula, workers=1, timeout=2, checkpoint=target.parent, **run).status.name
+
+    assert fuzz(case, 150).keys() >= {"SAT", "refused"}

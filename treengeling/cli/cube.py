@@ -1,0 +1,23 @@
+"""The command that only splits."""
+
+import sys
+from typing import Any
+
+import click
+
+from treengeling.cli.flags import HELP, set_flag, split_flag, strict_flag
+from treengeling.cubes.cubing import cube
+
+
+@click.command(context_settings=HELP)
+@click.argument("file", default="-")
+@click.option("-o", "--output", required=True, metavar="OUT.icnf", help="Where the formula and its cubes go.")
+@click.option("--depth", type=int, metavar="D", help="The most literals of a cube.")
+@click.option("--cubes", type=int, metavar="N", help="The most cubes. With neither limit, 1024.")
+@split_flag
+@set_flag
+@strict_flag
+def cube_command(file: str, **chosen: Any) -> None:
+    """Split a formula by look-ahead into cubes that cover it, and write iCNF."""
+    found = cube(sys.stdin.buffer if file == "-" else file, **chosen)
+    print(f"c {len(found)} cubes of up to {max(map(len, found))} literals")

@@ -1,0 +1,1 @@
+"""Cubes that a user gives or asks for."""

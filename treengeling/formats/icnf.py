@@ -1,0 +1,30 @@
+"""iCNF: `p inccnf`, the clauses, and then a line `a ... 0` for each cube."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from treengeling.formats.faults import Fault
+from treengeling.formats.formula import Formula
+from treengeling.output_file import OutputFile
+
+BLOCK = 1 << 18  # numbers
+
+
+def icnf_formula(storage: bytearray, cube_start: int | None, variables: int, open_line: int) -> Formula:
+    """No count could show that two lines have merged, so each must end in 0."""
+    if open_line:
+        raise Fault("in iCNF every line must end in 0, and this one does not", open_line)
+    numbers = np.frombuffer(storage, dtype=np.int32)
+    literals = numbers[:cube_start]
+    clauses = literals.size - int(np.count_nonzero(literals))
+    return Formula(literals, variables, clauses, None if cube_start is None else numbers[cube_start:])
+
+
+def write_icnf(output: OutputFile, formula: Formula, cubes: Iterable[Iterable[int]]) -> None:
+    output.write(b"p inccnf\n")
+    for start in range(0, formula.literals.size, BLOCK):
+        numbers = formula.literals[start : start + BLOCK].tolist()
+        output.write("".join([f"{number} " if number else "0\n" for number in numbers]).encode())
+    for cube in cubes:
+        output.write(" ".join(["a", *map(str, cube), "0\n"]).encode())

@@ -1,0 +1,40 @@
+"""How far a run is, as a progress callback gets it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    closed: float = 0.0  # the share of the search space
+    seconds_left: float | None = None  # until a refutation; None where there is no honest estimate
+    leader: str | None = None  # the approach that has the most workers; None before the search
+    open_nodes: int = 0
+    closed_nodes: int = 0
+    busy_workers: int = 0
+    workers: int = 0
+
+    @property
+    def outlook(self) -> str:
+        return (
+            "no estimate of the time left"
+            if self.seconds_left is None
+            else f"about {spoken(self.seconds_left)} left"
+        )
+
+    @property
+    def activity(self) -> str:
+        if self.leader is None:
+            return "reading and simplifying"
+        nodes = f"{self.open_nodes} open and {self.closed_nodes} closed nodes"
+        return f"{self.leader}, {nodes}, {self.busy_workers} of {self.workers} workers busy"
+
+    def __str__(self) -> str:
+        return f"{spoken(self.seconds)}: {self.closed:.2%} closed, {self.outlook}; {self.activity}"
+
+
+def spoken(seconds: float) -> str:
+    for unit, length in ("days", 86_400), ("h", 3600), ("min", 60):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.0f} {unit}"
+    return f"{seconds:.0f} s"

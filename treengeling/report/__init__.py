@@ -1,0 +1,1 @@
+"""The picture of a run: what is recorded for it, and the page."""

@@ -3,7 +3,9 @@ BIN := .venv/bin
 CORE := $(shell find nodes lookahead cloning treengeling -name '*.pyx' -o -name '*.pxd')
 # The checked build of `make test-checked`: assert or sanitize.
 BUILD ?= assert
-TESTS ?= tests/test_random_cases.py tests/test_model_based.py tests/nodes tests/cloning tests/lookahead
+TESTS ?= tests/test_random_cases.py tests/test_model_based.py tests/nodes tests/cloning tests/lookahead \
+	tests/incremental
+PARALLEL ?= --numprocesses 2 --dist worksteal
 ifeq ($(BUILD),sanitize)
 PRELOAD := LD_PRELOAD="$(shell $(CC) -print-file-name=libasan.so) $(shell $(CC) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0
@@ -15,11 +17,11 @@ run: build
 	$(BIN)/python examples/van_der_waerden.py 97 3 10 | $(BIN)/treengeling --mode tree; test $$? = 20
 
 test: build
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(PARALLEL)
 
 test-checked: .venv/installed
 	TREENGELING_BUILD=$(BUILD) $(BIN)/python setup.py -q build
-	$(PRELOAD) PYTHONPATH=$(CURDIR)/build/$(BUILD)/lib:$(CURDIR) $(BIN)/pytest $(TESTS)
+	$(PRELOAD) PYTHONPATH=$(CURDIR)/build/$(BUILD)/lib:$(CURDIR) $(BIN)/pytest $(PARALLEL) $(TESTS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

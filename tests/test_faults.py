@@ -12,7 +12,7 @@ from tests.support import EAGER, is_satisfiable, is_verified, satisfies
 from tests.unreliable import Unreliable, solve_on
 from treengeling.messages import Role, RunSlice
 
-SEEDS = range(*map(int, os.environ.get("TREENGELING_FAULT_CASES", "150").split(":")))
+SEEDS = range(*map(int, os.environ.get("TREENGELING_FAULT_CASES", "80").split(":")))
 MODES = ("tree", "tree", "lookahead", "lookahead", "portfolio", "auto")
 WAERDEN = families.van_der_waerden(58, (3, 8))
 

@@ -26,7 +26,7 @@ def ask(solver: Any, questions: list[list[int]]) -> list[bool]:
 
 
 def ask_and_read(solver: Any, questions: list[list[int]]) -> list[bool]:
-    return [bool(solver.get_model() if solver.solve(one) else solver.get_core() is None) for one in questions]
+    return [bool(solver.get_model() if solver.solve(one) else not solver.get_core()) for one in questions]
 
 
 def activate(solver: Any, questions: list[list[int]]) -> list[bool]:

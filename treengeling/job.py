@@ -195,7 +195,7 @@ class Job:
             formula = with_cubes(formula, self._in_background(cuber.split))
         if formula.cubes is None:
             return formula
-        seeds = self._seeds = plant(formula, formula.cubes)
+        seeds = self._seeds = self._in_background(partial(plant, formula, formula.cubes, self._stop))
         log.info(
             "%d cubes, which %s the whole space", len(seeds.cubes), "cover" if seeds.cover else "do not cover"
         )
@@ -211,6 +211,8 @@ class Job:
             self._counts.update(earlier.counts)
             self._forgo_pruning()
             log.info("resuming after %.0f s, with %.4g%% closed", earlier.seconds, 100 * self.tally.progress)
+            if self._seeds:
+                log.info("the checkpoint's trees go on; the cubes seed no new ones")
         status: Status
         if earlier and earlier.status is not Status.UNKNOWN:
             status, model = (
@@ -260,7 +262,7 @@ class Job:
         saved_root = root.save(clone) if self._files.folder else None
         saved = self._earlier.search if self._earlier else SavedSearch()
         if self._seeds and not self._earlier:
-            saved = seeded_search(self._seeds.cubes, clone.names(), root.fixed_literals())
+            saved = seeded_search(self._seeds.cubes, clone.names(), root.fixed_literals(), self._stop)
         return first_event(root, clone, self._settings, engine, saved), saved_root
 
     def _run_search(

@@ -59,7 +59,7 @@ def test_a_flag_changes_the_search_as_its_option_does(run, flag, option, others)
 
 
 def test_eager_splitting_is_the_default(run):
-    assert run("--eager") == run("") != run("--lazy")
+    assert run("--eager") == run("") == run("--lazy --eager") != run("--eager --lazy")
 
 
 @pytest.mark.parametrize("flag", [flag for flag in FLAGS if flag.effect is None], ids=lambda flag: flag.name)
@@ -69,8 +69,8 @@ def test_a_flag_without_effect_says_so(run, capsys, flag):
 
 
 def test_an_old_command_line_runs_and_the_help_lists_its_flags_apart(tmp_path):
-    arguments = shlex.split("-v -n -S -O -m 4000 -b 50 --balance - 2")
+    arguments = shlex.split("-v -n -S -O -a 99999 -m 4000 -b 50 --balance - 2")
     run = run_command(*arguments, cwd=tmp_path, input="p cnf 1 1\n1 0\n")
     assert (run.returncode, run.stdout.count("has no effect")) == (10, 3)
     ours, _, theirs = run_command("-h", cwd=tmp_path).stdout.partition("Flags of the original Treengeling")
-    assert all(f"  {flag.name} " in theirs and f"  {flag.name} " not in ours for flag in FLAGS)
+    assert all(f"  {flag.usage} " in theirs and f"  {flag.usage} " not in ours for flag in FLAGS)

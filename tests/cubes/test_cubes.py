@@ -40,6 +40,7 @@ def test_icnf_is_read():
         ("1 2\n3 0\na 1 0\n", "line 2: in iCNF every line must end in 0"),
         ("1 2\na 1 0\n", "line 2: in iCNF every line must end in 0"),
         ("a 1 0\na -1", "line 3: in iCNF every line must end in 0"),
+        ("a\n-1 0\n", "a cube has no 0"),
         ("a\na 1 0\n", "a cube has no 0"),
     ],
 )
@@ -113,14 +114,21 @@ def test_cubes_reach_a_client_s_job_and_not_an_incremental_solver():
         tg.Solver(formula)
 
 
-def test_tangled_cubes_are_searched_with_their_surroundings(monkeypatch):
-    monkeypatch.setattr(trie, "SPARE_WORK", 0)
+def test_tangled_cubes_make_few_leaves_and_lose_no_case():
     cubes = [tuple(range(start, start + 3)) for start in range(1, 120, 3)]
     leaves = list(trie.leaves(cubes))
+    assert len(leaves) < 5 * len(cubes)
     assert sum(0.5 ** len(leaf) for leaf, _ in leaves) == pytest.approx(1)
-    assert all(
-        any(-literal in leaf for literal in cube) for leaf, wanted in leaves if not wanted for cube in cubes
-    )
+    gaps = [leaf for leaf, kind in leaves if kind is trie.Leaf.OUTSIDE]
+    assert all(any(-literal in gap for literal in cube) for gap in gaps for cube in cubes)
+    assert len(list(trie.leaves([*cubes, (200,), (-200,)]))) == 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_covering_of_tangled_cubes_is_exact(seed):
+    cubes = families.uniform_random(3, 120, 510, seed)
+    assert trie.Leaf.TANGLED in {kind for _, kind in trie.leaves(cubes)}
+    assert tg.solve([[1]], cubes=cubes).stats.cubes_cover is covers(cubes)
 
 
 @pytest.mark.parametrize(("limits", "count"), [({"depth": 3}, 8), ({"cubes": 11}, 11), ({"depth": 0}, 1)])

@@ -76,7 +76,7 @@ class Dialogue:
         if answer:
             assert satisfies(self.solver.get_model(), clauses)
         else:
-            core = self.solver.get_core()
+            core = self.solver.get_core() or []
             assert set(core) <= set(assumptions)
             assert not self.oracle.solve(core)
             self.counts["cores"] += bool(core)

@@ -14,6 +14,8 @@ from treengeling.checkpoints.contents import Checkpoint, SavedRoot
 from treengeling.messages import Cube, Status
 from treengeling.scheduler import SavedTree
 
+MAX_COUNT = 1e24
+
 
 def validate(checkpoint: Checkpoint) -> None:
     """Raises ValueError, or what a value of the wrong type causes."""
@@ -35,10 +37,12 @@ def validate(checkpoint: Checkpoint) -> None:
     for notes in search.notes.values():
         strata = notes.get("strata", [])
         _require(all(len(stratum) == 3 for stratum in strata), "a stratum")
-        _validate_amounts([*chain(*strata), *(value for name, value in notes.items() if name != "strata")])
+        counts = (value for name, value in notes.items() if name not in ("strata", "probe_sum"))
+        _validate_amounts([*chain(*strata), *counts])
+        _validate_amounts([notes.get("probe_sum", 0)], math.inf)
 
 
-def _validate_amounts(amounts: Iterable[float], most: float = math.inf) -> None:
+def _validate_amounts(amounts: Iterable[float], most: float = MAX_COUNT) -> None:
     _require(all(0 <= amount <= most for amount in amounts), "a count")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from treengeling.machine import usable_cores
+from treengeling.options import OPTIONS
 
 Effect = Callable[[int, int], dict[str, int]]  # from the flag's value and the workers
 DEFAULT_TREELOOK = 10  # there; here it goes to any depth, so the flags for below it would never act
@@ -24,6 +25,11 @@ class Flag:
     effect: Effect | None = None
 
     @property
+    def usage(self) -> str:
+        separator = "" if self.name == "-O" else "=" if self.name.startswith("--") else " "
+        return self.name if self.value is None else self.name + separator + self.value
+
+    @property
     def key(self) -> str:
         return "classic" + self.name.replace("-", "_").lower()
 
@@ -32,15 +38,20 @@ def _sets(option: str, fixed: int | None = None) -> Effect:
     return lambda value, _: {option: value if fixed is None else fixed}
 
 
+def _active_nodes(nodes: int, workers: int) -> dict[str, int]:
+    option = OPTIONS["nodes_per_worker"]
+    return {option.name: min(max(math.ceil(nodes / workers), option.low), option.high)}
+
+
 def _below_treelook(measure: int) -> Effect:
     return lambda *_: {"lookahead_depth": DEFAULT_TREELOOK, "lookahead_deep": measure}
 
 
 FLAGS = (
-    Flag("-a", "N", "open nodes to aim for", lambda n, workers: {"nodes_per_worker": math.ceil(n / workers)}),
+    Flag("-a", "N", "open nodes to aim for", _active_nodes),
     Flag("-m", "MB", "assumed memory", lambda megabytes, _: {"memory": math.ceil(megabytes / 3)}),
     Flag("-g", "GB", "assumed memory", lambda gigabytes, _: {"memory": (gigabytes << 10) // 3}),
-    Flag("-O", "N", "root rounds, as -ON; -O alone is one", _sets("root_rounds")),
+    Flag("-O", "N", "root rounds; -O alone is one", _sets("root_rounds")),
     Flag("--min", "N", "lowest conflict limit", _sets("min_conflicts")),
     Flag("--init", "N", "first conflict limit", _sets("initial_conflicts")),
     Flag("--max", "N", "highest conflict limit", _sets("max_conflicts")),
@@ -79,6 +90,9 @@ class ClassicCommand(click.Command):
         end = args.index("--") if "--" in args else len(args)
         rest = super().parse_args(ctx, [re.sub("^-O$", "-O1", word) for word in args[:end]] + args[end:])
         values = {flag: ctx.params.pop(flag.key, None) for flag in FLAGS}
+        if {"--eager", "--lazy"} <= set(args[:end]):  # the later one holds
+            earlier = min("--eager", "--lazy", key=lambda name: -args[:end][::-1].index(name))
+            values = {flag: one for flag, one in values.items() if flag.name != earlier}
         ctx.params["classic"] = {
             flag: one for flag, one in values.items() if one is not None and one is not False
         }
@@ -92,7 +106,7 @@ class ClassicCommand(click.Command):
         ):
             with formatter.section(heading):
                 flags = [flag for flag in FLAGS if bool(flag.effect) == acts]
-                formatter.write_dl([(f"{flag.name} {flag.value or ''}".strip(), flag.help) for flag in flags])
+                formatter.write_dl([(flag.usage, flag.help) for flag in flags])
 
 
 def classic_options(given: dict[Flag, int], workers: int | None) -> dict[str, int]:

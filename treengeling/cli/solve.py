@@ -100,5 +100,6 @@ def _log_summary(log: logging.Logger, result: Result) -> None:
         log.debug("%-28s %14d", name, count)
     log.info("%d splits, %d closed nodes, %d conflicts", stats.splits, stats.closed_nodes, stats.conflicts)
     if result.status is Status.UNKNOWN:
-        log.info("%.4g%% of the search space closed", 100 * stats.progress)
+        caveat = ", counting what no cube covers" * (stats.cubes_cover is False)
+        log.info("%.4g%% of the search space closed%s", 100 * stats.progress, caveat)
     log.info("%.2f seconds, workers %.0f%% busy", stats.seconds, 100 * stats.utilization)

@@ -6,14 +6,17 @@ refutation is then none of the input.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.cubes.trie import leaves
+from treengeling._core import Node, StopFlag
+from treengeling.cubes.trie import Leaf, leaves
 from treengeling.formats.formula import Formula
-from treengeling.messages import Cube, Role
+from treengeling.messages import Cube, Role, Status
 from treengeling.scheduler import SavedSearch, SavedTree, Tally
+from treengeling.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -24,25 +27,36 @@ class Seeds:
     cover: bool  # the whole space
 
 
-def plant(formula: Formula, cubes: NDArray[np.int32]) -> Seeds:
+def plant(formula: Formula, cubes: NDArray[np.int32], stop: StopFlag) -> Seeds:
+    """If it is stopped, the result means nothing."""
     numbers, ends = cubes.tolist(), np.flatnonzero(cubes == 0).tolist()
     given = [tuple(numbers[start + 1 : end]) for start, end in zip([-1, *ends], ends, strict=False)]
-    gaps = [leaf for leaf, is_wanted in leaves(given) if not is_wanted]
+    tree = _leaves(given, stop)
+    gaps = [leaf for leaf, kind in tree if kind is Leaf.OUTSIDE]
+    cover = not gaps
+    if cover and any(kind is Leaf.TANGLED for _, kind in tree):
+        cover = Node.load(-cubes, Settings().core_options(), 0, False, stop).search() == Status.UNSAT
     variables = np.unique(np.abs(cubes[cubes != 0]))
     exclusions = np.array([-literal for gap in gaps for literal in (*gap, 0)], np.int32)
     tautologies = np.stack([variables, -variables, 0 * variables], axis=1).ravel()
     literals = np.concatenate([formula.literals, exclusions, tautologies])
     extended = Formula(literals, formula.variables, formula.clauses + len(gaps) + len(variables))
-    return Seeds(extended, given, variables, not gaps)
+    return Seeds(extended, given, variables, cover)
 
 
-def seeded_search(cubes: Sequence[Cube], names: NDArray[np.int32], fixed: set[int]) -> SavedSearch:
+def seeded_search(
+    cubes: Sequence[Cube], names: NDArray[np.int32], fixed: set[int], stop: StopFlag
+) -> SavedSearch:
     """In the numbers of the internal clone, which lacks the variables that the root has fixed."""
     numbers = {
         sign * name: sign * number for number, name in enumerate(names.tolist(), 1) for sign in (1, -1)
     }
     alive = [cube for cube in cubes if not any(-literal in fixed for literal in cube)]
     renamed = [tuple(numbers[literal] for literal in cube if literal in numbers) for cube in alive]
-    tree = SavedTree(tuple((leaf, None) for leaf, _ in leaves(renamed)))
-    tally = Tally(splits=len(tree.open) - 1, max_depth=max(len(leaf) for leaf, _ in tree.open))
+    tree = SavedTree(tuple((leaf, None) for leaf, _ in _leaves(renamed, stop)))
+    tally = Tally(splits=len(tree.open) - 1, max_depth=max((len(leaf) for leaf, _ in tree.open), default=0))
     return SavedSearch({Role.BRANCH: tree, Role.LOOKAHEAD: tree}, tally=tally)
+
+
+def _leaves(cubes: Sequence[Cube], stop: StopFlag) -> list[tuple[Cube, Leaf]]:
+    return list(takewhile(lambda _: not stop.is_set(), leaves(cubes)))

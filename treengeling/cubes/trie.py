@@ -1,28 +1,56 @@
 """Any list of cubes as a decision tree, which is the only form that the scheduler and the proof know."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from enum import Enum
+from itertools import chain
 
 from treengeling.messages import Cube
 
-SPARE_WORK = 1_000_000  # literals
-WORK_FACTOR = 200  # times the cubes' literals
+SPARE_SPLITS = 64
+SPARE_COPIES = 1_000_000  # of literals
+COPY_FACTOR = 200  # times the cubes' literals
 
 
-def leaves(cubes: Sequence[Cube]) -> Iterator[tuple[Cube, bool]]:
-    """Those of a complete tree, and for each whether it is to be searched.
+class Leaf(Enum):
+    INSIDE = "a cube holds all of it"
+    OUTSIDE = "no cube reaches into it"
+    TANGLED = "cubes reach into it, and may not fill it"
 
-    Cubes that came from a tree give that tree again. Others can take exponentially many leaves, so past a
-    budget a branch that any cube reaches into is searched whole.
+
+def leaves(cubes: Sequence[Cube]) -> Iterator[tuple[Cube, Leaf]]:
+    """Those of a complete tree.
+
+    Cubes that came from a tree give that tree again. Others can take exponentially many leaves, so splits
+    that put a cube on both sides are rationed.
     """
-    work = SPARE_WORK + WORK_FACTOR * sum(map(len, cubes))
-    consistent = [cube for cube in cubes if len(set(map(abs, cube))) == len(set(cube))]
-    stack: list[tuple[Cube, list[Cube]]] = [((), consistent)]
+    splits, copies = SPARE_SPLITS + len(cubes), SPARE_COPIES + COPY_FACTOR * sum(map(len, cubes))
+    distinct = (tuple(dict.fromkeys(cube)) for cube in cubes)
+    # The literals before `start` are on the path already.
+    stack = [(Cube(), [cube for cube in distinct if len(set(map(abs, cube))) == len(cube)], 0)]
     while stack:
-        path, rests = stack.pop()
-        if not rests or not all(rests) or work < 0:
-            yield path, bool(rests)
+        path, inside, start = stack.pop()
+        if not inside or min(map(len, inside)) == start:
+            yield path, Leaf.INSIDE if inside else Leaf.OUTSIDE
             continue
-        work -= len(path) + sum(map(len, rests))
-        for literal in -rests[0][0], rests[0][0]:
-            below = [tuple(one for one in rest if one != literal) for rest in rests if -literal not in rest]
-            stack.append(((*path, literal), below))
+        literal = inside[0][start]
+        sides = [[cube for cube in inside if cube[start] == one] for one in (-literal, literal)]
+        if sum(map(len, sides)) == len(inside):
+            stack += ((*path, -literal), sides[0], start + 1), ((*path, literal), sides[1], start + 1)
+            continue
+        rests = [cube[start:] for cube in inside]
+        literal, is_in_all = _branching_literal(rests)
+        splits, copies = splits - (not is_in_all), copies - sum(map(len, rests))
+        if min(splits, copies) < 0:
+            yield path, Leaf.TANGLED
+            continue
+        for side in -literal, literal:
+            below = [tuple(one for one in rest if one != side) for rest in rests if -side not in rest]
+            stack.append(((*path, side), below, 0))
+
+
+def _branching_literal(cubes: Sequence[Cube]) -> tuple[int, bool]:
+    """The most frequent of a shortest cube, and whether every cube has its variable."""
+    counts = Counter(map(abs, chain(*cubes)))
+    literal = max(min(cubes, key=len), key=lambda one: counts[abs(one)])
+    return literal, counts[abs(literal)] == len(cubes)

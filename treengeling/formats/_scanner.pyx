@@ -61,6 +61,7 @@ cdef class Scanner:
     cdef readonly object header
     cdef readonly object cube_start  # in iCNF, the numbers before the first cube
     cdef int64_t items_due  # the clauses and cubes that must have ended when the latest cube has
+    cdef int64_t cube_line  # of the latest cube
     cdef list header_words
     cdef bytearray storage
     cdef bytes held_back
@@ -181,11 +182,14 @@ cdef class Scanner:
         if self.cube_start is None:
             self.cube_start = self.output.size
         self.items_due = self.output.tally.clauses + 1
+        self.cube_line = self.output.line
         return 0
 
     cdef int check_cube(self) except -1:
         """A line without its 0 is the better cause, and is given later."""
         cdef int64_t surplus = self.output.tally.clauses - self.items_due
+        if self.output.tally.last_clause_line > self.cube_line and not surplus:
+            surplus = -1  # the `a` stood alone on its line
         if self.items_due and surplus and not self.output.tally.first_open_line:
             cause = "a clause follows a cube" if surplus > 0 else "a cube has no 0"
             raise Fault(f"{cause}, before this line", self.output.line)

@@ -33,6 +33,7 @@ class Solver:
     Args:
         bootstrap_with: a first formula, in any form that `solve` takes.
         workers: for a hard call, the caller's thread included. By default, the usable cores.
+        name, use_timer: PySAT's, accepted so that its calls need no change. They have no effect.
         seed: one worker with one seed repeats exactly.
         options: solver options by name.
     """
@@ -44,6 +45,8 @@ class Solver:
         workers: int | None = None,
         seed: int = 0,
         options: Mapping[str, int] | None = None,
+        name: str | None = None,
+        use_timer: bool = False,
     ) -> None:
         self._settings = Settings(workers, seed=seed, options={} if options is None else options)
         if unfit := [name for name in NOT_INCREMENTAL if self._settings.values[name]]:
@@ -175,8 +178,8 @@ class Solver:
         return literals
 
     def get_core(self) -> list[int] | None:
-        """If the last call was unsatisfiable, assumptions that suffice for that. It need not be minimal."""
-        return list(self._core) if self._status is False else None
+        """Assumptions that suffice to refute the last call, not always the fewest. None if it needed none."""
+        return list(self._core) if self._status is False and self._core else None
 
     def enum_models(self, assumptions: Iterable[int] = ()) -> Iterator[list[int]]:
         """Each model is blocked for good by a new clause."""

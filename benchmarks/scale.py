@@ -32,7 +32,7 @@ def run_on(executor: Executor | Recorder, formula: FormulaSource, settings: Sett
     "--mode", "modes", type=click.Choice(["tree", "lookahead", "auto"]), multiple=True, default=["auto"]
 )
 @click.option("--workers", "sizes", type=click.IntRange(1), multiple=True, default=[1024], help="Repeatable.")
-@click.option("--seconds", type=click.FloatRange(1), default=600, help="Of work for each worker.")
+@click.option("--seconds", type=click.FloatRange(1), default=1200, help="Of work for each worker.")
 def main(file: Path, modes: Sequence[str], sizes: Sequence[int], seconds: float) -> None:
     """FILE should be unsatisfiable, and take a tree some seconds."""
     recordings = {}

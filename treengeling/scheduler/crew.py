@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 from treengeling.messages import HostJoined
 
-UNSTRETCHED_WORKERS = 48
+UNSTRETCHED_WORKERS = 8
 
 
 @dataclass
 class Crew:
     hosts: dict[int, HostJoined] = field(default_factory=dict)
     host_of: dict[int, int] = field(default_factory=dict)  # by worker
-    busy: int = 0  # workers
+    most_busy: int = 0  # workers at one time, since there was last no job
     jobs: int = 0
 
     @property
@@ -20,5 +20,8 @@ class Crew:
 
     @property
     def stretch(self) -> float:
-        """Slices and batches grow by this factor, so that their number in a second stays bounded."""
-        return max(self.busy / UNSTRETCHED_WORKERS, 1.0)
+        """Slices and batches grow by this factor, so that their number in a second stays bounded.
+
+        It doesn't follow the busy workers down: a scheduler that fell behind would get yet more messages.
+        """
+        return max(min(self.most_busy, self.size) / UNSTRETCHED_WORKERS, 1.0)

@@ -42,7 +42,6 @@ class Dispatcher:
             del self.crew.host_of[worker]
             self._advances.pop(worker, None)
         self._idle.pop(host, None)
-        self.crew.busy = len(self._advances)
         for account in self._accounts.values():
             account.hosts.discard(host)
 
@@ -56,6 +55,7 @@ class Dispatcher:
         account = self._accounts.pop(job)
         self.faults.pop(job, None)
         self.crew.jobs = len(self._accounts)
+        self.crew.most_busy *= bool(self._accounts)
         return account.hosts
 
     def accept(self, reply: Reply) -> bool:
@@ -64,7 +64,6 @@ class Dispatcher:
             return False
         if reply.frees:
             advance = self._advances.pop(reply.worker)
-            self.crew.busy -= 1
             self._idle.setdefault(self.crew.host_of[reply.worker], []).append(reply.worker)
             if account := self._accounts.get(reply.job):
                 account.used += (reply.seconds - advance) / account.weight
@@ -101,7 +100,7 @@ class Dispatcher:
                 account.used += account.expected / account.weight
                 account.hosts.add(self.crew.host_of[worker])
                 self._advances[worker] = account.expected
-                self.crew.busy += 1
+                self.crew.most_busy = max(self.crew.most_busy, len(self._advances))
                 return Batch(worker, account.job, tuple(slices), account.scheduler.policy.node_memory)
         return None
 

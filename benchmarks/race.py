@@ -9,7 +9,7 @@ from typing import Any
 
 from .checks import check_model, check_proof
 from .dimacs import Literals, unpack
-from .problems import indexed_seconds
+from .problems import index_row, indexed_seconds
 from .processes import execute
 from .records import Outcome, Problem, Run
 from .score import Scoring
@@ -36,7 +36,7 @@ class Race:
             for solver, seed in self._turns(problem, seeds):
                 if 2 * sum(run.outcome is Outcome.TIMEOUT for run in done[solver]) > seeds:
                     continue  # The median is settled.
-                limit = self._limit_for(solver, done)
+                limit = self._limit_for(problem, solver, done)
                 with TemporaryDirectory(dir=folder) as scratch:
                     run = self._run(problem.name, plain, formula, solver, seed, limit, Path(scratch))
                 done[solver].append(run)
@@ -52,11 +52,20 @@ class Race:
         order = sorted(self.solvers, key=lambda solver: indexed_seconds(problem.path, solver.name))
         return [(solver, seed) for solver in order for seed in range(seeds)]
 
-    def _limit_for(self, solver: Solver, done: dict[Solver, list[Run]]) -> float:
+    def _limit_for(self, problem: Problem, solver: Solver, done: dict[Solver, list[Run]]) -> float:
+        """A peer that timed out in the index only gets the chance to beat us, once another has an answer."""
         if solver.ours or not self.cut_short:
             return self.limit
-        rivals = [runs for other, runs in done.items() if runs and not other.ours and other != solver]
-        return min([self.limit, *map(Scoring(self.limit).score, rivals)])
+        score = Scoring(self.limit).score
+        best = min(
+            [
+                self.limit,
+                *(score(runs) for other, runs in done.items() if runs and not other.ours and other != solver),
+            ]
+        )
+        if best < self.limit and index_row(problem.path).get(solver.name.lower(), "").startswith(">"):
+            return min([best, *(score(runs) for other, runs in done.items() if runs and other.ours)])
+        return best
 
     def _run(
         self, name: str, plain: Path, formula: Literals, solver: Solver, seed: int, limit: float, folder: Path

@@ -10,7 +10,7 @@ import pickle
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import accumulate, count
 from random import Random
 from threading import Event
 
@@ -60,6 +60,10 @@ class Simulation:
         self._samples = {
             role: [one for one in slices if role is not Role.BRANCH or one.counts.get("conflicts")]
             for role, slices in recording.slices.items()
+        }
+        # By steps, or the fixed cost of a tiny slice would be scaled up with it.
+        self._weights = {
+            role: list(accumulate(one.steps for one in ones)) for role, ones in self._samples.items()
         }
         self._balances = {role: recording.balances(role) for role in TREES}
         steps = {role: sum(one.steps for one in self._samples.get(role, ())) for role in TREES}
@@ -130,7 +134,8 @@ class Simulation:
 
     def _run(self, command: RunSlice) -> SliceEnded:
         self.slices += 1
-        sample = self._random.choice(self._samples.get(command.role) or self._samples[Role.MEMBER])
+        role = command.role if self._samples.get(command.role) else Role.MEMBER
+        (sample,) = self._random.choices(self._samples[role], cum_weights=self._weights[role])
         steps = (
             command.step_limit or (command.conflict_limit or 0) * sample.steps // sample.counts["conflicts"]
         )

@@ -68,16 +68,16 @@ class Search:
         self._crew = crew
         self.scheduler = Scheduler(self._policy, crew, self._start)
         self.tally, self.workers, self.is_whole = self.scheduler.tally, crew.size, True
-        self._first_steps = self.scheduler.steps
+        self._first_steps, self._searching_since = self.scheduler.steps, time.monotonic()
         self._carry_out(self.scheduler.handle())
         self._reinforce()
         return self.scheduler
 
     def progress(self) -> Progress:
         scheduler, tally, steps = self.scheduler, self.tally, self.scheduler.steps - self._first_steps
-        remaining, workers = scheduler.remaining_steps(), len(self._awaited)
-        is_known = workers and steps and self.busy_seconds > RATE_SECONDS
-        left = remaining * self.busy_seconds / steps / workers if is_known and remaining is not None else None
+        remaining, workers, left = scheduler.remaining_steps(), len(self._awaited), None
+        if remaining is not None and steps and self.busy_seconds > RATE_SECONDS:
+            left = remaining * (time.monotonic() - self._searching_since) / steps
         nodes = scheduler.open_nodes, tally.closed_nodes
         seconds = time.monotonic() - self._began
         return Progress(seconds, tally.progress, left, scheduler.leader, *nodes, workers, self._crew.size)

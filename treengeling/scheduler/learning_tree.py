@@ -83,7 +83,7 @@ class LearningTree(Tree):
             node = self._take_node(host)
             dual = self._dual_for(node)
             limit = self._policy.min_conflicts if hurry and dual is not None else self._limit.value
-            limit = int(limit * self._commons.crew.stretch)
+            limit = max(limit, int(self._policy.min_conflicts * self._commons.crew.stretch))
             batch.append(self._slice_for(worker, node, conflict_limit=limit, dual=dual))
         return batch
 

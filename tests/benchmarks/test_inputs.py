@@ -22,7 +22,9 @@ def test_a_formula_is_unpacked_without_satlibs_padding_and_trailer(tmp_path, com
     assert (tmp_path / "plain").read_bytes() == TEXT
 
 
-@pytest.mark.parametrize("data", [*(pack(TEXT)[:-5] for pack in COMPRESSORS), TEXT + b"x 0", b""])
+@pytest.mark.parametrize(
+    "data", [*(pack(TEXT)[:-5] for pack in COMPRESSORS), TEXT + b"x 0", b""], ids=range(6)
+)
 def test_a_damaged_formula_is_refused(tmp_path, data):
     (tmp_path / "packed").write_bytes(data)
     with pytest.raises(UnreadableFormula):

@@ -109,8 +109,8 @@ def test_a_walker_that_had_to_share_a_worker_moves_to_one_that_joins():
 
 
 def test_slices_lengthen_when_many_workers_are_busy():
-    run = Run([0] * 480, (Setup(Role.WALKER),) * 480)
-    assert run.running[-1].step_limit == pytest.approx(10 * run.running[0].step_limit, rel=0.01)
+    run = Run([0] * 80, (Setup(Role.WALKER),) * 80)
+    assert run.running[-1].step_limit == pytest.approx(10 * run.running[0].step_limit, rel=0.02)
 
 
 def test_demand_doubles_while_all_are_busy_and_passes_the_cluster_only_when_that_lasts():

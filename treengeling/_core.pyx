@@ -562,7 +562,7 @@ cdef class LookaheadNode(Pooled):
         cdef size_t index
         trail = [to_signed(self.explorer.trail.data[index]) for index in range(self.explorer.trail.size)]
         levels = []
-        for index in range(self.explorer.depth):
+        for _ in range(self.explorer.depth):
             levels.append((level.trail_size, to_signed(level.decision), level.share))
             level += 1
         if level.pending != NO_LITERAL:

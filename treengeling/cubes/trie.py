@@ -52,5 +52,6 @@ def leaves(cubes: Sequence[Cube]) -> Iterator[tuple[Cube, Leaf]]:
 def _branching_literal(cubes: Sequence[Cube]) -> tuple[int, bool]:
     """The most frequent of a shortest cube, and whether every cube has its variable."""
     counts = Counter(map(abs, chain(*cubes)))
-    literal = max(min(cubes, key=len), key=lambda one: counts[abs(one)])
+    shortest = min(cubes, key=len)
+    literal = max(shortest, key=lambda one: counts[abs(one)])
     return literal, counts[abs(literal)] == len(cubes)

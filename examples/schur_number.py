@@ -3,7 +3,7 @@
     python schur_number.py COLOURS
 
 S(k) is the largest n for which 1..n has a colouring with k colours and no a + b = c in one colour.
-S(3) takes a moment, and S(4) about a minute. The last formula and its proof are left in this folder.
+S(3) takes a moment, and S(4) is a real search. The last formula and its proof are left in this folder.
 """
 
 import sys

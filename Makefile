@@ -29,7 +29,9 @@ lint: .venv/installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(CORE)
 	$(BIN)/mypy
 
+# Bytecode as pip would write it: with PYTHONDONTWRITEBYTECODE set, each start would compile the package anew.
 build: .venv/built
+	$(BIN)/python -m compileall -q treengeling
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

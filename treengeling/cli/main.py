@@ -1,5 +1,6 @@
 """The program's entry: it picks the command, and turns every failure into one line and an exit code."""
 
+import gc
 import os
 import signal
 import sys
@@ -49,6 +50,7 @@ def _run(arguments: list[str]) -> int:
     if arguments and arguments[0] in COMMANDS:
         name, word, arguments = f"{name} {arguments[0]}", arguments[0], arguments[1:]
     command = getattr(import_module(f"treengeling.cli.{COMMANDS.get(word, word)}"), f"{word}_command")
+    gc.freeze()  # Or the collections at exit walk all that was imported, a tenth of a small run.
     return int(command.main(arguments, name, standalone_mode=False) or 0)
 
 

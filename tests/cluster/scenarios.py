@@ -37,6 +37,22 @@ def a_job_outlives_its_client(machines):
     assert is_accepted(formula, proof)
 
 
+def a_cancelled_job_is_resumed_and_deleted(machines):
+    def output(*arguments):
+        done = machines.command_on(None, *arguments)
+        assert done.returncode == 0, done
+        return done.stdout.strip()
+
+    formula = machines.folder / "endless.cnf"
+    families.write_dimacs(families.van_der_waerden(300, (5, 6)), formula)
+    job = output("submit", formula)
+    output("cancel", job)
+    assert json.loads(output("resume", job, "--timeout=1", "--json"))["state"] in ("queued", "running")
+    assert machines.command_on(None, "result", job).stdout == "s UNKNOWN\n"
+    assert json.loads(output("delete", job, "--json")) == [job]
+    assert job not in output("jobs", "--json")
+
+
 def inject(machines, fault, rng):
     nodes = machines.live_nodes()
     if fault == "actor":
@@ -105,10 +121,14 @@ def run_with_faults(machines, client, seed, faults):
 
 
 def faults_change_no_answer(machines, client, runs):
-    """Each kind of fault leads in turn, and a random one may follow. A run counts if a fault met its job."""
+    """Each kind of fault leads in turn, and a random one may follow. A run counts if a fault met its job.
+
+    A fault may land where nothing is lost, so up to 20 further runs wait for both kinds of recovery.
+    """
     seed, verdicts, counted = 0, [], 0
+    unseen = {"resumed", "rebuilt"} if runs else set()
     with ThreadPoolExecutor(1) as checker:
-        while counted < runs:
+        while counted < runs + 20 * bool(unseen):
             rng = random.Random(-seed)
             faults = [
                 FAULTS[counted % len(FAULTS)],
@@ -118,6 +138,7 @@ def faults_change_no_answer(machines, client, runs):
             verdicts.append((seed, checker.submit(check)))
             print(json.dumps(record), flush=True)
             seed, counted = seed + 1, counted + bool(record["faults"])
+            unseen = {recovery for recovery in unseen if not record[recovery]}
     assert [seed for seed, verdict in verdicts if not verdict.result()] == []
 
 
@@ -176,6 +197,7 @@ def main(folder, runs, jobs):
         assert client.uses_service
         until(lambda: ray.cluster_resources().get("CPU") == 2)
         a_job_outlives_its_client(machines)
+        a_cancelled_job_is_resumed_and_deleted(machines)
         faults_change_no_answer(machines, client, runs)
         if jobs:
             many_small_jobs_beside_a_long_one(client, jobs)

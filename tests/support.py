@@ -9,7 +9,8 @@ import pytest
 from pysat.solvers import Solver
 
 from treengeling import Status
-from treengeling._core import LookaheadNode, Node, StopFlag
+from treengeling._core import Node, StopFlag
+from treengeling._lookahead import LookaheadNode
 from treengeling.checker import OnlineChecker, check_proof
 from treengeling.formats.load import load_formula
 from treengeling.settings import Settings

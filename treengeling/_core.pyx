@@ -1,17 +1,15 @@
-"""Python's one way into the core. Each method fills a `Call`, and runs a task on it without the GIL.
+"""Python's way into the solver. Each method fills a `Call`, and runs a task on it without the GIL.
 
 Literals cross this border in DIMACS notation, over the node's external variables.
 """
 
 from cpython.pythread cimport PyThread_allocate_lock, PyThread_free_lock
-from libc.stdint cimport UINT64_MAX, int8_t, int32_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport UINT64_MAX, int8_t, int32_t, uint32_t, uint64_t
 
-from treengeling.cloning.arrays cimport MAX_ARRAYS, Array, list_arrays, take_own_arrays
-from treengeling.cloning.explorers cimport (
-    become_second_branch, explorer_model, import_units, keep_first_branch, list_explorer_arrays,
-    own_explorer_arrays, resume_explorer, start_explorer,
+from treengeling._buffers cimport (
+    borrow_arrays, checked_numbers, numbers_of, read_state, snapshot_of, take_numbers,
 )
+from treengeling.cloning.arrays cimport MAX_ARRAYS, Array, list_arrays, take_own_arrays
 from treengeling.cloning.internal cimport clone_internally, retire_root
 from treengeling.cloning.join cimport external_model, first_falsified_clause
 from treengeling.cloning.portable cimport (
@@ -19,13 +17,10 @@ from treengeling.cloning.portable cimport (
 )
 from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
 from treengeling.lookahead.choose cimport choose_split_literal
-from treengeling.lookahead.search.explore cimport Probe, explore, explore_to_branch, probe
-from treengeling.lookahead.search.explorer cimport WORK_PER_STEP, Explorer, Level
 from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, to_signed, variable_of
 from treengeling.nodes.base.memory cimport Task, drain, run_guarded
-from treengeling.nodes.base.random cimport random_word, seed_random
-from treengeling.nodes.base.vectors cimport Bytes, Words, no_words, push, release_bytes, release_words
+from treengeling.nodes.base.vectors cimport Bytes, no_words, push, release_bytes, release_words
 from treengeling.nodes.compact cimport compact
 from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
 from treengeling.nodes.load cimport load_formula
@@ -34,10 +29,8 @@ from treengeling.nodes.search.backtrack cimport backtrack
 from treengeling.nodes.search.cdcl cimport search
 from treengeling.nodes.search.local cimport shape_of, start_walking, walk_to_model
 from treengeling.nodes.search.lucky cimport try_trivial_assignments
-from treengeling.nodes.simplify.schedule cimport (
-    BEFORE_SEARCH, FULL_STRENGTH, inprocessor_name, simplify,
-)
-from treengeling.nodes.solver cimport FROZEN, SATISFIABLE, Solver, leave_unsplit
+from treengeling.nodes.simplify.schedule cimport BEFORE_SEARCH, FULL_STRENGTH, inprocessor_name, simplify
+from treengeling.nodes.solver cimport FROZEN, Solver, leave_unsplit
 from treengeling.nodes.state.externals cimport to_external
 from treengeling.nodes.walk.uniform cimport Shape
 from treengeling.nodes.walk.walker cimport Walker
@@ -144,38 +137,6 @@ cdef void reconstruction_task(Call* call) noexcept nogil:
 cdef void release_listing_task(Call* call) noexcept nogil:
     release_words(&(<Listing*> call.output).numbers)
     release_words(&(<Listing*> call.output).glues)
-
-
-cdef void resume_explorer_task(Call* call) noexcept nogil:
-    resume_explorer(call.explorer, call.numbers, call.cube_size, call.count)
-
-
-cdef void start_explorer_task(Call* call) noexcept nogil:
-    start_explorer(call.explorer, call.source, call.seed)
-
-
-cdef void own_explorer_task(Call* call) noexcept nogil:
-    own_explorer_arrays(call.explorer)
-
-
-cdef void explore_task(Call* call) noexcept nogil:
-    explore(call.explorer, call.steps)
-
-
-cdef void find_branch_task(Call* call) noexcept nogil:
-    explore_to_branch(call.explorer)
-
-
-cdef void probe_task(Call* call) noexcept nogil:
-    (<Probe*> call.output)[0] = probe(call.explorer, call.steps)
-
-
-cdef void first_branch_task(Call* call) noexcept nogil:
-    keep_first_branch(call.explorer)
-
-
-cdef void second_branch_task(Call* call) noexcept nogil:
-    become_second_branch(call.explorer)
 
 
 cdef class StopFlag:
@@ -462,139 +423,6 @@ cdef class Node(Pooled):
         return self.pool.bytes + sizeof(Solver)
 
 
-cdef class LookaheadNode(Pooled):
-    cdef Explorer explorer
-
-    cdef void prepare(self, Call* call) noexcept:
-        call.explorer = &self.explorer
-        self.explorer.stop = &self.stop.flag
-
-    cdef Explorer shallow_copy(self) noexcept:
-        cdef Explorer copy = self.explorer
-        copy.scratch.spare = self.explorer.residues[0]
-        return copy
-
-    cdef LookaheadNode copy(self):
-        cdef LookaheadNode node = LookaheadNode(self.stop, self.pool.limit)
-        cdef Call call
-        node.explorer = self.shallow_copy()
-        node.run(own_explorer_task, &call)
-        return node
-
-    @staticmethod
-    def from_clone(Node clone not None, uint64_t seed):
-        cdef LookaheadNode node = LookaheadNode(clone.stop, clone.pool.limit)
-        cdef Call call
-        call.source = &clone.solver
-        call.seed = seed
-        node.run(start_explorer_task, &call)
-        return node
-
-    @staticmethod
-    def restore(snapshot, stop, memory_limit=0):
-        cdef LookaheadNode node = LookaheadNode(stop, memory_limit)
-        cdef Array arrays[MAX_ARRAYS]
-        cdef Call call
-        read_state(snapshot, &node.explorer, sizeof(Explorer))
-        borrow_arrays(snapshot, arrays, list_explorer_arrays(&node.explorer, arrays))
-        node.run(own_explorer_task, &call)
-        return node
-
-    def snapshot(self):
-        cdef Array arrays[MAX_ARRAYS]
-        cdef Explorer copy = self.shallow_copy()
-        return snapshot_of(&copy, sizeof(Explorer), arrays, list_explorer_arrays(&copy, arrays))
-
-    def search(self, conflicts=None, steps=None):
-        cdef Call call
-        call.steps = UINT64_MAX if steps is None else self.explorer.work + steps * WORK_PER_STEP
-        self.run(explore_task, &call)
-        return self.explorer.status
-
-    def probe(self, uint64_t steps):
-        cdef LookaheadNode path = self.copy()
-        cdef Probe estimate
-        cdef Call call
-        call.output = &estimate
-        call.steps = self.explorer.work + steps * WORK_PER_STEP
-        path.explorer.lemmas.enabled = False
-        seed_random(&path.explorer.random, random_word(&self.explorer.random))
-        path.run(probe_task, &call)
-        self.explorer.work = path.explorer.work
-        model = path.model() if path.explorer.status == SATISFIABLE else None
-        return estimate.work / WORK_PER_STEP, bool(estimate.ended), model
-
-    def choose_split(self):
-        cdef Call call
-        self.run(find_branch_task, &call)
-        if self.explorer.status or not self.explorer.depth:
-            return 0
-        return to_signed(self.explorer.levels[0].decision)
-
-    def hand_over(self):
-        cdef Bytes* held = &self.explorer.lemmas.held
-        cdef size_t size = self.explorer.levels[0].held_size if self.explorer.depth else held.size
-        return (<char*> held.data)[:size] if size else b""
-
-    def split(self, int32_t literal):
-        if not self.explorer.depth or literal != to_signed(self.explorer.levels[0].decision):
-            raise ValueError(f"literal {literal} is not the lowest decision")
-        cdef LookaheadNode dual = self.copy()
-        cdef Call call
-        dual.explorer.closed = 0
-        dual.run(second_branch_task, &call)
-        self.run(first_branch_task, &call)
-        return dual
-
-    def enter(self, cube, facts, double share):
-        cdef const int32_t[::1] view = checked_numbers((*cube, *facts), self.explorer.variables)
-        cdef Call call
-        if not np.all(view):
-            raise ValueError("0 is no literal")
-        call.numbers = &view[0]
-        call.count = view.shape[0]
-        call.cube_size = len(cube)
-        self.explorer.levels[0].share = share
-        self.run(resume_explorer_task, &call)
-
-    def path(self):
-        cdef const Level* level = self.explorer.levels
-        cdef size_t index
-        trail = [to_signed(self.explorer.trail.data[index]) for index in range(self.explorer.trail.size)]
-        levels = []
-        for _ in range(self.explorer.depth):
-            levels.append((level.trail_size, to_signed(level.decision), level.share))
-            level += 1
-        if level.pending != NO_LITERAL:
-            trail.append(to_signed(level.pending))
-        return tuple(trail), tuple(levels), level.share
-
-    def import_clauses(self, literals):
-        cdef const int32_t[::1] view = checked_numbers(literals, self.explorer.variables)
-        import_units(&self.explorer, &view[0], view.shape[0])
-
-    def model(self):
-        cdef int8_t[::1] model = np.empty(self.explorer.variables, np.int8)
-        explorer_model(&self.explorer, &model[0])
-        return np.asarray(model)
-
-    def take_proof(self):
-        return self.take(&self.explorer.lemmas.piece)
-
-    def take_closed_share(self):
-        share, self.explorer.closed = self.explorer.closed, 0
-        return share
-
-    def statistics(self):
-        cdef dict counts = self.explorer.counts
-        counts["steps"] = self.explorer.work // WORK_PER_STEP
-        return counts
-
-    @property
-    def memory(self):
-        return self.pool.bytes + sizeof(Explorer)
-
-
 def falsified_clause(const int32_t[::1] literals, const int32_t[::1] model):
     cdef size_t clause
     with nogil:
@@ -606,50 +434,3 @@ def reconstruct(const int32_t[::1] steps, int32_t[::1] model):
     checked_numbers(steps, model.shape[0])
     with nogil:
         follow_reconstruction(&steps[0], steps.shape[0], &model[0])
-
-
-cdef copy_of(const void* data, size_t size):
-    cdef uint8_t[::1] copy = np.empty(size, np.uint8)
-    if size:
-        memcpy(&copy[0], data, size)
-    return np.asarray(copy)
-
-
-cdef list snapshot_of(const void* state, size_t size, const Array* arrays, int count):
-    cdef int index
-    parts = [copy_of(arrays[index].data[0], arrays[index].bytes) for index in range(count)]
-    return [copy_of(state, size), *parts]
-
-
-cdef void read_state(snapshot, void* state, size_t size):
-    cdef const uint8_t[::1] view = snapshot[0]
-    if <size_t> view.shape[0] != size:
-        raise ValueError("the snapshot is from another build of treengeling")
-    memcpy(state, &view[0], size)
-
-
-cdef void borrow_arrays(snapshot, Array* arrays, int count):
-    cdef const uint8_t[::1] view
-    cdef int index
-    if [len(part) for part in snapshot[1:]] != [arrays[index].bytes for index in range(count)]:
-        raise ValueError("the snapshot is damaged")
-    for index in range(count):
-        view = snapshot[index + 1]
-        arrays[index].data[0] = <void*> &view[0]
-
-
-cdef numbers_of(const Words* words):
-    return copy_of(words.data, words.size * sizeof(int32_t)).view(np.int32)
-
-
-cdef tuple take_numbers(Words* words):
-    numbers = numbers_of(words)
-    words.size = 0
-    return tuple(numbers.tolist())
-
-
-cdef checked_numbers(literals, size_t variables):
-    numbers = np.asarray(literals, np.int32)
-    if max(int(numbers.max(initial=0)), -int(numbers.min(initial=0))) > variables:
-        raise ValueError("a clause has an unknown variable")
-    return numbers

@@ -3,7 +3,8 @@
 import time
 from dataclasses import replace
 
-from treengeling._core import ClauseChannel, LookaheadNode, Node, StopFlag
+from treengeling._core import ClauseChannel, Node, StopFlag
+from treengeling._lookahead import LookaheadNode
 from treengeling.messages import (
     ExportNode,
     Lore,

@@ -7,7 +7,8 @@ import pytest
 import treengeling as tg
 from benchmarks import families
 from tests.support import check_answer, is_verified, load_lookahead_node, load_node, satisfies
-from treengeling._core import LookaheadNode, StopFlag
+from treengeling._core import StopFlag
+from treengeling._lookahead import LookaheadNode
 from treengeling.checker import OnlineChecker
 from treengeling.formats.load import load_formula
 

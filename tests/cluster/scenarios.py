@@ -128,7 +128,7 @@ def faults_change_no_answer(machines, client, runs):
     seed, verdicts, counted = 0, [], 0
     unseen = {"resumed", "rebuilt"} if runs else set()
     with ThreadPoolExecutor(1) as checker:
-        while counted < runs + 20 * bool(unseen):
+        while counted < runs or (unseen and counted < runs + 20):
             rng = random.Random(-seed)
             faults = [
                 FAULTS[counted % len(FAULTS)],

@@ -14,6 +14,8 @@ from treengeling.nodes.state.watches cimport (
 
 cdef enum:
     WATCHES_PER_STEP = 16
+    MIN_SIFTED = 12  # watches: the branches that sifting saves, against its two more loops
+    MAX_SIFTED = 2048
 
 
 cdef bint propagate(Solver* solver) noexcept nogil:
@@ -48,6 +50,8 @@ cdef inline bint visit_watches(Solver* solver, Literal falsified) noexcept nogil
     cdef Watch* base = solver.watches.data
     cdef Watch* read = base + lists[falsified].offset
     cdef Watch* end = read + lists[falsified].size
+    if lists[falsified].size >= MIN_SIFTED:
+        read = sift(read, read + min(lists[falsified].size, <uint32_t> MAX_SIFTED), values, arena)
     cdef Watch* write = read
     cdef uint32_t level = level_of(trail, falsified)
     cdef uint64_t steps = 1 + lists[falsified].size // WATCHES_PER_STEP
@@ -131,6 +135,29 @@ cdef inline bint visit_watches(Solver* solver, Literal falsified) noexcept nogil
     lists[falsified].size = write - watches_of(&solver.watches, falsified)
     solver.statistics.steps += steps
     return consistent
+
+
+cdef inline Watch* sift(Watch* start, Watch* end, const Value* values, const uint32_t* arena) noexcept nogil:
+    """Move the watches with a true blocker to the front, and return where the others begin.
+
+    Whether a blocker is true can't be predicted, so this loop has no branch on it. It also tells early which
+    clauses will be needed, and their cache misses overlap.
+    """
+    cdef Watch others[MAX_SIFTED]
+    cdef size_t count = 0
+    cdef bint is_true
+    cdef Watch watch
+    for watch in start[:end - start]:
+        is_true = values[watch.blocker] > 0
+        start[0] = others[count] = watch
+        start += is_true
+        count += not is_true
+    end = start
+    for watch in others[:count]:
+        prefetch(arena + watch.tag)
+        end[0] = watch
+        end += 1
+    return start
 
 
 cdef inline uint32_t find_replacement(const Clause* clause, const Value* values) noexcept nogil:

@@ -10,6 +10,7 @@ from treengeling.nodes.base.literals cimport (
     NO_VARIABLE, Literal, Value, Variable, is_negative, literal_of, positive, variable_of,
 )
 from treengeling.nodes.base.memory cimport allocate, release
+from treengeling.nodes.clauses cimport record_units
 from treengeling.nodes.collect cimport flatten, sweep_fixed_literals, watch_all
 from treengeling.nodes.invariants cimport check_invariants
 from treengeling.nodes.propagate cimport propagate_units
@@ -52,7 +53,7 @@ cdef void compact_if_shrunken(Solver* solver) noexcept nogil:
 
 cdef void compact(Solver* solver) noexcept nogil:
     """Afterwards the trail is empty and no variable is REMOVED, unless the solver is refuted or suspended."""
-    if not resume(solver) or not propagate_units(solver) or suspend_if_stopped(solver):
+    if not resume(solver) or not settle_units(solver) or suspend_if_stopped(solver):
         return
     flatten(solver)
     while solver.trail.swept < solver.trail.size and not suspend_if_stopped(solver):
@@ -61,6 +62,18 @@ cdef void compact(Solver* solver) noexcept nogil:
         renumber(solver)
         check_invariants(solver)
         watch_all(solver)
+
+
+cdef bint settle_units(Solver* solver) noexcept nogil:
+    """False if it is refuted. A flat solver is watched only if one sweep leaves something to propagate."""
+    if solver.watches.flat and not solver.refuted:
+        record_units(solver)
+        sweep_fixed_literals(solver)
+        if solver.trail.swept == solver.trail.size and not solver.refuted:
+            return True
+    if solver.watches.flat:
+        watch_all(solver)
+    return propagate_units(solver)
 
 
 cdef void renumber(Solver* solver) noexcept nogil:

@@ -3,13 +3,17 @@
 from libc.stdint cimport uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
-from treengeling.nodes.base.intrinsics cimport count_bits, require
+from treengeling.nodes.base.intrinsics cimport count_bits, prefetch, require
 from treengeling.nodes.base.literals cimport Literal, is_negative, variable_of
 from treengeling.nodes.base.vectors cimport (
     no_keys, no_words, payload_at, push_key, rank_at, release_keys, reserve, sort_keys,
 )
 from treengeling.nodes.solver cimport has_assigned_literal
 from treengeling.nodes.state.arena cimport Scan, clause_at, is_redundant, literals_of, next_clause, start_scan
+
+
+cdef enum:
+    FORESIGHT = 24  # clauses
 
 
 cdef Words extract_parities(Solver* solver, uint32_t max_size) noexcept nogil:
@@ -55,6 +59,7 @@ cdef bint next_group(const Solver* solver, Keys* clauses, Group* group) noexcept
     while group.end + 1 < clauses.size:
         group.start = group.end
         group.end = index = group.start + 1
+        foresee_group(solver, clauses, group.start)
         if rank_at(clauses, index) != rank_at(clauses, group.start):
             continue
         clause = clause_at(&solver.arena, payload_at(clauses, group.start))
@@ -62,6 +67,7 @@ cdef bint next_group(const Solver* solver, Keys* clauses, Group* group) noexcept
         describe(clause, group.variables)
         while index < clauses.size and rank_at(clauses, index) == rank_at(clauses, group.start):
             clause = clause_at(&solver.arena, payload_at(clauses, index))
+            foresee_group(solver, clauses, index)
             describe(clause, variables)
             if clause.size == group.size and not memcmp(variables, group.variables, 4 * group.size):
                 clauses.data[index], clauses.data[group.end] = clauses.data[group.end], clauses.data[index]
@@ -70,6 +76,15 @@ cdef bint next_group(const Solver* solver, Keys* clauses, Group* group) noexcept
         if group.end - group.start > 1:
             return True
     return False
+
+
+cdef inline void foresee_group(const Solver* solver, const Keys* clauses, size_t index) noexcept nogil:
+    """Prefetch a clause further on, if it shares its hash with a neighbour."""
+    index += FORESIGHT
+    if index + 1 < clauses.size and rank_at(clauses, index) in (
+        rank_at(clauses, index - 1), rank_at(clauses, index + 1)
+    ):
+        prefetch(clause_at(&solver.arena, payload_at(clauses, index)))
 
 
 cdef void extract_from_group(

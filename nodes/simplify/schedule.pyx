@@ -46,6 +46,7 @@ cdef enum:
     WAITS_FOR_BLOCK = 4  # and blocked clause elimination too
     ROOT_ONLY = 8
     UNSPLIT_ONLY = 16
+    LOCAL = 32  # its turn reaches so little of a large formula that the root leaves it to the other solvers
 
 cdef enum:
     MAX_STEPS = 800_000_000
@@ -88,8 +89,8 @@ cdef void fill_table(const Options* o, Table* table) noexcept nogil:
     add_row(table, "cliff", cliff, o.cliff * o.cliff_effort, 1, WAITS)
     add_row(table, "transitive", reduce_transitively, o.transitive * o.transitive_effort, 1, WAITS)
     add_row(table, "vivify", vivify_clauses, o.vivify * o.vivify_effort, 1, WAITS)
-    add_row(table, "sweep", sweep_neighbourhoods, o.sweep * o.sweep_effort, 10, FLAT)
-    add_row(table, "backbone", find_backbones, o.backbone * o.backbone_effort, 10, FLAT)
+    add_row(table, "sweep", sweep_neighbourhoods, o.sweep * o.sweep_effort, 10, FLAT | LOCAL)
+    add_row(table, "backbone", find_backbones, o.backbone * o.backbone_effort, 10, FLAT | LOCAL)
     add_row(table, "ternary", resolve_ternary, o.ternary * o.ternary_effort, 1, FLAT | WAITS)
     add_row(table, "subsume", subsume_clauses, o.subsume * o.subsume_effort, 10, FLAT)
     add_row(table, "block", eliminate_blocked, o.block * o.block_effort, 10, FLAT | WAITS)
@@ -148,9 +149,10 @@ cdef bint simplify(Solver* solver, Strength strength) noexcept nogil:
                 changed = True
             else:
                 changed |= take_turn(solver, &table.rows[row], &solver.rounds.records[row], strength)
+    compact_if_shrunken(solver)
     if solver.watches.flat:
         watch_all(solver)
-    compact_if_shrunken(solver)
+        compact_if_shrunken(solver)
     schedule_next_round(solver, variables)
     upkeep = solver.statistics.upkeep_steps - upkeep
     solver.rounds.earliest = search_steps(solver) + solver.options.simplify_patience * upkeep
@@ -159,6 +161,8 @@ cdef bint simplify(Solver* solver, Strength strength) noexcept nogil:
 
 cdef inline bint applies(const Solver* solver, const Row* row) noexcept nogil:
     if row.traits & ROOT_ONLY and solver.role != ROOT or row.traits & UNSPLIT_ONLY and solver.role != UNSPLIT:
+        return False
+    if row.traits & LOCAL and solver.role == ROOT and solver.irredundant > LARGE_FORMULA:
         return False
     return row.effort
 

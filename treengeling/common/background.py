@@ -1,7 +1,8 @@
 """Running work of the core on another thread, so that the calling one sees signals and the time limit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from threading import Thread
 from typing import TypeVar
 
@@ -11,6 +12,15 @@ POLL_SECONDS = 0.1
 
 def run_interruptibly(work: Callable[[], T], stop: Callable[[], None], interrupt: Callable[[], None]) -> T:
     """If `interrupt` or a signal raises meanwhile, the work is stopped and awaited first."""
+    with running_beside(work, stop) as future:
+        while not wait([future], POLL_SECONDS).done:
+            interrupt()
+    return future.result()
+
+
+@contextmanager
+def running_beside(work: Callable[[], T], stop: Callable[[], None]) -> Iterator[Future[T]]:
+    """The work has ended when the block is left. An error in the block stops it."""
     future: Future[T] = Future()
 
     def run() -> None:
@@ -23,12 +33,10 @@ def run_interruptibly(work: Callable[[], T], stop: Callable[[], None], interrupt
     thread = Thread(target=run, name="treengeling-root", daemon=True)
     try:
         thread.start()
-        while not wait([future], POLL_SECONDS).done:
-            interrupt()
+        yield future
     except BaseException:
         stop()
         raise
     finally:
         if thread.is_alive():
             thread.join()
-    return future.result()

@@ -60,7 +60,7 @@ class Conquest:
         if earlier and earlier.root:
             self._start_proof(self._problem.formula)
             return RestoredRoot(earlier.root, self._settings, self._proof, stop)
-        recovered = recover_structure(self._problem, self._settings, stop)
+        recovered = recover_structure(self._problem, self._settings, self._run.workers, stop)
         self._run.root_counts.update(recovered.counts)
         for finding in findings(recovered.counts):
             log.debug("%s", finding)

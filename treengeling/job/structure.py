@@ -6,10 +6,13 @@ more variables. Symmetry comes first, because new variables would hide it.
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from treengeling.common.background import running_beside
 from treengeling.common.settings import Settings
 from treengeling.core.addition import add_variables
 from treengeling.core.node import StopFlag
@@ -39,18 +42,20 @@ class Recovered:
     counts: Counter[str]
 
 
-def recover_structure(problem: Problem, settings: Settings, stop: StopFlag) -> Recovered:
+def recover_structure(problem: Problem, settings: Settings, workers: int, stop: StopFlag) -> Recovered:
     """Local search on its own gets the formula as it is: chains of new variables only slow it down."""
     formula, values, counts = problem.formula, settings.values, Counter[str]()
     if settings.mode == "walk":
         return Recovered(formula, b"", formula, counts)
-    premise = _without_symmetry(problem, values, counts, stop) if values["symmetry"] else formula
     traced = settings.proof is not None or bool(values["check"])
-    formula, proof = premise, b""
-    if values["addition"]:
-        formula, proof = _factored(premise, values, traced, counts, stop)
-    counts["steps"] = counts["symmetry_steps"] + counts["addition_steps"]
-    return Recovered(premise, proof, formula, counts)
+    factor = partial(_factored, values=values, traced=traced, stop=stop)
+    # Most formulas have no symmetry, so a second core looks for products in the formula as it is.
+    with running_beside(partial(factor, formula), stop.set) if workers > 1 else nullcontext() as early:
+        premise = _without_symmetry(problem, values, counts, stop) if values["symmetry"] else formula
+    recovered = early.result() if early and premise is formula else factor(premise)
+    recovered.counts.update(counts)
+    recovered.counts["steps"] = recovered.counts["symmetry_steps"] + recovered.counts["addition_steps"]
+    return recovered
 
 
 def findings(counts: Mapping[str, int]) -> list[str]:
@@ -73,19 +78,19 @@ def _without_symmetry(
     return Formula(np.concatenate([formula.literals, added]), variables, clauses)
 
 
-def _factored(
-    formula: Formula, values: Mapping[str, int], traced: bool, counts: Counter[str], stop: StopFlag
-) -> tuple[Formula, bytes]:
+def _factored(premise: Formula, values: Mapping[str, int], traced: bool, stop: StopFlag) -> Recovered:
+    if not values["addition"]:
+        return Recovered(premise, b"", premise, Counter())
     literals, variables, proof, found = add_variables(
-        formula.literals,
-        formula.variables,
+        premise.literals,
+        premise.variables,
         values["addition_budget"] * MILLION,
         traced,
         stop,
         values["addition_gain"],
         values["addition_percent"],
     )
-    counts.update(found)
     if literals is None:
-        return formula, b""
-    return Formula(literals, variables, int(np.count_nonzero(literals == 0))), proof
+        return Recovered(premise, b"", premise, Counter(found))
+    formula = Formula(literals, variables, int(np.count_nonzero(literals == 0)))
+    return Recovered(premise, proof, formula, Counter(found))

@@ -53,6 +53,7 @@ from .solvers import Solver
 )
 @click.option("--cut-short", is_flag=True, help="Stop a peer once another has been faster on the file.")
 @click.option("--whole", metavar="NAME", multiple=True, help="Never cut this peer short. Repeatable.")
+@click.option("--together", metavar="NAME", multiple=True, help="Run these one-core peers side by side.")
 @click.option("--held-out", is_flag=True, help="Generate the second suite, on which nothing is tuned.")
 @click.option("--exclude", "excludes", metavar="GLOB", multiple=True, help="Skip these files. Repeatable.")
 @click.option(
@@ -82,6 +83,7 @@ def main(
     sat_seeds: int,
     cut_short: bool,
     whole: Sequence[str],
+    together: Sequence[str],
     held_out: bool,
     excludes: Sequence[str],
     quick: bool,
@@ -99,10 +101,11 @@ def main(
     if peers_only and (ours or not peers):
         raise click.UsageError("--peers-only needs a --peer, and takes no --ours")
     solvers = parse_solvers(ours if ours or peers_only else ["ours="], peers)
-    if unknown := set(whole) - {solver.name for solver in solvers}:
-        raise click.UsageError(f"--whole {min(unknown)} names no solver")
+    for flag, names in ("--whole", whole), ("--together", together):
+        if unknown := set(names) - {solver.name for solver in solvers}:
+            raise click.UsageError(f"{flag} {min(unknown)} names no solver")
     checker = parse_command(drat_trim) if drat_trim else ()
-    race = Race(solvers, limit, seeds, checker, sat_seeds, cut_short, whole)
+    race = Race(solvers, limit, seeds, checker, sat_seeds, cut_short, whole, together)
     # A solver has a process group of its own, and would outlive us if we didn't unwind.
     for number in signal.SIGTERM, signal.SIGHUP:
         if signal.getsignal(number) is signal.SIG_DFL:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 GRACE_SECONDS = 3.0  # From SIGTERM to SIGKILL.
+CUT_SECONDS = 0.1  # How soon a cut acts.
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Reaper(threading.Thread):
         self.done.set()
 
 
-def execute(command: Sequence[str], limit: float) -> Execution:
+def execute(command: Sequence[str], limit: float, cut: threading.Event | None = None) -> Execution:
+    """Setting `cut` acts like the limit."""
     # Files, not pipes: a pipe fills up, and stays open for as long as any stray child lives.
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started = time.perf_counter()
@@ -47,7 +49,10 @@ def execute(command: Sequence[str], limit: float) -> Execution:
         reaper = Reaper(process)
         try:
             reaper.start()
-            timed_out = not reaper.done.wait(limit)
+            while (left := started + limit - time.perf_counter()) > 0 and not (cut and cut.is_set()):
+                if reaper.done.wait(min(left, CUT_SECONDS)):
+                    break
+            timed_out = not reaper.done.is_set()
         finally:
             end_group(process.pid)
         reaper.join()

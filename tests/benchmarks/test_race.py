@@ -138,6 +138,14 @@ def test_a_whole_peer_runs_to_the_limit(race, tmp_path):
     assert "over slow" in result.stdout
 
 
+def test_of_two_peers_side_by_side_the_first_answer_ends_the_other(race):
+    waits_for_slow = f"until test -e started; do sleep 0.01; done; {HONEST}"
+    flags = "--cut-short", "--together", "quick", "--together", "slow"
+    _, (quick, slow) = race(*flags, quick=waits_for_slow, slow="touch started; sleep 50")
+    assert (quick["outcome"], quick["cut_at"]) == ("SAT", None)
+    assert slow["cut_at"] == slow["seconds"]
+
+
 def test_the_cactus_plot_has_a_curve_for_each_solver_and_the_best_peer(race, tmp_path):
     race("--limit", "0.3", slow="sleep 50", quick=HONEST)
     lines = cactus.curves(json.loads((tmp_path / "runs.json").read_text()))

@@ -33,7 +33,9 @@ from treengeling.nodes.simplify.occurrences cimport (
     release_occurrences, remove_occurring,
 )
 from treengeling.nodes.simplify.turns cimport complete, may_continue
-from treengeling.nodes.solver cimport FROZEN, SATISFIABLE, UNSATISFIABLE, Status, is_active
+from treengeling.nodes.solver cimport (
+    FROZEN, SATISFIABLE, UNSATISFIABLE, UNSPLIT, Status, is_active, search_steps,
+)
 from treengeling.nodes.state.arena cimport NO_CLAUSE, ClauseRef, Span, contains, span_of, span_of_words
 from treengeling.nodes.state.watches cimport Watch, watches_of
 
@@ -42,12 +44,18 @@ cdef enum:
     # Each trades what a neighbourhood can show against how many the budget reaches.
     FIRST_DEPTH = 2  # in clauses from the centre; it grows by one with each completed pass
     FIRST_BACKBONE_DEPTH = 4
-    MAX_CONFLICTS = 100  # for one hunch
+    FIRST_CONFLICTS = 100  # for one hunch; they double with each completed pass
+    MAX_DOUBLINGS = 5
 
 cdef enum:
-    # A turn that finds much goes on, and takes that time from search.
+    # A turn that finds much goes on, and takes that time from search. A finding removes a variable, so in a
+    # long run it is worth more: this many times the search steps so far for each variable.
     STEPS_PER_FINDING = 10_000
+    WORTH_OF_FINDING = 2
     MAX_EXTENSION = 10  # times its budget
+    # A formula in which one variable in so many had an equivalent is likely a miter, and has deeper ones.
+    MITER_DIVISOR = 50
+    MITER_BOOST = 16  # of the budgets of a solver of the unsplit formula
 
 
 cdef struct Sweeper:
@@ -62,9 +70,12 @@ cdef struct Sweeper:
     Words fresh  # references of the rewritten clauses
     Words clause
     Keys core
+    uint32_t conflicts  # for one hunch
 
 
 cdef void sweep_neighbourhoods(Solver* solver, Turn* turn) noexcept nogil:
+    if solver.role == UNSPLIT and MITER_DIVISOR * solver.statistics.swept_equivalences > solver.variables:
+        turn.limit += (MITER_BOOST - 1) * (turn.limit - solver.statistics.steps)
     sweep(solver, turn, False)
 
 
@@ -77,6 +88,8 @@ cdef void sweep(Solver* solver, Turn* turn, bint constants_only) noexcept nogil:
     cdef Variable centre = 0
     cdef uint32_t found, depth = (FIRST_BACKBONE_DEPTH if constants_only else FIRST_DEPTH) + turn.completions
     cdef uint64_t ceiling = turn.limit + MAX_EXTENSION * (turn.limit - solver.statistics.steps)
+    cdef uint64_t worth = WORTH_OF_FINDING * search_steps(solver) // (solver.variables + 1)
+    sweeper.conflicts = FIRST_CONFLICTS << min(turn.completions, <uint32_t> MAX_DOUBLINGS)
     sweeper.occurrences = connect_clauses(solver, IRREDUNDANT_CLAUSES)
     sweeper.embedded = new_embedded(solver.variables, turn.cursor + turn.completions, solver.proof.enabled)
     sweeper.states = <uint8_t*> allocate(solver.variables)
@@ -86,7 +99,7 @@ cdef void sweep(Solver* solver, Turn* turn, bint constants_only) noexcept nogil:
         test_hunches(solver, sweeper, turn)
         found = apply_findings(solver, sweeper)
         turn.successes += found
-        turn.limit = min(turn.limit + found * STEPS_PER_FINDING, ceiling)
+        turn.limit = min(turn.limit + found * (STEPS_PER_FINDING + worth), ceiling)
     release_occurrences(&sweeper.occurrences)
     release_embedded(sweeper.embedded)
     release(sweeper.states)
@@ -156,7 +169,7 @@ cdef Status ask(Solver* solver, Sweeper* sweeper, Literal first, Literal second)
     """Solve under up to two assumptions. If they fail, the clause that says so becomes a lemma."""
     cdef Literal[2] literals = [first, second]
     cdef Span assumptions = Span(&literals[0], (first != NO_LITERAL) + (second != NO_LITERAL))
-    cdef Status status = solve_embedded(sweeper.embedded, assumptions, MAX_CONFLICTS)
+    cdef Status status = solve_embedded(sweeper.embedded, assumptions, sweeper.conflicts)
     cdef uint32_t index
     solver.statistics.steps += take_steps(sweeper.embedded)
     if status != UNSATISFIABLE:

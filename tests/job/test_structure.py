@@ -31,6 +31,15 @@ def test_new_variables_never_show_in_a_model(clauses, options):
     assert satisfies(result.model, clauses)
 
 
+@pytest.mark.parametrize("symmetry", [0, 1])
+def test_a_second_core_changes_nothing_that_is_found(symmetry):
+    clauses, options = families.pigeonhole(12, 12), ADDING | {"symmetry": symmetry}
+    one, two = (tg.solve(clauses, workers=workers, options=options).stats.counts for workers in (1, 2))
+    names = "symmetry_units", "added_variables", "saved_clauses", "addition_steps"
+    assert [one.get(name) for name in names] == [two.get(name) for name in names]
+    assert one["added_variables"]
+
+
 def test_no_cube_loses_its_model_to_symmetry():
     clauses = families.pigeonhole(4, 4)
     for first, second in product(range(1, 5), range(5, 9)):

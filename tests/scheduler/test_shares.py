@@ -59,6 +59,17 @@ def test_a_cheaper_learning_tree_takes_the_cores_from_look_ahead():
     assert shares[Role.BRANCH] > 0.93
 
 
+def test_an_estimate_that_rests_on_one_probe_is_doubted():
+    def remaining_after(estimates):
+        run = Run([0], (Setup(Role.LOOKAHEAD), Setup(Role.SCOUT)))
+        run.end(estimates=estimates)
+        return run.scheduler.scheduler._shares.remaining[Role.LOOKAHEAD]
+
+    even, lopsided = remaining_after((1e9,) * 50), remaining_after((50e9,) + (0,) * 49)
+    assert 1e9 <= even < 1.01e9
+    assert lopsided > 5e9
+
+
 def test_look_ahead_loses_the_lead_when_it_outlasts_its_estimate():
     _, run = play(20_000, at_depth(10), lookahead=50 * SLICE)
     assert run.commands[-1] == Finish(Status.UNSAT)

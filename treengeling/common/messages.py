@@ -134,6 +134,7 @@ class SliceEnded:
     steps: int = 0
     memory: int = 0  # bytes of the node; a dual starts with as many
     split_literal: int = 0  # the node took it, and the dual its negation
+    sizes: tuple[int, ...] = ()  # the free variables of the node and of its dual, after a split
     exported: tuple[int, ...] = ()  # clauses, each ended by 0
     shortest: tuple[int, ...] = ()  # the units and binary clauses that it exported, on whatever way
     closed_share: float = 0.0  # of the search space, by look-ahead search

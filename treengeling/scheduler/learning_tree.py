@@ -1,14 +1,13 @@
 """The tree whose nodes learn clauses up to a conflict limit, and then split."""
 
 import math
-from collections import Counter
-from dataclasses import astuple, dataclass
 from random import Random
 from typing import Any
 
 from treengeling.common.messages import Command, NodeId, RunSlice, Setup, SliceEnded
 from treengeling.result import Status
 from treengeling.scheduler.approach import Commons
+from treengeling.scheduler.forecast import ByDepth, BySize
 from treengeling.scheduler.policy import ConflictLimit
 from treengeling.scheduler.state import SavedTree
 from treengeling.scheduler.tree import Host, OpenNode, Tree
@@ -18,15 +17,6 @@ DIVE_MEMORY = 256 << 20  # dives leave nodes open, so none starts on a host that
 UNSEEN_SLICES = 4  # what a node deeper than any that has run is taken to need
 CAUTION = 3
 STEPS_PER_CLAUSE = 100  # a guess at the first slice
-
-
-@dataclass
-class Stratum:
-    """What became of the slices at one depth."""
-
-    steps: int = 0
-    closed: int = 0
-    split: int = 0
 
 
 class LearningTree(Tree):
@@ -44,15 +34,18 @@ class LearningTree(Tree):
         super().__init__(commons, setup, saved, notes)
         self._limit = ConflictLimit(self._policy)
         self._random = Random(self._policy.seed)
-        self._strata = [Stratum(*stratum) for stratum in notes.get("strata", ())]
-        self._open_at = Counter(len(cube) for cube, _ in saved.open)
+        self._by_depth = ByDepth(notes.get("strata", ()), (len(cube) for cube, _ in saved.open))
+        self._by_size = BySize(self._policy.seed)
         self._diving: set[NodeId] = set()
         self._slices = self._dives = 0
         self._expected = float(STEPS_PER_CLAUSE * clauses + 1)
-        self.leaves = sum(stratum.closed for stratum in self._strata)
+
+    @property
+    def leaves(self) -> int:
+        return self._by_depth.leaves
 
     def notes(self) -> dict[str, Any]:
-        return super().notes() | {"strata": list(map(astuple, self._strata))}
+        return super().notes() | {"strata": self._by_depth.notes()}
 
     def expected_steps(self) -> float:
         return self._expected
@@ -62,15 +55,9 @@ class LearningTree(Tree):
         return self.least_remaining_steps() * (1 + CAUTION / (self.leaves + 1)) if self.leaves else math.inf
 
     def least_remaining_steps(self) -> float:
-        """A node costs what the slices at its depth did, and as often as they split, two nodes more."""
-        cost = UNSEEN_SLICES * self._expected
-        total = cost * self._open_at[len(self._strata)]
-        for depth in reversed(range(len(self._strata))):
-            stratum = self._strata[depth]
-            cost = (stratum.steps + 2 * stratum.split * cost) / max(stratum.closed + stratum.split, 1)
-            cost = min(cost, 1e100)
-            total += cost * self._open_at[depth]
-        return total
+        unseen = UNSEEN_SLICES * self._expected
+        by_size = self._by_size.remaining_steps(len(self.open), unseen)
+        return min(self._by_depth.remaining_steps(unseen), by_size)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         host = self._stocked_host(worker)
@@ -91,19 +78,14 @@ class LearningTree(Tree):
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
         depth = len(self.open[event.node].cube)
         closed, split = event.status is Status.UNSAT, bool(event.split_literal)
-        while depth >= len(self._strata):
-            self._strata.append(Stratum())
-        stratum = self._strata[depth]
-        stratum.steps += event.steps
-        stratum.closed += closed
-        stratum.split += split
-        self._open_at[depth] -= closed or split
-        self._open_at[depth + 1] += 2 * split
+        self._by_depth.record(depth, event.steps, closed, split)
+        if closed or split:
+            children = (event.node, command.dual) if command.dual is not None else ()
+            self._by_size.record(event.node, event.steps, dict(zip(children, event.sizes, strict=False)))
         self._slices += 1
         self._expected += (event.steps + 1 - self._expected) / min(self._slices, 8)
         self._limit.record(self._commons.crew.size, closed=closed, opened=split)
         if closed:
-            self.leaves += 1
             self._advance(0.5**depth)
         if event.node in self._diving:
             self._diving.remove(event.node)

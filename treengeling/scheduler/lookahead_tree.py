@@ -11,6 +11,9 @@ from treengeling.scheduler.tree import Tree
 HURRY_DIVISOR = 16
 ENOUGH_PROBES = 40
 SCOUT_SHARE = 0.02  # of the tree's steps, once it has enough probes
+# Where one probe makes up the whole estimate, far larger subtrees are likely yet to be met. The estimate and
+# the scout's share then grow by this much: a lead that is given in error, against one that is withheld.
+MAX_DOUBT = 6
 
 
 class LookaheadTree(Tree):
@@ -28,12 +31,13 @@ class LookaheadTree(Tree):
         self._probe_steps = max(self._policy.lookahead_steps // 10, 1)
         self._scout_steps: int = notes.get("scout_steps", 0)
         self._probe_sum: float = notes.get("probe_sum", 0.0)
+        self._probe_norm: float = notes.get("probe_norm", 0.0)  # the root of the sum of their squares
         self.probes: int = notes.get("probes", 0)  # that ended
         self.cut_probes: int = notes.get("cut_probes", 0)
 
     def notes(self) -> dict[str, Any]:
         probes = {"probe_sum": self._probe_sum, "probes": self.probes, "cut_probes": self.cut_probes}
-        return super().notes() | probes | {"scout_steps": self._scout_steps}
+        return super().notes() | probes | {"probe_norm": self._probe_norm, "scout_steps": self._scout_steps}
 
     def expected_steps(self) -> float:
         return (
@@ -47,7 +51,7 @@ class LookaheadTree(Tree):
         if self.probes <= self.cut_probes:
             return math.inf
         spent = self.steps - self._scout_steps
-        total = self._probe_sum / (self.probes + self.cut_probes)
+        total = self._doubt() * self._probe_sum / (self.probes + self.cut_probes)
         if spent < total:
             return max(total - spent, spent * min(1 - self.progress, 0.5))
         return spent * (1 if self.progress < 0.5 else 0.5)
@@ -77,6 +81,7 @@ class LookaheadTree(Tree):
         self._scouting = False
         self._scout_steps += event.steps
         self._probe_sum += sum(event.estimates)
+        self._probe_norm = math.hypot(self._probe_norm, *event.estimates)
         self.probes += len(event.estimates) - event.probe_was_cut
         self.cut_probes += event.probe_was_cut
         if event.probe_was_cut:
@@ -94,8 +99,12 @@ class LookaheadTree(Tree):
             self._scout.host, self._scouting = NOWHERE, False
         super().lose_host(index)
 
+    def _doubt(self) -> float:
+        """A factor. It falls towards 1 with the square of the number of probes that carry weight."""
+        return 1 + MAX_DOUBT * min(1.0, self._probe_norm / (self._probe_sum + 1)) ** 4
+
     def _scout_is_due(self) -> bool:
         if self._scout_setup is None or self._scouting:
             return False
-        share = SCOUT_SHARE if self.probes >= ENOUGH_PROBES else 0.8
+        share = SCOUT_SHARE * self._doubt() if self.probes >= ENOUGH_PROBES else 0.8
         return self._scout_steps <= share * self.steps

@@ -102,8 +102,9 @@ class Worker:
         if status is Status.UNKNOWN and command.dual is not None:
             if literal := node.choose_split():
                 event = replace(_outcome(node, command, status), deletions=node.hand_over())
-                self.nodes[command.dual] = node.split(literal)
-                return replace(event, split_literal=literal)
+                dual = self.nodes[command.dual] = node.split(literal)
+                sizes = tuple(one.variables for one in (node, dual) if isinstance(one, Node))
+                return replace(event, split_literal=literal, sizes=sizes)
             status = Status(node.search(0, 0))
         event = _outcome(node, command, status)
         if status is Status.UNSAT:

@@ -18,6 +18,7 @@ from treengeling.result import Status
 from treengeling.scheduler import SavedTree
 
 MAX_COUNT = 1e24
+UNBOUNDED_NOTES = "probe_sum", "probe_norm"
 
 
 def validate(checkpoint: Checkpoint) -> None:
@@ -42,9 +43,9 @@ def validate(checkpoint: Checkpoint) -> None:
     for notes in search.notes.values():
         strata = notes.get("strata", [])
         _require(all(len(stratum) == 3 for stratum in strata), "a stratum")
-        counts = (value for name, value in notes.items() if name not in ("strata", "probe_sum"))
+        counts = (value for name, value in notes.items() if name not in ("strata", *UNBOUNDED_NOTES))
         _validate_amounts([*chain(*strata), *counts])
-        _validate_amounts([notes.get("probe_sum", 0)], math.inf)
+        _validate_amounts([notes.get(name, 0) for name in UNBOUNDED_NOTES], math.inf)
 
 
 def _validate_amounts(amounts: Iterable[float], most: float = MAX_COUNT) -> None:

@@ -55,7 +55,7 @@ def test_a_cheap_look_ahead_tree_gets_nearly_all():
 
 
 def test_a_cheaper_learning_tree_takes_the_cores_from_look_ahead():
-    shares, _ = play(3000, at_depth(11), lookahead=40_000 * SLICE)
+    shares, _ = play(4000, at_depth(11), lookahead=40_000 * SLICE)
     assert shares[Role.BRANCH] > 0.93
 
 
@@ -76,7 +76,7 @@ def test_look_ahead_loses_the_lead_when_it_outlasts_its_estimate():
 
 
 def test_the_portfolio_s_budget_grows_where_learning_beats_look_ahead_by_far():
-    near, far = (play(3000, at_depth(11), lookahead=size * SLICE)[0] for size in (4e4, 4e9))
+    near, far = (play(4000, at_depth(11), lookahead=size * SLICE)[0] for size in (4e4, 4e9))
     assert near[Role.MEMBER] < 0.05 < 0.5 < far[Role.MEMBER]
 
 

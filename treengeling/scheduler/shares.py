@@ -44,7 +44,7 @@ SMALL_VARIABLES = 1_500
 # Where the learning tree beats look-ahead, the portfolio's budget grows with the square root of that gain
 # over this one: what splitting throws away, against the delay of a tree that will finish.
 NOTABLE_GAIN = 20
-MIN_WORTH = 2.5  # the least that it grows by, since members that share clauses often beat that tree
+MIN_WORTH = 5  # the least that it grows by, since members that share clauses often beat that tree
 MAX_WORTH = 12  # the most; it bounds that delay
 
 # While look-ahead is cheaper, the learning tree goes on until it has had this part of look-ahead's total,

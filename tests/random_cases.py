@@ -40,6 +40,7 @@ TINY = {
     "lookahead_steps": (1, 300, 20_000),
     "residue_candidates": (1, 3, 10, 127),
     "residue_memory": (0, 8, 65_536),
+    "count_patience": (0, 0, 30, 20_000),
     "share_interval": (1, 10),
     "symmetry_budget": (1, 500),
     "lex_length": (0, 2, 50),

@@ -4,7 +4,7 @@ import logging
 import sys
 from typing import TYPE_CHECKING
 
-from treengeling.api import solve
+from treengeling.api import count, models, solve
 from treengeling.errors import (
     CheckpointError,
     CheckpointWarning,
@@ -69,8 +69,10 @@ __all__ = [
     "TreengelingError",
     "UnknownJob",
     "__version__",
+    "count",
     "cube",
     "extend",
+    "models",
     "simplify",
     "solve",
 ]

@@ -1,13 +1,17 @@
-"""The solving function."""
+"""The functions that answer one question about one formula."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
+from dataclasses import replace
 
-from treengeling.common.settings import Settings, StrPath
-from treengeling.formats.load import FormulaSource
+import numpy as np
+from numpy.typing import NDArray
+
+from treengeling.common.settings import Settings, StrPath, checked_integer
+from treengeling.formats.load import FormulaSource, load_formula
 from treengeling.job.decision import Decision
 from treengeling.job.job import Job
 from treengeling.progress import Progress
-from treengeling.result import Result
+from treengeling.result import Result, Status
 
 
 def solve(
@@ -66,3 +70,90 @@ def solve(
         MemoryError: when a node can't get the memory that it needs.
     """
     return Job(formula, Settings.pick(locals()), Decision(cubes, split_on), watch=progress).run()
+
+
+def count(
+    formula: FormulaSource,
+    *,
+    project: Iterable[int] | None = None,
+    workers: int | None = None,
+    ray: str | None = None,
+    timeout: float | None = None,
+    stats: StrPath | None = None,
+    strict: bool = False,
+    seed: int = 0,
+    options: Mapping[str, int] | None = None,
+    checkpoint: StrPath | None = None,
+    checkpoint_every: float | None = None,
+    report: StrPath | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> int:
+    """The exact number of models. Other arguments are those of `solve`.
+
+    Args:
+        project: only these variables tell models apart. By default, a file's `c p show` lines, or all.
+
+    Raises:
+        TimeoutError: at the time limit. With a checkpoint, the same call goes on from there.
+    """
+    settings = Settings.pick(locals())
+    from treengeling.job.counting.census import Census
+
+    result = Job(formula, settings, Census(project), watch=progress).run()
+    if result.count is None:
+        raise _time_is_up(result)
+    return result.count
+
+
+def models(
+    formula: FormulaSource,
+    *,
+    project: Iterable[int] | None = None,
+    limit: int | None = None,
+    workers: int | None = None,
+    ray: str | None = None,
+    timeout: float | None = None,
+    strict: bool = False,
+    seed: int = 0,
+    options: Mapping[str, int] | None = None,
+    checkpoint: StrPath | None = None,
+    checkpoint_every: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Generator[NDArray[np.int32], None, None]:
+    """Every model once, checked, in any order: the signed literals of the shown variables, ascending.
+
+    The formula is read at once. The search starts when the first model is asked for, keeps only a little
+    ahead of the reader, and ends when the generator is closed. Other arguments are those of `count`, but
+    `progress` is called from another thread.
+
+    Args:
+        limit: the most models to give.
+        checkpoint: a resumed call gives the earlier models again, and then the rest.
+
+    Raises:
+        TimeoutError: after the models that were found within the time limit.
+    """
+    settings = Settings.pick(locals())
+    from treengeling.job.counting.census import Census, Listing
+    from treengeling.job.counting.parts import projection_of
+    from treengeling.job.counting.stream import ModelStream
+
+    limit = None if limit is None else checked_integer("limit", limit, 0, 2**63 - 1)
+    loaded = load_formula(formula, strict=strict, xors=True, shown=True)
+    loaded = replace(loaded, shown=projection_of(loaded, project))
+
+    def generate() -> Generator[NDArray[np.int32], None, None]:
+        if limit == 0:
+            return
+        census = Census(listing=Listing(limit))
+        with ModelStream(Job(loaded, settings, census, watch=progress), census.harvest) as stream:
+            for rows in stream.rows():
+                yield from rows.literals()
+        if stream.result().status is Status.UNKNOWN:
+            raise _time_is_up(stream.result())
+
+    return generate()
+
+
+def _time_is_up(result: Result) -> TimeoutError:
+    return TimeoutError(f"the time limit was reached, with {result.stats.progress:.2%} of the search closed")

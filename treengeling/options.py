@@ -44,6 +44,9 @@ TREE_OPTIONS = (
     Option("portfolio_steps", 5_000_000, 1, MANY, "steps in a slice of the portfolio or of local search"),
     Option("lookahead_steps", 5_000_000, 1, MANY, "steps in a slice of look-ahead search"),
     Option("solo_conflicts", 20_000, 0, MANY, "conflicts of an incremental call before workers join it"),
+    Option(
+        "count_patience", 20_000, 0, MANY, "steps of a count without a model before clause learning helps"
+    ),
     switch("check", False, "check every lemma as it is derived, and stop at a wrong one"),
 )
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 SHOWN_LITERALS = 8
+PLAIN_BITS = 2000
 
 
 class Status(IntEnum):
@@ -57,6 +58,7 @@ class Result:
     status: Status
     model: NDArray[np.int32] | None  # signed literals, variable v at index v - 1
     stats: Statistics
+    count: int | None = None  # of the models, if that was the question and the search has ended
 
     def __bool__(self) -> bool:
         warnings.warn(
@@ -79,4 +81,23 @@ class Result:
                 *["..."] * (self.model.size > SHOWN_LITERALS),
             ]
             text += f", model [{', '.join(shown)}] of {self.model.size} variables"
+        if self.count is not None:
+            text += f", {decimal(self.count)} models"
         return f"<Result {text}>"
+
+
+def decimal(number: int) -> str:
+    """Python's own conversion refuses thousands of digits, and takes quadratic time."""
+    if number.bit_length() <= PLAIN_BITS:
+        return str(number)
+    from decimal import MAX_EMAX, MAX_PREC, Context, Decimal
+
+    exact = Context(MAX_PREC, Emax=MAX_EMAX)
+
+    def converted(part: int) -> Decimal:
+        if (half := part.bit_length() // 2) <= PLAIN_BITS:
+            return Decimal(part)
+        high = exact.multiply(converted(part >> half), exact.power(2, half))
+        return exact.add(high, converted(part & (1 << half) - 1))
+
+    return f"{converted(number):f}"

@@ -3,7 +3,7 @@
 from .arithmetic import adder_miter, factoring, multiplier_miter
 from .circuits import Circuit, random_circuit
 from .clauses import Clauses, shuffled, write_dimacs
-from .puzzles import langford, mutilated_chessboard, pigeonhole, quasigroup_completion
+from .puzzles import langford, latin_squares, mutilated_chessboard, pigeonhole, quasigroup_completion, queens
 from .ramsey_theory import rado, ramsey, schur, van_der_waerden
 from .randomized import graph_colouring, parity_chains, uniform_random
 
@@ -14,11 +14,13 @@ __all__ = [
     "factoring",
     "graph_colouring",
     "langford",
+    "latin_squares",
     "multiplier_miter",
     "mutilated_chessboard",
     "parity_chains",
     "pigeonhole",
     "quasigroup_completion",
+    "queens",
     "rado",
     "ramsey",
     "random_circuit",

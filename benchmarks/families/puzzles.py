@@ -1,4 +1,4 @@
-"""Placement puzzles: pigeons, dominoes, Langford pairs and Latin squares."""
+"""Placement puzzles: pigeons, dominoes, queens, Langford pairs and Latin squares."""
 
 from collections import defaultdict
 from itertools import product
@@ -27,6 +27,18 @@ def mutilated_chessboard(side: int) -> Clauses:
                 covers[row, column].append(domino)
                 covers[neighbour].append(domino)
     return [clause for dominoes in covers.values() for clause in exactly_one(dominoes)]
+
+
+def queens(side: int) -> Clauses:
+    """One queen in each row and column, and no two on a diagonal."""
+    lines, diagonals = defaultdict(list), defaultdict(list)
+    for square, (row, column) in enumerate(product(range(side), repeat=2), start=1):
+        for group in lines["row", row], lines["column", column]:
+            group.append(square)
+        for group in diagonals["rising", row + column], diagonals["falling", row - column]:
+            group.append(square)
+    clauses = [clause for line in lines.values() for clause in exactly_one(line)]
+    return clauses + [clause for diagonal in diagonals.values() for clause in at_most_one(diagonal)]
 
 
 def langford(pairs: int) -> Clauses:
@@ -63,6 +75,11 @@ def quasigroup_completion(order: int, holes: int, seed: int = 0) -> Clauses:
             for key in ("cell", row, column), ("row", row, symbol), ("column", column, symbol):
                 groups[key].append(entry)
     return [clause for group in groups.values() for clause in exactly_one(group)]
+
+
+def latin_squares(order: int) -> Clauses:
+    """Its models are all the Latin squares of that order."""
+    return quasigroup_completion(order, order * order)
 
 
 def latin_square(order: int, random: Random) -> list[list[int]]:

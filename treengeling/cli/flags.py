@@ -45,7 +45,7 @@ class Variables(click.ParamType):  # type: ignore[type-arg]
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[range]:
         ranges = []
-        for word in str(value).replace(",", " ").split():
+        for word in str(value).replace(",", " ").split() or [""]:
             match = re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", word)
             if match is None or int(match[1]) > int(match[2] or match[1]):
                 self.fail(f"{word!r} is no variable and no rising range; write them as in 1,4-9", param, ctx)
@@ -57,27 +57,13 @@ DURATION = Duration()
 VARIABLES = Variables()
 
 
-def solver_flags(function: Function) -> Function:
-    """How a formula is read and solved."""
-    flags = (
-        click.option("--mode", type=click.Choice(MODES), default="auto", help="Default: auto."),
-        click.option(
-            "--timeout", type=DURATION, help="Give up with s UNKNOWN. Seconds, or as 10m, 2h or 3d."
-        ),
-        click.option(
-            "--proof-format", type=click.Choice(PROOF_FORMATS), default="binary", help="Default: binary."
-        ),
-        click.option(
-            "--certify", is_flag=True, help="Check the refutation while solving, and store none of it."
-        ),
-        click.option("--within-cubes", is_flag=True, help="Answer for the given cubes alone."),
-        set_flag,
-        strict_flag,
-        click.option("-s", "--seed", type=int, default=0, metavar="SEED", help="Default: 0."),
-    )
-    for flag in reversed(flags):
-        function = flag(function)
-    return function
+def _together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        for flag in reversed(flags):
+            function = flag(function)
+        return function
+
+    return decorate
 
 
 def _options(context: click.Context, flag: click.Parameter, assignments: tuple[str, ...]) -> dict[str, int]:
@@ -105,4 +91,46 @@ set_flag = click.option(
 strict_flag = click.option("--strict", is_flag=True, help="Refuse the tolerated DIMACS forms.")
 split_flag = click.option(
     "--split-on", callback=_variables, metavar="V,V,...", help="Split on these variables, in this order."
+)
+project_flag = click.option(
+    "--project", type=VARIABLES, metavar="V,V-V", help="Only these variables tell models apart."
+)
+seed_flag = click.option("-s", "--seed", type=int, default=0, metavar="SEED", help="Default: 0.")
+# How a formula is read and searched, whatever the question.
+search_flags = _together(
+    click.option("--timeout", type=DURATION, help="Give up with s UNKNOWN. Seconds, or as 10m, 2h or 3d."),
+    set_flag,
+    strict_flag,
+    seed_flag,
+)
+solver_flags = _together(
+    click.option("--mode", type=click.Choice(MODES), default="auto", help="Default: auto."),
+    click.option(
+        "--proof-format", type=click.Choice(PROOF_FORMATS), default="binary", help="Default: binary."
+    ),
+    click.option("--certify", is_flag=True, help="Check the refutation while solving, and store none of it."),
+    click.option("--within-cubes", is_flag=True, help="Answer for the given cubes alone."),
+    search_flags,
+)
+worker_flags = _together(
+    click.option(
+        "-t", "--workers", type=int, metavar="N", help="Default: the usable cores, or the cluster's."
+    ),
+    click.option(
+        "--ray", metavar="ADDRESS", help="Run on Ray actors: local, auto, HOST:PORT or ray://HOST:PORT."
+    ),
+)
+# Of a run in the foreground.
+run_flags = _together(
+    worker_flags,
+    click.option(
+        "--checkpoint", metavar="DIR", help="Save progress there. The same command resumes from it."
+    ),
+    click.option("--checkpoint-every", type=DURATION, help="Default: 60 s, or more if they are slow."),
+    click.option("--stats", metavar="FILE", help="Write the final statistics as JSON."),
+    click.option(
+        "--report", metavar="FILE.html", help="Write a picture of the run, also if it is interrupted."
+    ),
+    click.option("-q", "--quiet", is_flag=True, help="No c lines."),
+    click.option("-v", "--verbose", is_flag=True, help="Report rounds, progress and all counters."),
 )

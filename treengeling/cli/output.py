@@ -1,5 +1,6 @@
-"""An answer in the form of the SAT Competition."""
+"""An answer in the form of the SAT Competition, and the `c` lines before it."""
 
+import logging
 import sys
 from collections.abc import Callable
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from treengeling.cli.streams import keep_writing_at_signals
 from treengeling.errors import OutputError
 from treengeling.proofs.proof_file import ProofNotWritten
-from treengeling.result import Result, Status
+from treengeling.result import Result, Status, decimal
 
 ANSWERS = {Status.SAT: "SATISFIABLE", Status.UNSAT: "UNSATISFIABLE", Status.UNKNOWN: "UNKNOWN"}
 LITERALS_PER_LINE = 10
@@ -34,6 +35,8 @@ def announce(obtain: Callable[[], Result], show: Callable[[Result], None]) -> St
 
 def print_answer(result: Result, with_model: bool) -> None:
     print("s", ANSWERS[result.status])
+    if result.count is not None:
+        print("c s exact arb int", decimal(result.count))
     if result.model is not None and with_model:
         print_model(result.model)
 
@@ -48,3 +51,30 @@ def print_model(model: NDArray[np.int32]) -> None:
             words[first : first + LITERALS_PER_LINE] for first in range(0, len(words), LITERALS_PER_LINE)
         )
         sys.stdout.write("".join(f"v {' '.join(line)}\n" for line in lines))
+
+
+class CommentLines(logging.Handler):
+    """It looks up standard output for each line, since the live display stands in for that."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"c {record.getMessage()}\n", end="", flush=True)
+
+
+def comment_log(quiet: bool, verbose: bool) -> logging.Logger:
+    log = logging.getLogger("treengeling")
+    log.addHandler(CommentLines())
+    log.setLevel(logging.ERROR if quiet else logging.DEBUG if verbose else logging.INFO)
+    log.propagate = False
+    return log
+
+
+def log_summary(log: logging.Logger, result: Result) -> None:
+    stats = result.stats
+    for name, count in stats.counts.items():
+        log.debug("%-28s %14d", name, count)
+    log.info("%d splits, %d closed nodes, %d conflicts", stats.splits, stats.closed_nodes, stats.conflicts)
+    if stats.certified:
+        log.info("certified: the checker has accepted the whole proof")
+    if result.status is Status.UNKNOWN:
+        log.info("%.4g%% of the search space closed", 100 * stats.progress)
+    log.info("%.2f seconds, workers %.0f%% busy", stats.seconds, 100 * stats.utilization)

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from threading import RLock
 from typing import TYPE_CHECKING, BinaryIO
 
 from treengeling.common.deadline import Deadline, TimeIsUp
@@ -26,6 +27,7 @@ class Outlet(io.RawIOBase):
     def __init__(self, descriptor: int, name: str) -> None:
         self._descriptor, self.name = descriptor, name
         self.failure: OutputError | None = None
+        self._lock = RLock()  # so that another thread's `c` line never lands inside a model
 
     def fileno(self) -> int:
         return self._descriptor
@@ -41,7 +43,8 @@ class Outlet(io.RawIOBase):
         try:
             while start < len(data) and self.failure is None:
                 end = data.find(b"\n", start + PORTION_BYTES) + 1 or len(data)
-                write_all(self._descriptor, data[start:end], deadline.grace())
+                with self._lock:
+                    write_all(self._descriptor, data[start:end], deadline.grace())
                 start = end
         except OSError as error:
             self.failure = OutputError(f"can't write to {self.name}: {error.strerror}")
@@ -50,12 +53,21 @@ class Outlet(io.RawIOBase):
         return len(data)
 
 
+output = Outlet(1, "standard output")
+
+
+def check() -> None:
+    """Raises TimeIsUp after the deadline, and likewise once nothing more can be printed."""
+    deadline.check()
+    if output.failure:
+        raise TimeIsUp
+
+
 def take_over_streams() -> Outlet:
     """Returns standard output, for the caller to report its failure."""
     for descriptor, stream in enumerate((sys.stdin, sys.stdout, sys.stderr)):
         if stream is None:  # or the next file that is opened would take its number
             os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
-    output = Outlet(1, "standard output")
     if sys.stdout is None:
         output.failure = OutputError("standard output is closed")
     sys.stdout = _text(output, getattr(sys.stdout, "encoding", None))

@@ -28,6 +28,7 @@ class Role(Enum):
     SCOUT = "it probes the look-ahead tree, to estimate its size"
     MEMBER = "it learns clauses on the unsplit formula: the top-level worker, or one of the portfolio"
     WALKER = "local search"
+    COUNTER = "it counts or lists the models of a region"
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,29 @@ class Path:
     # For each level below: how many of them hold there, its decision, and the share of the other branch.
     levels: tuple[tuple[int, int, float], ...] = ()
     share: float = 1.0  # of the whole search space, that is left at the top level
+
+
+class Region(NamedTuple):
+    """What is left of a depth-first search for all models: the branch of `literals`, and those put off."""
+
+    literals: Cube = ()
+    # For each branch that is put off: the position of the literal that it negates, and its share.
+    forks: tuple[tuple[int, float], ...] = ()
+    share: float = 1.0  # of the whole search space, in the branch of all the literals
+    fresh: int = 0  # under so many of them, no model has been found and no branch was given away
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The formula of a count. It takes the place of the internal clone."""
+
+    clauses: NDArray[np.int32]  # each ended by 0
+    variables: int
+    shown: int  # the first so many variables tell models apart
+    is_listing: bool
+    patience: int  # steps without a model, before clause learning is asked
+    options: dict[str, int]  # for that
+    seed: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +102,8 @@ class RunSlice:
     path: Path | None = None  # likewise, with no level below the top
     backup: tuple[Parcel, ...] = ()  # likewise
     wants_backup: bool = False
+    region: Region | None = None  # for a counter
+    model_limit: int = 0  # the slice of a counter that lists ends at so many
 
 
 @dataclass(frozen=True)
@@ -114,6 +140,14 @@ class Forget:
 
 
 @dataclass(frozen=True)
+class Deliver:
+    """Models that no other slice has found or will find."""
+
+    count: int
+    rows: bytes  # if they are listed
+
+
+@dataclass(frozen=True)
 class Explain:
     """The cores are divided anew, for this reason."""
 
@@ -132,7 +166,7 @@ class GiveUp:
 
 
 WorkerCommand = RunSlice | ExportNode
-Command = JoinBranches | KeepDeletions | Forget | Explain | Finish | GiveUp  # for the job
+Command = JoinBranches | KeepDeletions | Forget | Deliver | Explain | Finish | GiveUp  # for the job
 
 
 @dataclass(frozen=True)
@@ -152,6 +186,9 @@ class SliceEnded:
     estimates: tuple[float, ...] = ()  # the steps of the look-ahead tree, by each of a scout's probes
     probe_was_cut: bool = False  # the last found no end, and its estimate is a lower bound
     model: Any = None  # 1 or -1 for each variable of the internal clone
+    region: Region | None = None  # what a counter has left of its own
+    found: int = 0  # the models in the rest of it
+    models: bytes = b""  # their rows of bits, if they are listed
     proof: bytes = b""
     receipt: Any = None  # in its place, where the worker has checked it as a piece
     deletions: bytes = b""  # of what the node handed over at its split

@@ -185,6 +185,10 @@ cdef class IncrementalNode(Node):
         return [self.solver.externals.outward.data[index] + 1 for index in range(self.solver.variables)]
 
     @property
+    def steps(self):
+        return self.solver.statistics.steps
+
+    @property
     def conflicts(self):
         return self.solver.statistics.conflicts
 

@@ -11,6 +11,7 @@ from treengeling.common.messages import (
     Batch,
     Command,
     Cube,
+    Deliver,
     ExecutorEvent,
     Explain,
     Finish,
@@ -46,6 +47,16 @@ class Recorder(Protocol):
     def record_progress(self, now: float, closed: float) -> None: ...
 
 
+class Collector(Protocol):
+    """Gets the models of a count."""
+
+    @property
+    def is_full(self) -> bool:
+        """No slice should start until its reader has caught up."""
+
+    def collect(self, models: Deliver) -> None: ...
+
+
 class Search:
     """Whatever goes wrong in it ends this search alone. `plan` gives the setups for a number of workers."""
 
@@ -61,9 +72,10 @@ class Search:
         priority: int,
         began: float,
         journal: Recorder | None = None,
+        collector: Collector | None = None,
     ) -> None:
         self._policy, self._start, self._plan, self._proof = policy, start, plan, proof
-        self._began, self._journal = began, journal
+        self._began, self._journal, self._collector = began, journal, collector
         self._next_report = time.monotonic() + REPORT_SECONDS
         self._planned = 0
         self._awaited: set[int] = set()  # workers that run its slices
@@ -79,7 +91,7 @@ class Search:
 
     @property
     def is_held(self) -> bool:
-        return self._proof.is_behind
+        return self._proof.is_behind or (self._collector is not None and self._collector.is_full)
 
     def start(self, crew: Crew) -> Scheduler:
         self._crew = crew
@@ -183,6 +195,9 @@ class Search:
                         self._journal.record_join(command.tree, command.cube)
                 case Forget():
                     self._proof.forget(command.deletions)
+                case Deliver():
+                    assert self._collector is not None
+                    self._collector.collect(command)
                 case Explain():
                     self._report(command.text)
                 case GiveUp():

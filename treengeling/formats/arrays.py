@@ -67,6 +67,10 @@ def check_formula(formula: Formula, poll: Poll) -> None:
     for part in formula.cubes, formula.xors:
         if part is not None:
             check_formula(Formula(part, formula.variables, np.size(part) - int(np.count_nonzero(part))), poll)
+    if (shown := formula.shown) is not None:
+        is_flat = isinstance(shown, np.ndarray) and shown.dtype == np.int32 and shown.ndim == 1
+        if not (is_flat and np.all((shown > 0) & (shown <= formula.variables))):
+            raise FormulaError("a Formula's shown variables must be a flat int32 array of its own")
     highest, zeros = survey(literals, poll)
     if literals.size and literals[-1]:
         raise clause_error(zeros, "the last clause of a Formula must end in 0")

@@ -1,6 +1,7 @@
 """Read a DIMACS file: unpack, recode, scan, and compare with the header."""
 
 from collections import deque
+from dataclasses import replace
 from itertools import islice
 
 from treengeling.common.deadline import Poll
@@ -13,17 +14,18 @@ from treengeling.formats.files import Readable, read_chunks
 from treengeling.formats.foreign import refuse_foreign_archive
 from treengeling.formats.formula import Formula
 from treengeling.formats.icnf import icnf_formula
+from treengeling.formats.projection import ShowLines
 from treengeling.formats.wide_text import narrowed
 from treengeling.formats.xors import with_xors_apart
 
 CHUNKS_SEARCHED_FOR_DAMAGE = 128
 
 
-def read_dimacs(file: Readable, poll: Poll) -> tuple[Formula, list[Fault]]:
+def read_dimacs(file: Readable, poll: Poll, shown: bool = False) -> tuple[Formula, list[Fault]]:
     """The formula and its tolerated faults. Any other `Fault` is raised."""
     text, is_archive = text_of(file, poll)
-    scanner = Scanner()
-    for chunk in text:
+    scanner, show_lines = Scanner(), ShowLines()
+    for chunk in show_lines.watch(text) if shown else text:
         try:
             scanner.feed(chunk)
         except Fault:
@@ -36,7 +38,8 @@ def read_dimacs(file: Readable, poll: Poll) -> tuple[Formula, list[Fault]]:
         highest, open_line = scanner.tally["highest_variable"], scanner.tally["first_open_line"]
         return icnf_formula(storage, scanner.cube_start, highest, open_line), []
     formula, tolerated = reconcile(scanner.header, scanner.tally, storage)
-    return with_xors_apart(formula, scanner.xor_starts), tolerated
+    formula = with_xors_apart(formula, scanner.xor_starts)
+    return replace(formula, shown=show_lines.variables(formula.variables)), tolerated + show_lines.tolerated
 
 
 def text_of(file: Readable, poll: Poll) -> tuple[Chunks, bool]:

@@ -26,6 +26,9 @@ class Formula:
     xors: NDArray[np.int32] | None = None
     """In the same form, lists of which an odd number of literals is true. `clauses` doesn't count them."""
 
+    shown: NDArray[np.int32] | None = None
+    """The variables of the file's projection, if it has one and the reader was asked for it."""
+
     @property
     def size(self) -> int:
         """Its numbers, those of the cubes and the XOR lines too."""

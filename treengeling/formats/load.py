@@ -35,15 +35,20 @@ FormulaSource: TypeAlias = (
 
 
 def load_formula(
-    source: FormulaSource, *, strict: bool = False, poll: Callable[[], None] | None = None, xors: bool = False
+    source: FormulaSource,
+    *,
+    strict: bool = False,
+    poll: Callable[[], None] | None = None,
+    xors: bool = False,
+    shown: bool = False,
 ) -> Formula:
     """Read a formula, or raise `FormulaError`. An open file is read to its end and left open.
 
     Each tolerated departure from DIMACS gives a `FormulaWarning`, or is refused if `strict`.
     `poll` is called between short steps of work; whatever it raises ends the reading and propagates.
-    XOR lines are refused, unless `xors` says that the caller heeds them.
+    XOR lines are refused, unless `xors` says that the caller heeds them. With `shown`, a projection is read.
     """
-    formula = load_source(source, strict, poll or never)
+    formula = load_source(source, strict, poll or never, shown)
     if formula.xors is not None and not xors:
         raise FormulaError(
             "XOR lines can't go into a proof, a certificate or iCNF, since no other tool reads them there; "
@@ -52,15 +57,15 @@ def load_formula(
     return formula
 
 
-def load_source(source: FormulaSource, strict: bool, poll: Poll) -> Formula:
+def load_source(source: FormulaSource, strict: bool, poll: Poll, shown: bool) -> Formula:
     poll()
     if isinstance(source, Formula):
         check_formula(source, poll)
         return source
     if isinstance(source, str | os.PathLike):
-        return load_file(os.fsdecode(source), strict, poll)
+        return load_file(os.fsdecode(source), strict, poll, shown)
     if isinstance(source, Readable) and not hasattr(source, "clauses"):
-        return load_file(source, strict, poll)
+        return load_file(source, strict, poll, shown)
     refuse_other_constraints(source)
     if hasattr(source, "clauses"):
         declared = declared_variables(source)
@@ -83,14 +88,14 @@ def with_cubes(
     return replace(formula, cubes=loaded.literals, variables=max(formula.variables, loaded.variables))
 
 
-def load_file(source: str | Readable, strict: bool, poll: Poll) -> Formula:
+def load_file(source: str | Readable, strict: bool, poll: Poll, shown: bool) -> Formula:
     name = source if isinstance(source, str) else name_of(source)
     try:
         if isinstance(source, str):
             with open_path(source) as file:
-                formula, tolerated = read_dimacs(file, poll)
+                formula, tolerated = read_dimacs(file, poll, shown)
         else:
-            formula, tolerated = read_dimacs(source, poll)
+            formula, tolerated = read_dimacs(source, poll, shown)
     except Fault as fault:
         raise FormulaError(fault.in_file(name)) from fault.__cause__
     if strict and tolerated:

@@ -1,22 +1,17 @@
 """From a problem to a model or a refutation: the root, its clone, and the search on the engine."""
 
 import logging
-import math
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.common.background import POLL_SECONDS
-from treengeling.common.deadline import TimeIsUp
 from treengeling.common.messages import Finish
 from treengeling.common.settings import Settings
 from treengeling.core.node import StopFlag
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Search
-from treengeling.errors import OutputError
 from treengeling.job.checkpoints.contents import SavedRoot
 from treengeling.job.plan import first_event, make_policy, planner
 from treengeling.job.proving import start_proof, with_evidence_kept
@@ -25,6 +20,7 @@ from treengeling.job.root import RestoredRoot, Root, completed
 from treengeling.job.run import Run
 from treengeling.job.saving import Saver
 from treengeling.job.structure import findings, recover_structure
+from treengeling.job.supervision import supervise
 from treengeling.proofs.proof import Proof, RejectedPiece
 from treengeling.result import Status
 from treengeling.scheduler import RootSimplified, SavedSearch
@@ -127,27 +123,7 @@ class Conquest:
         if run.files.proof:
             run.files.proof.on_caught_up = engine.executor.wake
         save = partial(self._saver.save_search, engine, search, saved_root, self._proof)
-        wait_seconds = min(POLL_SECONDS, self._settings.checkpoint_every or math.inf)
-        try:
-            with engine.running(search):
-                while not search.ended.is_set():
-                    if self._saver.is_due():
-                        save()
-                    if not search.ended.wait(wait_seconds):
-                        run.clock.poll(lambda: engine.call(search.progress))
-            if search.outcome is None:
-                raise TimeIsUp
-        except OutputError:
-            raise
-        except BaseException as error:  # the time limit, Ctrl-C, or whatever the progress callback raised
-            if not (isinstance(error, TimeIsUp) and isinstance(search.outcome, Finish)):
-                save()
-                raise
-        if isinstance(search.outcome, Finish):
-            return search.outcome
-        with suppress(OutputError):  # the first cause matters more
-            save()
-        raise search.outcome or TimeIsUp
+        return supervise(search, run, engine, self._saver, save)
 
 
 def _without_pruning(settings: Settings) -> Settings:

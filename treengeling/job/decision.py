@@ -28,6 +28,8 @@ log = logging.getLogger("treengeling")
 
 
 class Decision:
+    heeds_projection = False
+
     def __init__(
         self, cubes: Iterable[Iterable[int]] | None = None, split_on: Iterable[int] | None = None
     ) -> None:

@@ -76,6 +76,13 @@ class Job:
                 raise
             return self._conclude()
 
+    def run_until_interrupt(self) -> Result:
+        """For a command, where Ctrl-C acts as the time limit does."""
+        try:
+            return self.run()
+        except KeyboardInterrupt:
+            return self.result()
+
     def result(self) -> Result:
         return self._question.result(self._run)
 
@@ -101,7 +108,11 @@ class Job:
                 if run.files.pieces is not None:
                     run.files.pieces.require_reach(engine.executor, run.clock.poll)
                 formula = load_formula(
-                    self._source, strict=settings.strict, poll=run.clock.poll, xors=not settings.is_proved
+                    self._source,
+                    strict=settings.strict,
+                    poll=run.clock.poll,
+                    xors=not settings.is_proved,
+                    shown=self._question.heeds_projection,
                 )
                 log.info(
                     "%d variables, %d clauses, %d workers", formula.variables, formula.clauses, engine.workers

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class Question(Protocol):
+    heeds_projection: bool
+
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
         """Work until the answer is known. TimeIsUp or KeyboardInterrupt may end that at any point."""
 

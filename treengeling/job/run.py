@@ -52,6 +52,13 @@ class Run:
         counts.update(dict(self.search.counts) if self.search else {})
         return counts
 
+    def follow(self, search: Search) -> None:
+        """It takes the place of the last search, whose work still counts."""
+        if self.search is not None:
+            self.root_counts.update(self.search.counts)
+            self.clock.busy_seconds += self.search.busy_seconds
+        self.search = search
+
     def statistics(self, status: Status) -> Statistics:
         seconds, search, tally, counts = self.clock.seconds, self.search, self.tally, self.counts
         workers = max(self.workers, search.workers if search else 0)

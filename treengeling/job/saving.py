@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from treengeling.engine.engine import Engine
 from treengeling.engine.search import Search
 from treengeling.errors import CheckpointWarning, OutputError
 from treengeling.formats.packing import packing_of
-from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedRoot
+from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount, SavedRoot
 from treengeling.job.checkpoints.folder import CheckpointFolder
 from treengeling.job.run import Run
 from treengeling.proofs.proof import Proof, SavedLedger
@@ -24,6 +25,7 @@ from treengeling.scheduler import SavedSearch
 log = logging.getLogger("treengeling")
 
 Draft = tuple[Checkpoint, Future[ProofMark] | None]  # the proof is yet to catch up with it
+Completion = Callable[[Checkpoint], Checkpoint]
 
 
 class Saver:
@@ -68,27 +70,30 @@ class Saver:
         return self._folder is not None and (not self._has_saved or self._folder.is_due())
 
     def save_search(self, engine: Engine, search: Search, root: SavedRoot | None, proof: Proof) -> None:
-        def capture() -> Draft | None:
-            if not search.is_whole:
-                return None
-            checkpoint, mark = self._draft()
-            state, deletions = search.scheduler.save(), dict(proof.deletions)
-            return replace(
-                checkpoint, root=root, search=state, deletions=deletions, ledger=proof.save()
-            ), mark
+        def capture() -> Completion:
+            state, deletions, ledger = search.scheduler.save(), dict(proof.deletions), proof.save()
+            return partial(replace, root=root, search=state, deletions=deletions, ledger=ledger)
 
-        if self.is_on and (draft := engine.call(capture)):
-            self._write(*draft)
+        self.save(engine, search, capture)
 
-    def save_answer(self, status: Status, model: NDArray[np.int32] | None) -> None:
+    def save(self, engine: Engine, search: Search, capture: Callable[[], Completion]) -> None:
+        """`capture` runs on the engine's thread, and what it returns on the caller's."""
+        if self.is_on and (taken := engine.call(lambda: search.is_whole and (capture(), self._draft()))):
+            complete, (checkpoint, mark) = taken
+            self._write(complete(checkpoint), mark)
+
+    def save_answer(
+        self, status: Status, model: NDArray[np.int32] | None, count: SavedCount | None = None
+    ) -> None:
         """So that the same command gives it again. If that fails, the answer still stands."""
         if not self.is_on:
             return
         checkpoint, mark = self._draft()
         search = SavedSearch(tally=self._run.tally)
         ledger = SavedLedger([], [], b"", {}) if self._run.settings.is_in_pieces else None
+        answer = replace(checkpoint, status=status, model=model, count=count)
         try:
-            self._write(replace(checkpoint, status=status, model=model, search=search, ledger=ledger), mark)
+            self._write(replace(answer, search=search, ledger=ledger), mark)
         except ProofNotWritten:
             return  # the job meets that again when it finishes the proof, and reports it
         except OutputError as error:

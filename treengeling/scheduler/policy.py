@@ -17,6 +17,7 @@ class Policy:
     always_splits: bool = False  # the tree keeps half the steps, however badly it does
     batch_steps: int = 0  # a worker gets slices together until they are expected to take this long
     backup_steps: int = 0  # the fewest between two reports of a member's backup; 0: it makes none
+    slice_models: int = 0  # the most that a slice lists
     seed: int = 0
 
 

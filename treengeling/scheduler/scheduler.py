@@ -25,6 +25,7 @@ from treengeling.common.messages import (
 )
 from treengeling.result import Status
 from treengeling.scheduler.approach import Approach, Commons
+from treengeling.scheduler.counting import Counting
 from treengeling.scheduler.crew import Crew
 from treengeling.scheduler.deaths import MAX_DEATHS, Deaths
 from treengeling.scheduler.learning_tree import LearningTree
@@ -78,6 +79,12 @@ class Scheduler:
             **self._portfolios,
             **{tree.role: tree for tree in self._trees},
         }
+        self._counting: Counting | None = None
+        if self._saved.regions:
+            notes = self._saved.notes.get(Role.COUNTER, {})
+            self._counting = self._approaches[Role.COUNTER] = Counting(
+                self._commons, self._saved.regions, notes
+            )
         self._commons.steps = sum(approach.steps for approach in self._approaches.values())
         self._shares = Shares(self._approaches, start.variables, start.uniform, policy.always_splits)
         self._credit = dict.fromkeys(self._approaches, 0.0)
@@ -98,7 +105,7 @@ class Scheduler:
 
     @property
     def open_nodes(self) -> int:
-        return sum(len(tree.open) for tree in self._trees)
+        return self._counting.open_nodes if self._counting else sum(len(tree.open) for tree in self._trees)
 
     @property
     def leader(self) -> str:
@@ -127,6 +134,7 @@ class Scheduler:
             members.backup if members else saved.backup,
             replace(self.tally),
             saved.notes | {role: approach.notes() for role, approach in self._approaches.items()},
+            self._counting.regions() if self._counting else (),
         )
 
     def reinforce(self, setups: Sequence[Setup]) -> None:

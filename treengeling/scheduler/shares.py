@@ -139,6 +139,8 @@ class Shares:
             return FULL_WEIGHT if self._always_splits else self._claim_of_learning_tree(approach, total)
         if isinstance(approach, LookaheadTree):
             return self._claim_of_lookahead(approach)
+        if approach.role is Role.COUNTER:
+            return FULL_WEIGHT
         budget = self._budgets[approach.role]
         part = budget.part * (self._worth_of_learning() if approach.role is Role.MEMBER else 1)
         return budget.weight if approach.steps < part * total else 0

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from treengeling.common.messages import Cube, Parcel, Path, Role
+from treengeling.common.messages import Cube, Parcel, Path, Region, Role
 
 
 @dataclass
@@ -32,3 +32,4 @@ class SavedSearch:
     backup: tuple[Parcel, ...] = ()
     tally: Tally = field(default_factory=Tally)
     notes: dict[Role, dict[str, Any]] = field(default_factory=dict)  # JSON; only the shares depend on them
+    regions: tuple[Region, ...] = ()  # of a count

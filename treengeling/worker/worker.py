@@ -22,6 +22,7 @@ from treengeling.common.messages import (
 from treengeling.core.lookahead_node import LookaheadNode
 from treengeling.core.node import ClauseChannel, Node, StopFlag
 from treengeling.result import Status
+from treengeling.worker.counter import Counter
 
 if TYPE_CHECKING:
     from treengeling.worker.tracer import Tracer
@@ -39,6 +40,7 @@ class Worker:
         self._node_memory = node_memory
         self._channel = ClauseChannel()
         self.nodes: dict[NodeId, AnyNode] = {}
+        self._counters: dict[int, Counter] = {}  # by worker
         self._tracer: Tracer | None = None  # where the proof is in pieces
         self._lock = Lock()
 
@@ -46,8 +48,17 @@ class Worker:
         match command:
             case ExportNode():
                 return NodeExported(command.worker, command.node, self._give_up(command.node))
+            case RunSlice(role=Role.COUNTER):
+                return self._count(command)
             case RunSlice():
                 return self._run_measured(command)
+
+    def _count(self, command: RunSlice) -> SliceEnded:
+        start = time.perf_counter()
+        if command.snapshot is not None:
+            self._counters[command.worker] = Counter(command.snapshot, self.stop, self._node_memory)
+        event = self._counters[command.worker].run(command)
+        return replace(event, seconds=time.perf_counter() - start)
 
     def _give_up(self, node: NodeId) -> Snapshot:
         snapshot, tracer = self.nodes.pop(node).snapshot(), self._tracer

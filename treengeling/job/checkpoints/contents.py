@@ -14,7 +14,7 @@ from treengeling.proofs.proof_file import ProofMark
 from treengeling.result import Status
 from treengeling.scheduler import SavedSearch
 
-VERSION = 3
+VERSION = 4
 
 
 class Identity(NamedTuple):
@@ -24,15 +24,23 @@ class Identity(NamedTuple):
     variables: int
     clauses: int
     cubes: str | None = None  # the hash of cubes that leave part of the space out
+    question: str = "solve"  # or "count" or "models"
+    shown: str | None = None  # the hash of their projection
 
     @classmethod
-    def of(cls, formula: Formula, cubes: NDArray[np.int32] | None) -> "Identity":
-        cubes_hash = None if cubes is None else _hash(cubes)
+    def of(
+        cls,
+        formula: Formula,
+        cubes: NDArray[np.int32] | None,
+        question: str = "solve",
+        shown: NDArray[np.int32] | None = None,
+    ) -> "Identity":
+        cubes_hash, shown_hash = (None if part is None else _hash(part) for part in (cubes, shown))
         # The count of clauses tells where the XOR lines start.
         numbers = (
             formula.literals if formula.xors is None else np.concatenate([formula.literals, formula.xors])
         )
-        return cls(_hash(numbers), formula.variables, formula.clauses, cubes_hash)
+        return cls(_hash(numbers), formula.variables, formula.clauses, cubes_hash, question, shown_hash)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +55,36 @@ class SavedRoot:
     loose: NDArray[np.int32]  # variables of the input that the root never had, and that a model must get
 
 
+class Part(NamedTuple):
+    """Clauses that share no variable with the others, in numbers of their own."""
+
+    clauses: NDArray[np.int32]
+    variables: int
+    shown: int  # the first so many
+
+
+@dataclass(frozen=True, eq=False)
+class SavedCount:
+    """The count is the factor times those of the parts. The search's regions are left of the first."""
+
+    factor: int = 1
+    found: int = 0  # in the rest of the first part; with no part left, in the last one
+    parts: tuple[Part, ...] = ()
+    # A list has one part. These turn its models into the input's, as for a `SavedRoot`.
+    names: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    steps: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    variables: int = 0
+    listed: str = ""  # the hash of the file of the models that were found
+
+    @property
+    def total(self) -> int:
+        assert not self.parts
+        return self.factor * self.found
+
+
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    """With an answer it has no root and no search."""
+    """With an answer it has no root and no search. That of a count has `count` in place of a root."""
 
     formula: Identity
     source: str  # the formula's name, for messages
@@ -62,6 +97,7 @@ class Checkpoint:
     search: SavedSearch = field(default_factory=SavedSearch)
     deletions: dict[tuple[Role, Cube], bytes] = field(default_factory=dict)  # due when that cube closes
     ledger: SavedLedger | None = None  # of a proof in pieces; with an answer it is empty
+    count: SavedCount | None = None
     version: int = VERSION  # of the file that it was read from
 
 

@@ -10,6 +10,7 @@ from treengeling.common.messages import Parcel, Path, Role
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.job.checkpoints.container import Arrays, Damaged
 from treengeling.job.checkpoints.contents import VERSION, Checkpoint, Identity, SavedRoot, packed, unpacked
+from treengeling.job.checkpoints.counts import decode_count, decode_regions, encode_count
 from treengeling.job.checkpoints.validation import validate
 from treengeling.proofs.proof import SavedLedger
 from treengeling.proofs.proof_file import ProofMark
@@ -17,6 +18,7 @@ from treengeling.result import Status
 from treengeling.scheduler import SavedSearch, SavedTree, Tally
 
 ROLES = {"learning": Role.BRANCH, "lookahead": Role.LOOKAHEAD, "portfolio": Role.MEMBER, "walk": Role.WALKER}
+ROLES["count"] = Role.COUNTER
 ROOT_FIELDS = "variables", "rounds", "uniform", "one_length"
 NAMES = {role: name for name, role in ROLES.items()}
 
@@ -43,6 +45,9 @@ def encode(checkpoint: Checkpoint) -> tuple[int, dict[str, Any], Arrays]:
         "shortest": np.array(search.shortest, np.int32),
         "deletions": np.frombuffer(b"".join(checkpoint.deletions.values()), np.uint8),
     }
+    if checkpoint.count is not None:
+        header["count"], more = encode_count(checkpoint.count, search.regions)
+        arrays |= more
     if checkpoint.model is not None:
         arrays["model"] = packed(checkpoint.model)
     if root is not None:
@@ -80,7 +85,8 @@ def _decode(version: int, header: dict[str, Any], arrays: Arrays) -> Checkpoint:
     if root is not None:
         root = {**root, "loose": arrays["loose"] if version > 2 else np.zeros(0, np.int32)}
     model = None
-    if status is Status.SAT:
+    count = decode_count(header["count"], arrays) if formula.question != "solve" else None
+    if status is Status.SAT and count is None:
         if not formula.variables <= min(8 * arrays["model"].size, MAX_VARIABLE):
             raise ValueError("the model is too short")
         model = unpacked(arrays["model"], formula.variables)
@@ -100,6 +106,7 @@ def _decode(version: int, header: dict[str, Any], arrays: Arrays) -> Checkpoint:
         _decode_search(header, arrays),
         deletions,
         _decode_ledger(header["ledger"], arrays) if version > 2 else None,
+        count,
         version,
     )
 
@@ -130,6 +137,7 @@ def _decode_search(header: dict[str, Any], arrays: Arrays) -> SavedSearch:
         backup,
         Tally(**tally),
         {ROLES[name]: dict(notes) for name, notes in header["notes"].items()},
+        decode_regions(header["count"]) if "count" in header else (),
     )
 
 

@@ -102,7 +102,8 @@ class CheckpointFolder:
     ) -> None:
         its, mark = checkpoint.formula, checkpoint.proof
         if not is_of_formula:
-            problem = f"is of another formula: {checkpoint.source}, with {its.clauses} clauses"
+            problem = f"is of another formula or question: {its.question} {checkpoint.source}"
+            problem += f", with {its.clauses} clauses" + ", projected" * bool(its.shown)
             problem += ", and cubes that do not cover the whole space" * bool(its.cubes)
         elif checkpoint.ledger is not None and (not in_pieces or (mark is None) != (proof is None)):
             problem = f"was made with {'proof_dir' if mark else 'certify and no proof'}: give the same again"

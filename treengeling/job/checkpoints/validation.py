@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.common.messages import Cube
+from treengeling.common.messages import Cube, Region
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.formats.packing import COMPRESSORS
-from treengeling.job.checkpoints.contents import Checkpoint, SavedRoot
+from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount, SavedRoot
 from treengeling.result import Status
 from treengeling.scheduler import SavedTree
 
 MAX_COUNT = 1e24
+ROUNDING = 1e-3  # of shares that were divided and added up again
 UNBOUNDED_NOTES = "probe_sum", "probe_norm"
 
 
@@ -28,7 +29,13 @@ def validate(checkpoint: Checkpoint) -> None:
     _require(mark is None or mark.packing in (None, *COMPRESSORS), "the packing of the proof")
     _require(type(checkpoint.formula.clauses) is int, "the number of clauses")
     _validate_amounts([checkpoint.seconds, *checkpoint.counts.values(), *astuple(search.tally)])
-    if checkpoint.status is not Status.UNKNOWN:
+    _require(
+        bool(search.regions) == bool(checkpoint.count and checkpoint.count.parts), "what is left to count"
+    )
+    _validate_notes(search.notes.values())
+    if checkpoint.count is not None:
+        _validate_count(checkpoint.count, search.regions, checkpoint.formula)
+    if checkpoint.status is not Status.UNKNOWN or checkpoint.count is not None:
         return
     if root is None:
         raise ValueError("it has neither an answer nor a root")
@@ -40,7 +47,32 @@ def validate(checkpoint: Checkpoint) -> None:
         _require(backup.glues.dtype == np.int32 and backup.glues.size == clauses, "the glues")
     for tree in search.trees.values():
         _validate_tree(tree, len(root.names))
-    for notes in search.notes.values():
+
+
+def _validate_count(count: SavedCount, regions: Sequence[Region], formula: Identity) -> None:
+    _require(count.factor >= 0 and count.found >= 0, "a count")
+    for part in count.parts:
+        _require(type(part.variables) is type(part.shown) is int, "a part")
+        _require(0 <= part.shown <= part.variables <= 2 * MAX_VARIABLE, "a part")
+        _validate_clauses(part.clauses, part.variables)
+        _require(np.diff(np.flatnonzero(part.clauses == 0), prepend=-1).min(initial=3) > 2, "a part")
+    for literals, forks, share, _ in regions:
+        _validate_literals(literals, count.parts[0].shown)
+        _require(len(set(map(abs, literals))) == len(literals), "a region")
+        positions = [position for position, _ in forks]
+        _require(positions == sorted({*positions} & {*range(len(literals))}), "a fork")
+        _require(all(type(position) is int for position in positions), "a fork")
+        _validate_amounts([share, *(other for _, other in forks)], 1 + ROUNDING)
+    if formula.question == "models" and count.parts:
+        _require(type(count.variables) is int and len(count.parts) == 1, "the list")
+        _require(formula.variables <= count.variables <= 2 * MAX_VARIABLE, "the variables")
+        _require(count.names.dtype == np.int32 and count.names.size == count.parts[0].variables, "the names")
+        _require(bool(np.all((count.names > 0) & (count.names <= count.variables))), "the names")
+        _validate_clauses(count.steps, count.variables)
+
+
+def _validate_notes(all_notes: Iterable[dict[str, Any]]) -> None:
+    for notes in all_notes:
         strata = notes.get("strata", [])
         _require(all(len(stratum) == 3 for stratum in strata), "a stratum")
         counts = (value for name, value in notes.items() if name not in ("strata", *UNBOUNDED_NOTES))

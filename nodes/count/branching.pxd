@@ -1,0 +1,10 @@
+from treengeling.nodes.base.literals cimport Literal
+from treengeling.nodes.count.enumerator cimport Enumerator
+
+
+cdef struct Choice:
+    Literal literal  # NO_LITERAL if the trail stands for models
+    double part  # of the current branch's share, that the literal is taken to keep
+
+
+cdef Choice choose(Enumerator* enumerator) noexcept nogil

@@ -1,0 +1,79 @@
+"""The commands that count and list models, with the output of the Model Counting Competition."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import click
+
+from treengeling.cli import streams
+from treengeling.cli.display import progress_display
+from treengeling.cli.flags import HELP, Function, project_flag, run_flags, search_flags
+from treengeling.cli.output import announce, comment_log, log_summary, print_answer
+from treengeling.common.deadline import TimeIsUp
+from treengeling.common.settings import Settings
+from treengeling.job.clock import Watch
+from treengeling.job.counting.census import Census, Listing
+from treengeling.job.counting.stream import ModelStream
+from treengeling.job.job import Job
+from treengeling.result import Result, Status, decimal
+
+
+def _census_flags(function: Function) -> Function:
+    return click.argument("file", default="-")(project_flag(run_flags(search_flags(function))))
+
+
+@click.command(context_settings=HELP)
+@_census_flags
+def count_command(project: list[range] | None, **chosen: Any) -> int:
+    """Count the models of a formula. Without FILE, or with -, read standard input."""
+    return _answer(Census(_variables(project)), lambda job, _: job.run_until_interrupt(), **chosen)
+
+
+@click.command(context_settings=HELP)
+@click.option("--limit", type=click.IntRange(1), metavar="N", help="Stop after so many.")
+@_census_flags
+def models_command(project: list[range] | None, limit: int | None, **chosen: Any) -> int:
+    """Print every model of a formula, one a line. Without FILE, or with -, read standard input."""
+    return _answer(Census(_variables(project), Listing(limit)), _list, **chosen)
+
+
+def _variables(ranges: list[range] | None) -> Iterable[int] | None:
+    return None if ranges is None else chain.from_iterable(ranges)
+
+
+def _answer(
+    census: Census, run: Callable[[Job, Census], Result], file: str, quiet: bool, verbose: bool, **chosen: Any
+) -> int:
+    settings, log = Settings(**chosen), comment_log(quiet, verbose)
+    streams.deadline.shorten(settings.timeout)
+
+    def obtain() -> Result:
+        with progress_display(log) as display:
+            watch: Watch | None = None if quiet else display
+            return run(Job(streams.input_source(file), settings, census, watch=watch), census)
+
+    return announce(obtain, partial(_show, log, census))
+
+
+def _list(job: Job, census: Census) -> Result:
+    """A signal ends the list between two lines. A list that is cut short never passes for a whole one."""
+    streams.keep_writing_at_signals()
+    is_whole = False
+    with ModelStream(job, census.harvest) as stream, suppress(TimeIsUp):
+        for rows in stream.rows(streams.check):
+            sys.stdout.write(rows.lines())
+        is_whole = True
+    result = stream.result()
+    return result if is_whole else Result(Status.UNKNOWN, None, result.stats)
+
+
+def _show(log: logging.Logger, census: Census, result: Result) -> None:
+    log_summary(log, result)
+    if result.status is Status.UNKNOWN:
+        log.info("there are at least %s models", decimal(census.least))
+    print_answer(result, False)

@@ -1,0 +1,1 @@
+"""The questions how many models a formula has, and which."""

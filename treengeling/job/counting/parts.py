@@ -1,0 +1,106 @@
+"""From a formula and a projection to what is left to count: a factor, and parts that share no variable."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treengeling.common.messages import Region, Role, RunSlice, Space
+from treengeling.common.settings import Settings, checked_integer
+from treengeling.core.enumeration import component_labels
+from treengeling.core.node import StopFlag
+from treengeling.errors import OptionError
+from treengeling.formats.formula import Formula
+from treengeling.job.checkpoints.contents import Part, SavedCount
+from treengeling.job.root import Root
+from treengeling.options import NOT_INCREMENTAL
+from treengeling.worker.counter import Counter
+
+Numbers = NDArray[np.int32]
+
+# A part that takes no more is counted at once: the cost of a search on the engine, against work done twice.
+SMALL_PART_STEPS = 1_000_000
+
+
+def projection_of(formula: Formula, project: Iterable[int] | None) -> Numbers | None:
+    """The shown variables, ascending; None if all are. Those that are given replace the file's."""
+    if formula.cubes is not None:
+        raise OptionError("the models of a formula with cubes can't be counted or listed")
+    shown = formula.shown
+    if isinstance(project, str | bytes) or not isinstance(project, Iterable | None):
+        raise OptionError(f"project must be a collection of variables, not {project!r}")
+    if project is not None:
+        checked = (checked_integer("a projected variable", one, 1, formula.variables) for one in project)
+        shown = np.fromiter(checked, np.int32)
+    if shown is None or (shown := np.unique(shown)).size == formula.variables:
+        return None
+    return shown
+
+
+def space_of(part: Part, settings: Settings, is_listing: bool) -> Space:
+    options = settings.core_options() | {name: 0 for name in NOT_INCREMENTAL if name != "check"}
+    return Space(*part, is_listing, settings.values["count_patience"], options, settings.seed)
+
+
+def whole_list(root: Root, variables: int, shown: Numbers) -> SavedCount:
+    """For listing. A shown variable that no clause has is part of it all the same."""
+    loose = np.setdiff1d(shown, root.node.names())
+    saved = root.save(root.clone(), np.zeros(0, np.int32))
+    part, names = _shown_first(saved.clauses, np.concatenate([saved.names, loose]), shown)
+    return SavedCount(
+        parts=(part,), names=names, steps=saved.steps, variables=max(saved.variables, variables)
+    )
+
+
+def factors(
+    root: Root, variables: int, shown: Numbers | None, settings: Settings, stop: StopFlag
+) -> SavedCount:
+    """For counting. `variables` are the user's."""
+    used = root.node.names()
+    unused = variables - int(np.sum(used <= variables)) if shown is None else np.setdiff1d(shown, used).size
+    clone = root.clone()
+    names = clone.names()
+    whole, _ = _shown_first(
+        clone.irredundant_clauses(), names, names[names <= variables] if shown is None else shown
+    )
+    is_free = np.bincount(np.abs(whole.clauses), minlength=whole.variables + 1)[1:] == 0
+    factor = 1 << int(unused + np.count_nonzero(is_free[: whole.shown]))
+    parts = list(_components(whole))
+    if len(parts) < 2:
+        return SavedCount(factor, int(not parts), tuple(parts))
+    alike: dict[tuple[bytes, int], list[Part]] = {}
+    for part in parts:
+        alike.setdefault((part.clauses.tobytes(), part.shown), []).append(part)
+    hard = []
+    for part, *copies in alike.values():
+        counter = Counter(space_of(part, settings, False), stop)
+        event = counter.run(RunSlice(0, 0, Role.COUNTER, step_limit=SMALL_PART_STEPS, region=Region()))
+        if event.region is None:
+            factor *= event.found ** (1 + len(copies))
+        else:
+            hard += [part, *copies]
+    return SavedCount(factor, int(not hard), tuple(hard) if factor else ())
+
+
+def _shown_first(clauses: Numbers, names: Numbers, shown: Numbers) -> tuple[Part, Numbers]:
+    is_hidden = ~np.isin(names, shown)
+    order = np.argsort(is_hidden, kind="stable")
+    numbers = np.zeros(names.size + 1, np.int32)
+    numbers[order + 1] = np.arange(1, names.size + 1)
+    part = Part(np.sign(clauses) * numbers[np.abs(clauses)], names.size, int(np.count_nonzero(~is_hidden)))
+    return part, names[order].astype(np.int32)
+
+
+def _components(whole: Part) -> Iterator[Part]:
+    """Those with a clause. Each keeps the order of its variables, so the shown ones stay first."""
+    labels = component_labels(whole.clauses, whole.variables)
+    by_label = np.argsort(labels, kind="stable")
+    numbers = np.empty_like(labels)
+    numbers[by_label] = np.arange(labels.size) - np.searchsorted(labels[by_label], labels[by_label]) + 1
+    sizes, shown = np.bincount(labels), np.bincount(labels[1 : whole.shown + 1], minlength=labels.size)
+    owners = labels[np.abs(np.where(whole.clauses, whole.clauses, np.roll(whole.clauses, 1)))]
+    order = np.argsort(owners, kind="stable")
+    clauses, owners = (np.sign(whole.clauses) * numbers[np.abs(whole.clauses)])[order], owners[order]
+    for start, end in pairwise([*np.flatnonzero(np.diff(owners, prepend=-1)).tolist(), owners.size]):
+        yield Part(clauses[start:end], int(sizes[owners[start]]), int(shown[owners[start]]))

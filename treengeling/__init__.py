@@ -24,6 +24,7 @@ from treengeling.errors import (
 )
 from treengeling.incremental.solver import Solver
 from treengeling.job.cubes.cubing import cube
+from treengeling.job.estimation import Estimate, estimate
 from treengeling.job.simplifying.simplified import Simplified, extend, simplify
 from treengeling.progress import Progress
 from treengeling.result import Result, Statistics, Status
@@ -48,6 +49,7 @@ __all__ = [
     "CheckpointWarning",
     "Client",
     "ClusterError",
+    "Estimate",
     "FormulaError",
     "FormulaWarning",
     "InternalError",
@@ -71,6 +73,7 @@ __all__ = [
     "__version__",
     "count",
     "cube",
+    "estimate",
     "extend",
     "models",
     "simplify",

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.progress import spoken
+
 SHOWN_LITERALS = 8
 PLAIN_BITS = 2000
 
@@ -43,6 +45,19 @@ class Statistics:
     rebuilt_nodes: int = 0
     cubes_cover: bool | None = None  # the whole space; None without cubes
     certified: bool = False  # the answer is UNSAT, and our checker has accepted its whole proof
+    # The estimate of a run that ended without an answer; None where there is no honest one.
+    seconds_left: float | None = None  # on as many workers
+    core_seconds_left: float | None = None
+    core_seconds_low: float | None = None
+    core_seconds_high: float | None = None
+
+    @property
+    def outlook(self) -> str:
+        middle, low, high = self.core_seconds_left, self.core_seconds_low, self.core_seconds_high
+        if not (self.seconds_left and middle and low and high):
+            return "no estimate of the time left"
+        low, high = (self.seconds_left * bound / middle for bound in (low, high))
+        return f"about {spoken(self.seconds_left)} left, likely between {spoken(low)} and {spoken(high)}"
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)

@@ -31,7 +31,8 @@ def mutilated_chessboard(side: int) -> Clauses:
 
 def queens(side: int) -> Clauses:
     """One queen in each row and column, and no two on a diagonal."""
-    lines, diagonals = defaultdict(list), defaultdict(list)
+    lines: dict[tuple[str, int], list[int]] = defaultdict(list)
+    diagonals: dict[tuple[str, int], list[int]] = defaultdict(list)
     for square, (row, column) in enumerate(product(range(side), repeat=2), start=1):
         for group in lines["row", row], lines["column", column]:
             group.append(square)

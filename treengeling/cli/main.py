@@ -18,7 +18,7 @@ COMMANDS = {"check": "check", "cube": "cube", "options": "options", "serve": "se
 COMMANDS |= dict.fromkeys(("submit", "jobs", "status", "result", "cancel", "resume", "delete"), "jobs")
 # Before these existed, a command line that began with such a word solved the file of that name.
 LATER_COMMANDS = dict.fromkeys(("simplify", "extend"), "simplify")
-LATER_COMMANDS |= {"count": "count", "models": "count"}
+LATER_COMMANDS |= {"count": "count", "models": "count", "estimate": "estimate"}
 COMMANDS |= LATER_COMMANDS
 WARNINGS = FormulaWarning, CheckpointWarning
 LIKENESS = 0.7  # of a mistyped command; less takes the names of absent files for commands

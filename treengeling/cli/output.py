@@ -77,4 +77,5 @@ def log_summary(log: logging.Logger, result: Result) -> None:
         log.info("certified: the checker has accepted the whole proof")
     if result.status is Status.UNKNOWN:
         log.info("%.4g%% of the search space closed", 100 * stats.progress)
+        log.info("%s", stats.outlook)
     log.info("%.2f seconds, workers %.0f%% busy", stats.seconds, 100 * stats.utilization)

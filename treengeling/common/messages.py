@@ -194,6 +194,7 @@ class SliceEnded:
     deletions: bytes = b""  # of what the node handed over at its split
     counts: dict[str, int] = field(default_factory=dict)
     seconds: float = 0.0
+    core_seconds: float = 0.0  # fewer, where the worker had to share its core
 
 
 @dataclass(frozen=True)

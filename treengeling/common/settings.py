@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 from treengeling.errors import OptionError
 from treengeling.options import CORE_OPTIONS, EXCLUDED_BY_PRUNING, OPTIONS, UNTRACED
@@ -40,6 +40,7 @@ class Settings:
     within_cubes: bool = False
     certify: bool = False
     proof_dir: StrPath | None = None
+    samples: ClassVar[bool] = False
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> "Settings":
@@ -82,7 +83,7 @@ class Settings:
 
     @property
     def is_traced(self) -> bool:
-        return self.is_proved or bool(self.values["check"])
+        return self.is_proved or self.samples or bool(self.values["check"])
 
     @cached_property
     def values(self) -> dict[str, int]:
@@ -113,6 +114,12 @@ class Settings:
         """A profile changes defaults only: what the user gave holds for every solver."""
         values = self.values | {name: value for name, value in profile.items() if name not in self.options}
         return {option.name: values[option.name] for option in CORE_OPTIONS}
+
+
+class SampleSettings(Settings):
+    """Of a run for an estimate."""
+
+    samples = True
 
 
 def _checked(given: Mapping[str, int]) -> dict[str, int]:

@@ -30,6 +30,7 @@ from treengeling.errors import ClusterError
 from treengeling.progress import Progress
 from treengeling.proofs.proof import Proof
 from treengeling.scheduler import Crew, Policy, RootSimplified, Scheduler
+from treengeling.scheduler.outlook import Outlook
 
 log = logging.getLogger("treengeling")
 
@@ -82,7 +83,8 @@ class Search:
         self.priority = priority
         self.tally = start.saved.tally
         self.counts: Counter[str] = Counter()
-        self.busy_seconds = 0.0
+        self.busy_seconds = self.core_seconds = self.started_after = 0.0
+        self.outlook = Outlook()  # when progress was last asked for, or at the end
         self.workers = self.lost_workers = 0  # the most at one time; those that died with its slices
         self.outcome: Finish | Exception | None = None
         self.is_whole = False  # the scheduler and the proof agree, so they may be saved
@@ -97,19 +99,25 @@ class Search:
         self._crew = crew
         self.scheduler = Scheduler(self._policy, crew, self._start)
         self.tally, self.workers, self.is_whole = self.scheduler.tally, crew.size, True
-        self._first_steps, self._searching_since = self.scheduler.steps, time.monotonic()
+        self.started_after = time.monotonic() - self._began
         self._carry_out(self.scheduler.handle())
         self._reinforce()
         return self.scheduler
 
     def progress(self) -> Progress:
-        scheduler, tally, steps = self.scheduler, self.tally, self.scheduler.steps - self._first_steps
-        remaining, workers, left = scheduler.remaining_steps(), len(self._awaited), None
-        if remaining is not None and steps and self.busy_seconds > RATE_SECONDS:
-            left = remaining * (time.monotonic() - self._searching_since) / steps
+        scheduler, tally, now = self.scheduler, self.tally, time.monotonic() - self._began
+        self.outlook = scheduler.outlook()
         nodes = scheduler.open_nodes, tally.closed_nodes
-        seconds = time.monotonic() - self._began
-        return Progress(seconds, tally.progress, left, scheduler.leader, *nodes, workers, self._crew.size)
+        left = self.seconds_left(now)
+        return Progress(
+            now, tally.progress, left, scheduler.leader, *nodes, len(self._awaited), self._crew.size
+        )
+
+    def seconds_left(self, now: float) -> float | None:
+        """By the last outlook, with as much of the cores as it has had so far."""
+        if self.outlook.left is None or self.core_seconds <= RATE_SECONDS:
+            return None
+        return self.outlook.left.middle * (now - self.started_after) / self.core_seconds
 
     def expect(self, batch: Batch) -> None:
         if batch.occupies:
@@ -138,6 +146,11 @@ class Search:
         (self.drained.clear if self._awaited else self.drained.set)()
         self.ended.set()
 
+    def conclude(self) -> None:
+        """Once the engine has let go of it."""
+        if hasattr(self, "scheduler"):
+            self.outlook = self.scheduler.outlook()
+
     def _account(self, event: ExecutorEvent) -> None:
         match event:
             case Reply():
@@ -147,6 +160,7 @@ class Search:
                     if isinstance(result, SliceEnded):
                         self.counts.update(result.counts)
                         self.busy_seconds += result.seconds
+                        self.core_seconds += result.core_seconds
             case HostLost():
                 lost = {worker for worker in self._awaited if worker not in self._crew.host_of}
                 self._awaited -= lost

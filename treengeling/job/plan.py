@@ -62,6 +62,7 @@ def make_policy(settings: Settings, executor: Executor) -> Policy:
         unsplit_steps=values["top_level_steps" if settings.mode == "tree" else "portfolio_steps"],
         lookahead_steps=values["lookahead_steps"],
         always_splits=settings.mode == "tree",
+        samples=settings.samples,
         batch_steps=executor.batch_steps,
         backup_steps=may_need_backup * BACKUP_SLICES * values["portfolio_steps"],
         seed=settings.seed,

@@ -22,6 +22,7 @@ def start_proof(problem: Problem, trusted: Formula | None, run: Run, is_one_proc
     else:
         writer = run.files.proof
         sinks = proof_sinks(trusted or premise, run.settings, writer, earlier is not None, guard)
+        sinks += [run.measure_proof] * run.settings.samples
         proof = TreeProof(sinks, earlier.deletions if earlier else {}, writer, guard)
     if earlier is None:
         proof.append(problem.derivation)

@@ -34,6 +34,7 @@ class Run:
     root_counts: Counter[str] = field(default_factory=Counter)
     names: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))  # of the internal clone
     search: Search | None = None
+    traced_bytes: int = 0  # of the proof that a sample would have written
 
     @property
     def tally(self) -> Tally:
@@ -52,6 +53,9 @@ class Run:
         counts.update(dict(self.search.counts) if self.search else {})
         return counts
 
+    def measure_proof(self, records: bytes) -> None:
+        self.traced_bytes += len(records)
+
     def follow(self, search: Search) -> None:
         """It takes the place of the last search, whose work still counts."""
         if self.search is not None:
@@ -63,6 +67,7 @@ class Run:
         seconds, search, tally, counts = self.clock.seconds, self.search, self.tally, self.counts
         workers = max(self.workers, search.workers if search else 0)
         busy = self.clock.busy_seconds + (search.busy_seconds if search else 0.0)
+        left = search.outlook.left if search and not status else None
         return Statistics(
             status=status.name,
             seconds=seconds,
@@ -83,4 +88,8 @@ class Run:
             checkpoint_seconds=self.files.folder.seconds if self.files.folder else 0.0,
             lost_workers=search.lost_workers if search else 0,
             rebuilt_nodes=tally.rebuilds,
+            seconds_left=search.seconds_left(seconds) if search and left else None,
+            core_seconds_left=left.middle if left else None,
+            core_seconds_low=left.low if left else None,
+            core_seconds_high=left.high if left else None,
         )

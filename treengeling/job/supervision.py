@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import TimeIsUp, never
@@ -25,7 +25,9 @@ def supervise(
     """A search that ends in any other way is saved first. `tend` is called several times a second."""
     wait_seconds = min(POLL_SECONDS, run.settings.checkpoint_every or math.inf)
     try:
-        with engine.running(search):
+        with ExitStack() as running:
+            running.callback(search.conclude)
+            running.enter_context(engine.running(search))
             while not search.ended.is_set():
                 if saver.is_due():
                     save()

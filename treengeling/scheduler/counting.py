@@ -3,7 +3,6 @@
 A slice's models and what is left of its region come in one reply, so both are accepted once or not at all.
 """
 
-import math
 from collections.abc import Sequence
 from heapq import heappop, heappush
 from typing import Any
@@ -11,9 +10,11 @@ from typing import Any
 from treengeling.common.messages import Command, Deliver, Finish, NodeId, Region, Role, RunSlice, SliceEnded
 from treengeling.result import Status
 from treengeling.scheduler.approach import Commons
+from treengeling.scheduler.forecast import Forecast
 
 HURRY_DIVISOR = 16  # of a slice's steps, while workers wait for a branch of its region
-TESTED_PROGRESS = 0.01  # before that, the closed share says little about the work that is left
+TESTED_PROGRESS = 0.01  # nearer to either end, the closed share says little about the work that is left
+SHARE_SPREAD = 4
 
 
 class Counting:
@@ -44,9 +45,12 @@ class Counting:
     def expected_steps(self) -> int:
         return self._commons.slice_steps(self._commons.policy.lookahead_steps)
 
-    def remaining_steps(self) -> float:
+    def forecast(self) -> Forecast | None:
+        """The rest is taken to cost as much for its share as what is closed."""
         closed = self._commons.tally.progress
-        return self.steps * (1 - closed) / closed if closed >= TESTED_PROGRESS else math.inf
+        if not TESTED_PROGRESS <= closed <= 1 - TESTED_PROGRESS:
+            return None
+        return Forecast(self.steps, self.steps * (1 - closed) / closed, SHARE_SPREAD)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         if worker in self._kept:

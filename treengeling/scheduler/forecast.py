@@ -20,6 +20,26 @@ MAX_SAMPLES = 2_048
 RENEWAL_DIVISOR = 32  # the costs by size are worked out anew when the slices have grown by one in so many
 
 
+class Forecast(NamedTuple):
+    """Of a tree's steps."""
+
+    spent: float
+    remaining: float
+    spread: float  # the factor by which the total may be off
+
+    @property
+    def total(self) -> float:
+        return self.spent + self.remaining
+
+    @property
+    def least(self) -> float:
+        return self.remaining / self.spread
+
+    @property
+    def most(self) -> float:
+        return self.remaining * self.spread
+
+
 @dataclass
 class Stratum:
     """What became of the slices at one depth."""

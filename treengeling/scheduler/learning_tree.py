@@ -7,7 +7,7 @@ from typing import Any
 from treengeling.common.messages import Command, NodeId, RunSlice, Setup, SliceEnded
 from treengeling.result import Status
 from treengeling.scheduler.approach import Commons
-from treengeling.scheduler.forecast import ByDepth, BySize
+from treengeling.scheduler.forecast import ByDepth, BySize, Forecast
 from treengeling.scheduler.policy import ConflictLimit
 from treengeling.scheduler.state import SavedTree
 from treengeling.scheduler.tree import Host, OpenNode, Tree
@@ -54,6 +54,13 @@ class LearningTree(Tree):
         """A few dives tend to miss the largest subtrees, and are corrected for that."""
         return self.least_remaining_steps() * (1 + CAUTION / (self.leaves + 1)) if self.leaves else math.inf
 
+    def forecast(self) -> Forecast | None:
+        if not self.leaves:
+            return None
+        return Forecast(
+            self.steps, self.least_remaining_steps(), 1.5 * math.exp(1.5 / math.sqrt(self.leaves))
+        )
+
     def least_remaining_steps(self) -> float:
         unseen = UNSEEN_SLICES * self._expected
         by_size = self._by_size.remaining_steps(len(self.open), unseen)
@@ -97,7 +104,7 @@ class LearningTree(Tree):
         for index, node in enumerate(host.ready if self._diving else ()):
             if node.id in self._diving:
                 return host.ready.pop(index)
-        wanted = DIVES_PER_DOUBLING * math.log2(self._slices + 2)
+        wanted = math.inf if self._policy.samples else DIVES_PER_DOUBLING * math.log2(self._slices + 2)
         if host.nodes < host.target or (self._dives < wanted and host.memory < DIVE_MEMORY):
             self._dives += 1
             self._diving.add(host.ready[0].id)

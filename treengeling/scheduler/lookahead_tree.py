@@ -1,10 +1,12 @@
 """The tree whose nodes run look-ahead search, and give a branch back whenever more nodes are wanted."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
-from treengeling.common.messages import Command, Role, RunSlice, Setup, SliceEnded
-from treengeling.scheduler.approach import NOWHERE, Commons, Placed
+from treengeling.common.messages import Command, NodeId, Role, RunSlice, Setup, SliceEnded
+from treengeling.scheduler.approach import Commons, Placed
+from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.state import SavedTree
 from treengeling.scheduler.tree import Tree
 
@@ -14,6 +16,7 @@ SCOUT_SHARE = 0.02  # of the tree's steps, once it has enough probes
 # Where one probe makes up the whole estimate, far larger subtrees are likely yet to be met. The estimate and
 # the scout's share then grow by this much: a lead that is given in error, against one that is withheld.
 MAX_DOUBT = 6
+SAMPLING_SHARE = 0.85  # of the scouts in an estimate; the search gets the rest, and shows its speed
 
 
 class LookaheadTree(Tree):
@@ -25,9 +28,9 @@ class LookaheadTree(Tree):
         self, commons: Commons, setup: Setup, saved: SavedTree, notes: dict[str, Any], scout: Setup | None
     ) -> None:
         super().__init__(commons, setup, saved, notes)
-        self._scout = Placed(next(commons.ids), Role.SCOUT)
         self._scout_setup = scout
-        self._scouting = False
+        self._idle_scouts: list[Placed] = []
+        self._busy_scouts: dict[NodeId, Placed] = {}
         self._probe_steps = max(self._policy.lookahead_steps // 10, 1)
         self._scout_steps: int = notes.get("scout_steps", 0)
         self._probe_sum: float = notes.get("probe_sum", 0.0)
@@ -56,13 +59,21 @@ class LookaheadTree(Tree):
             return max(total - spent, spent * min(1 - self.progress, 0.5))
         return spent * (1 if self.progress < 0.5 else 0.5)
 
+    def forecast(self) -> Forecast | None:
+        if self.probes <= self.cut_probes:
+            return None
+        spent, total = self.steps - self._scout_steps, self._probe_sum / (self.probes + self.cut_probes)
+        error = math.sqrt(
+            max((self._probe_norm / (self._probe_sum + 1)) ** 2 - 1 / self.probes, 1 / self.probes**2)
+        )
+        return Forecast(
+            spent, max(total - spent, spent * min(1 - self.progress, 0.5)), 1.4 * math.exp(2.5 * error)
+        )
+
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
-        index = self._commons.crew.host_of[worker]
-        if self._scout_setup and self._scout.host in (index, NOWHERE) and self._scout_is_due():
-            if self._scout.host == NOWHERE:
-                self._scout.build_on(index, self._commons.clone, self._scout_setup)
-            self._scouting = True
-            return [self._scout.next_slice(worker, step_limit=self._probe_steps)]
+        if self._scout_is_due() and (scout := self._scout_on(self._commons.crew.host_of[worker])):
+            self._busy_scouts[scout.id] = scout
+            return [scout.next_slice(worker, step_limit=self._probe_steps)]
         host = self._stocked_host(worker)
         if not host.ready:
             return []
@@ -78,7 +89,7 @@ class LookaheadTree(Tree):
         if command.role is not Role.SCOUT:
             self._advance(event.closed_share)
             return super().end_slice(command, event)
-        self._scouting = False
+        self._idle_scouts.append(self._busy_scouts.pop(event.node))
         self._scout_steps += event.steps
         self._probe_sum += sum(event.estimates)
         self._probe_norm = math.hypot(self._probe_norm, *event.estimates)
@@ -90,21 +101,33 @@ class LookaheadTree(Tree):
 
     def lose_slice(self, command: RunSlice) -> None:
         if command.role is Role.SCOUT:
-            self._scout.host, self._scouting = NOWHERE, False
+            del self._busy_scouts[command.node]
         else:
             super().lose_slice(command)
 
     def lose_host(self, index: int) -> None:
-        if self._scout.host == index:
-            self._scout.host, self._scouting = NOWHERE, False
+        self._idle_scouts = [scout for scout in self._idle_scouts if scout.host != index]
+        self._busy_scouts = {node: scout for node, scout in self._busy_scouts.items() if scout.host != index}
         super().lose_host(index)
+
+    def _scout_on(self, host: int) -> Placed | None:
+        """A search has one scout, and an estimate one for each worker."""
+        if scout := next((scout for scout in self._idle_scouts if scout.host == host), None):
+            self._idle_scouts.remove(scout)
+        elif self._scout_setup and (self._policy.samples or not self._idle_scouts):
+            scout, seed = Placed(next(self._commons.ids), Role.SCOUT), self._scout_setup.seed
+            seed += (len(self._idle_scouts) + len(self._busy_scouts) + self.probes << 32) % 2**63
+            scout.build_on(host, self._commons.clone, replace(self._scout_setup, seed=seed))
+        return scout
 
     def _doubt(self) -> float:
         """A factor. It falls towards 1 with the square of the number of probes that carry weight."""
         return 1 + MAX_DOUBT * min(1.0, self._probe_norm / (self._probe_sum + 1)) ** 4
 
     def _scout_is_due(self) -> bool:
-        if self._scout_setup is None or self._scouting:
+        if self._scout_setup is None or (self._busy_scouts and not self._policy.samples):
             return False
+        if self._policy.samples:
+            return self._scout_steps <= SAMPLING_SHARE * self.steps
         share = SCOUT_SHARE * self._doubt() if self.probes >= ENOUGH_PROBES else 0.8
         return self._scout_steps <= share * self.steps

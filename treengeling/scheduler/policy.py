@@ -15,6 +15,7 @@ class Policy:
     unsplit_steps: int = 5_000_000  # the longest slice of a member or a walker
     lookahead_steps: int = 5_000_000
     always_splits: bool = False  # the tree keeps half the steps, however badly it does
+    samples: bool = False  # the trees spend their steps on measuring themselves
     batch_steps: int = 0  # a worker gets slices together until they are expected to take this long
     backup_steps: int = 0  # the fewest between two reports of a member's backup; 0: it makes none
     slice_models: int = 0  # the most that a slice lists

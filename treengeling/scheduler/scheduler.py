@@ -30,6 +30,7 @@ from treengeling.scheduler.crew import Crew
 from treengeling.scheduler.deaths import MAX_DEATHS, Deaths
 from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import LookaheadTree
+from treengeling.scheduler.outlook import Estimator, Outlook
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.portfolio import Portfolio
 from treengeling.scheduler.shares import Shares
@@ -38,7 +39,6 @@ from treengeling.scheduler.tree import Tree
 
 SAVED_SLICES = 2  # an approach that can't run when it is due saves up no more than that for each worker
 EXPLAINED_GROWTH = 1.5  # of the steps
-TESTED_PROGRESS = 1e-6
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,8 @@ class Scheduler:
                 self._commons, self._saved.regions, notes
             )
         self._commons.steps = sum(approach.steps for approach in self._approaches.values())
-        self._shares = Shares(self._approaches, start.variables, start.uniform, policy.always_splits)
+        self._shares = Shares(self._approaches, start.variables, start.uniform, policy)
+        self._estimator = Estimator(self._approaches, self._shares)
         self._credit = dict.fromkeys(self._approaches, 0.0)
         if policy.always_splits:
             self._credit[Role.BRANCH] = self._approaches[Role.BRANCH].expected_steps()
@@ -111,12 +112,8 @@ class Scheduler:
     def leader(self) -> str:
         return self._approaches[max(self._shares.of, key=self._shares.of.__getitem__)].name
 
-    def remaining_steps(self) -> float | None:
-        """Of the tree that leads, if it has closed enough for its estimate to have been put to a test."""
-        tree = self._shares.leader
-        if tree is None or tree.progress < TESTED_PROGRESS:
-            return None
-        return self._shares.remaining[tree.role]
+    def outlook(self) -> Outlook:
+        return self._estimator.verdict() if self._finished else self._estimator.outlook()
 
     def place_of(self, node: NodeId) -> tuple[Role, Cube | None]:
         """Of a running solver. Only a tree's node has a cube."""
@@ -200,6 +197,7 @@ class Scheduler:
     def _end_slice(self, event: SliceEnded) -> list[Command]:
         command, _, approach, charged = self._running.pop(event.node)
         self._deaths.forgive(event.node, wholly=bool(event.split_literal or event.status))
+        self._estimator.record(command.role, event)
         approach.steps += event.steps
         self._commons.steps += event.steps
         self._charge(approach, event.steps - charged)

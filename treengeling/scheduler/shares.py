@@ -16,6 +16,7 @@ from treengeling.common.messages import Role
 from treengeling.scheduler.approach import Approach
 from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import ENOUGH_PROBES, LookaheadTree
+from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.tree import Tree
 
 
@@ -64,6 +65,11 @@ HOPELESS_TREE_WEIGHT = 0.03  # above the trickle, as its estimate can fall while
 PROBING_WEIGHT = 0.2  # of look-ahead, until its scout has enough probes
 LEADING_LOOKAHEAD_WEIGHT = 0.1  # after that, while it is the cheapest and an urgent budget is being spent
 
+# In a run for an estimate. The unsplit solvers still run, for their units and in case the formula is easy.
+SAMPLED_UNSPLIT_WEIGHT = 0.15
+SAMPLED_MARGIN = 3  # a tree that looks this many times as dear as the other is outdone
+OUTDONE_WEIGHT = 0.15
+
 # An estimate is kept each time the tree's steps have grown by this factor: how soon a broken one is seen,
 # against how many are kept.
 PROMISE_SPACING = 1.2
@@ -92,12 +98,12 @@ class Promises:
 
 class Shares:
     def __init__(
-        self, approaches: Mapping[Role, Approach], variables: int, uniform: bool, always_splits: bool
+        self, approaches: Mapping[Role, Approach], variables: int, uniform: bool, policy: Policy
     ) -> None:
         self._approaches = approaches
         self._trees = [approach for approach in approaches.values() if isinstance(approach, Tree)]
         self._promises = Promises()
-        self._always_splits = always_splits
+        self._always_splits, self._samples = policy.always_splits, policy.samples
         self._smallness = min(SMALL_VARIABLES / max(variables, 1), 1.0)
         walk = Budget(WALK_BUDGET.part, WALK_BUDGET.weight * self._smallness)
         self._budgets = {
@@ -124,7 +130,40 @@ class Shares:
             not isinstance(one, Tree) and claims[one.role] > URGENT_WEIGHT for one in self.waiting
         ):
             weights[self.leader.role] = FULL_WEIGHT
+        if self._samples:
+            weights = {role: self._weight_in_sample(one) for role, one in self._approaches.items()}
         self.of = {role: weight / sum(weights.values()) for role, weight in weights.items()}
+
+    @property
+    def unsplit_favourite(self) -> Role:
+        """Where no tree has an end in sight."""
+        present = self._budgets.keys() & self._approaches.keys() or {Role.COUNTER}
+        return max(present, key=lambda role: self._budgets[role].weight if role in self._budgets else 0)
+
+    def parts_beside(self, leader: Role) -> dict[Role, float]:
+        """The steps that the others will have had in the end, for each of that leader's."""
+        parts = {role: self._part_of(role) for role in self._budgets}
+        if leader is Role.LOOKAHEAD and Role.BRANCH in self._approaches:
+            is_rival = self.remaining[Role.BRANCH] < RIVAL_MARGIN * self.remaining[leader]
+            parts[Role.BRANCH] = RIVAL_PART if is_rival else TRICKLE
+        return {role: part for role, part in parts.items() if role in self._approaches}
+
+    def _weight_in_sample(self, approach: Approach) -> float:
+        """A tree is measured until it is clearly the dearer one."""
+        if not isinstance(approach, Tree):
+            return SAMPLED_UNSPLIT_WEIGHT * self._budgets[approach.role].weight
+        if self.leader is None or approach is self.leader:
+            return FULL_WEIGHT
+        least = (
+            approach.least_remaining_steps()
+            if isinstance(approach, LearningTree)
+            else self.remaining[approach.role]
+        )
+        is_outdone = least > SAMPLED_MARGIN * self.remaining[self.leader.role]
+        return OUTDONE_WEIGHT if is_outdone else FULL_WEIGHT
+
+    def _part_of(self, role: Role) -> float:
+        return self._budgets[role].part * (self._worth_of_learning() if role is Role.MEMBER else 1)
 
     def _trusted_remaining(self, tree: Tree) -> float:
         remaining = tree.remaining_steps()
@@ -141,9 +180,8 @@ class Shares:
             return self._claim_of_lookahead(approach)
         if approach.role is Role.COUNTER:
             return FULL_WEIGHT
-        budget = self._budgets[approach.role]
-        part = budget.part * (self._worth_of_learning() if approach.role is Role.MEMBER else 1)
-        return budget.weight if approach.steps < part * total else 0
+        is_spent = approach.steps >= self._part_of(approach.role) * total
+        return 0 if is_spent else self._budgets[approach.role].weight
 
     def _worth_of_learning(self) -> float:
         """Where the tree that learns clauses far outdoes look-ahead, splitting also throws the most away."""

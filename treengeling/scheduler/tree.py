@@ -22,6 +22,7 @@ from treengeling.common.messages import (
 )
 from treengeling.result import Status
 from treengeling.scheduler.approach import NOWHERE, Commons, Placed
+from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.state import SavedTree
 
 DONORS_ASKED = 8
@@ -76,6 +77,10 @@ class Tree(ABC):
     @abstractmethod
     def remaining_steps(self) -> float:
         """An estimate; infinite where there is none."""
+
+    @abstractmethod
+    def forecast(self) -> Forecast | None:
+        """For the user. `remaining_steps` divides the cores, and errs on the side of caution."""
 
     @abstractmethod
     def expected_steps(self) -> float: ...

@@ -45,20 +45,18 @@ class Worker:
         self._lock = Lock()
 
     def run(self, command: WorkerCommand) -> WorkerEvent:
-        match command:
-            case ExportNode():
-                return NodeExported(command.worker, command.node, self._give_up(command.node))
-            case RunSlice(role=Role.COUNTER):
-                return self._count(command)
-            case RunSlice():
-                return self._run_measured(command)
+        if isinstance(command, ExportNode):
+            return NodeExported(command.worker, command.node, self._give_up(command.node))
+        start, core_start = time.perf_counter(), time.thread_time()
+        event = self._count(command) if command.role is Role.COUNTER else self._run_measured(command)
+        return replace(
+            event, seconds=time.perf_counter() - start, core_seconds=time.thread_time() - core_start
+        )
 
     def _count(self, command: RunSlice) -> SliceEnded:
-        start = time.perf_counter()
         if command.snapshot is not None:
             self._counters[command.worker] = Counter(command.snapshot, self.stop, self._node_memory)
-        event = self._counters[command.worker].run(command)
-        return replace(event, seconds=time.perf_counter() - start)
+        return self._counters[command.worker].run(command)
 
     def _give_up(self, node: NodeId) -> Snapshot:
         snapshot, tracer = self.nodes.pop(node).snapshot(), self._tracer
@@ -75,7 +73,6 @@ class Worker:
         self.nodes[command.node] = self._restore(command, snapshot)
 
     def _run_measured(self, command: RunSlice) -> SliceEnded:
-        start = time.perf_counter()
         if command.snapshot is not None:
             self._adopt(command, command.snapshot)
         node = self.nodes[command.node]
@@ -91,8 +88,7 @@ class Worker:
         }
         steps = counts.get("steps", 0) + counts.get("upkeep_steps", 0)
         event = replace(event, counts=counts, steps=steps, memory=node.memory)
-        event = self._tracer.certify(command, event) if self._tracer else event
-        return replace(event, seconds=time.perf_counter() - start)
+        return self._tracer.certify(command, event) if self._tracer else event
 
     def _restore(self, command: RunSlice, snapshot: Snapshot) -> AnyNode:
         looks_ahead, setup = command.role in (Role.LOOKAHEAD, Role.SCOUT), command.setup

@@ -1,0 +1,90 @@
+"""The question what solving would cost: a short run of the default mode, whose trees only sample."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from treengeling.common.settings import SampleSettings, check_duration
+from treengeling.engine.engine import Engine
+from treengeling.formats.formula import Formula
+from treengeling.formats.load import FormulaSource
+from treengeling.job.decision import Decision
+from treengeling.job.job import Job
+from treengeling.job.run import Run
+from treengeling.progress import Progress
+from treengeling.result import Result, Status
+from treengeling.scheduler.outlook import Outlook
+
+DEFAULT_SECONDS = 60
+REPEAT_SPREAD = 2  # between two runs on a formula that was solved while it was sampled
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Of a refutation in the default mode, on cores like these. A model may come at any moment before.
+
+    Where no tree has an end in sight, only `low` is known.
+    """
+
+    core_seconds: float | None
+    low: float
+    high: float | None
+    proof_bytes: int | None  # in binary DRAT, or in DSR where symmetry is broken
+    mode: str  # that is likely the quickest
+    serial_seconds: float  # of reading and simplifying, which more workers don't shorten
+    status: Status = Status.UNKNOWN  # unless the sample has solved the formula
+
+    def seconds_on(self, workers: int) -> float | None:
+        """Of the wall clock, if all of them are kept busy."""
+        if self.core_seconds is None:
+            return None
+        return self.serial_seconds + max(self.core_seconds - self.serial_seconds, 0) / workers
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"status": self.status.name}
+
+
+class Estimation(Decision):
+    _run: Run
+
+    def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
+        self._run = run
+        super().pursue(formula, run, engine)
+
+    def estimate(self, result: Result) -> Estimate:
+        run = getattr(self, "_run", None)
+        search, stats = run and run.search, result.stats
+        outlook = search.outlook if search else Outlook()
+        serial = (
+            search.started_after - stats.startup_seconds if search else stats.seconds - stats.startup_seconds
+        )
+        serial = max(serial, 0.0)
+        spent, written = serial + (search.core_seconds if search else 0.0), run.traced_bytes if run else 0
+        if result.status is not Status.UNKNOWN:
+            proof_bytes = written if result.status is Status.UNSAT else 0
+            bounds = spent / REPEAT_SPREAD, spent * REPEAT_SPREAD
+            return Estimate(spent, *bounds, proof_bytes, outlook.mode, serial, result.status)
+        if (cost := outlook.whole) is None:
+            return Estimate(None, spent, None, None, outlook.mode, serial)
+        proof_bytes = max(math.ceil(outlook.proof_bytes or 0), written)
+        return Estimate(
+            serial + cost.middle, serial + cost.low, serial + cost.high, proof_bytes, outlook.mode, serial
+        )
+
+
+def estimate(
+    formula: FormulaSource,
+    *,
+    seconds: float = DEFAULT_SECONDS,
+    workers: int | None = None,
+    ray: str | None = None,
+    strict: bool = False,
+    seed: int = 0,
+    options: Mapping[str, int] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Estimate:
+    """What `solve` would cost, from a sample of so many seconds. Other arguments are those of `solve`."""
+    check_duration("seconds", seconds)
+    question, settings = Estimation(), SampleSettings.pick(locals() | {"timeout": seconds})
+    return question.estimate(Job(formula, settings, question, watch=progress).run())

@@ -52,7 +52,7 @@ def test_the_python_snippets_run(folder, page):
 def test_the_commands_run(folder, page):
     for line in commands(page):
         run = run_command(*shlex.split(line)[1:], cwd=folder)
-        expected = 0 if line.split()[1] in ("check", "cube", "options", "simplify") else 20
+        expected = 0 if line.split()[1] in ("check", "cube", "options", "simplify", "estimate") else 20
         assert (run.returncode, run.stderr) == (expected, ""), line
 
 
@@ -86,6 +86,17 @@ def test_the_schur_example_proves_its_number(folder):
 
 def test_the_pysat_example_counts_the_placements():
     assert run_example("queens_with_pysat.py", "8") == "8 queens can be placed in 92 ways\n"
+
+
+def test_the_counting_example_finds_the_published_number():
+    lines = run_example("latin_squares.py", "3").splitlines()
+    assert (lines[0], len(lines), lines[-1]) == ("12 squares, such as", 8, "9 diagonals")
+
+
+def test_the_estimating_example_solves_an_easy_formula_and_simplifies_a_hard_one(folder):
+    assert run_example("cost_before_solving.py", "hard.cnf", "600") == "UNSAT\n"
+    families.write_dimacs(families.uniform_random(3, 600, 3000, 1), folder / "endless.cnf")
+    assert "simple.cnf has" in run_example("cost_before_solving.py", "endless.cnf", "5")
 
 
 def test_the_batch_example_finds_the_known_numbers():

@@ -13,7 +13,8 @@ import treengeling as tg
 from benchmarks import families
 from tests.incremental.dialogue import Dialogue
 from tests.support import satisfies
-from treengeling.incremental import call
+from treengeling.incremental import call, cores
+from treengeling.incremental.call import Call as IncrementalCall
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_DIALOGUES", "150").split(":")))
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
@@ -111,6 +112,31 @@ def test_other_workers_decide_a_call_that_is_too_hard_for_one_node(satisfiable):
     assert satisfies(solver.get_model(), [*clauses, [5001]]) if satisfiable else solver.get_core() == [5000]
     assert solver.solve([5000, -5001]) is False
     assert solver.accum_stats()["helped_calls"] == 1
+
+
+@pytest.mark.parametrize("workers", [2, 5])
+def test_a_call_that_the_helpers_refute_has_a_core_of_what_its_cubes_used(monkeypatch, workers):
+    """Each half of the space needs an assumption of its own, and the others only touch the formula."""
+    hard, idle = families.uniform_random(3, 150, 720, 1), list(range(301, 350))
+    clauses = [[*clause, *guard] for clause in hard for guard in ((200, -201), (-200, -202))]
+    clauses += [[-one, one - 300, one + 100] for one in idle]
+    monkeypatch.setattr(call, "SLICE_STEPS", 1)
+    monkeypatch.setattr(cores, "SLICE_STEPS", 3000)
+    monkeypatch.setattr(IncrementalCall, "_call_helpers", finished_helpers)
+    solver = tg.Solver(clauses, workers=workers, options={"solo_conflicts": 0})
+    assert solver.solve([*idle, 201, 202]) is False
+    twin, interrupted = solver.clone(), solver.clone()
+    assert solver.accum_stats()["helped_calls"] == 1
+    assert solver.get_core() == [201, 202]
+    assert twin.add_clause([-201], no_return=False)
+    interrupted.interrupt()
+    assert twin.get_core() == interrupted.get_core() == [*idle, 201, 202]
+
+
+def finished_helpers(call, start=IncrementalCall._call_helpers):
+    helpers = start(call)
+    helpers.result.result()
+    return helpers
 
 
 def test_budgets_interrupts_and_callbacks_end_a_call_and_its_workers():

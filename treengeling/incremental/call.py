@@ -10,7 +10,7 @@ from treengeling.common.machine import usable_cores
 from treengeling.common.settings import Settings
 from treengeling.core.incremental_node import IncrementalNode
 from treengeling.incremental.helpers import Helpers, extended_model
-from treengeling.incremental.problem import packed, unpacked
+from treengeling.incremental.problem import unpacked
 from treengeling.result import Status
 
 SLICE_STEPS = 2_000_000  # between looks at signals, callbacks and the helpers
@@ -27,6 +27,7 @@ class Call:
     should_end: Callable[[], object]  # asked between slices
     was_helped: bool = False
     core: list[int] | None = None
+    is_core_rough: bool = False  # it is all the assumptions, and the node has yet to learn that they fail
     values: NDArray[np.int8] | None = None  # None if a model is on the node's trail
 
     def run(self, conflicts: int | None, propagations: int | None) -> int:
@@ -62,11 +63,9 @@ class Call:
         return Helpers(self.node, unpacked(self.assumptions), replace(self.settings, workers=workers))
 
     def _adopt(self, helpers: Helpers) -> int:
-        """Their refutation doesn't tell which assumptions it needed. The node learns it as one clause."""
         result = helpers.result.result()
         if result.model is not None:
             self.values = extended_model(self.node, result.model)
         elif result.status is Status.UNSAT:
-            self.core = list(dict.fromkeys(unpacked(self.assumptions)))
-            self.node.add(packed(-literal for literal in self.core), 0)
+            self.core, self.is_core_rough = list(dict.fromkeys(unpacked(self.assumptions))), True
         return int(result.status)

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.machine import usable_cores
 from treengeling.common.settings import Settings, checked_integer
 from treengeling.core.incremental_node import IncrementalNode
 from treengeling.core.node import StopFlag
@@ -17,6 +18,7 @@ from treengeling.errors import FormulaError, InternalError, OptionError, Treenge
 from treengeling.formats.load import FormulaSource, load_formula
 from treengeling.formats.xors import each_xor
 from treengeling.incremental.call import Call
+from treengeling.incremental.cores import used_assumptions
 from treengeling.incremental.problem import NOTHING, Problem, packed, unpacked
 from treengeling.incremental.pysat_calls import (
     PysatCalls,
@@ -30,6 +32,8 @@ from treengeling.result import Status
 
 SAT = int(Status.SAT)
 NO_LITERALS = packed(())
+# The search for a small core gets so many times the seconds of its call, and so many more.
+CORE_PATIENCE, CORE_SECONDS = 20, 5
 
 
 class Solver(PysatCalls):
@@ -85,6 +89,7 @@ class Solver(PysatCalls):
         self._status: bool | None = None
         self._values: NDArray[np.int8] | None = None  # None while the model is on the node's trail
         self._core: list[int] = []
+        self._is_core_rough = False
         self._solved = NOTHING  # what the model is for
         self._helped_calls = 0
         self._seconds = self._all_seconds = 0.0
@@ -264,7 +269,12 @@ class Solver(PysatCalls):
         return literals
 
     def get_core(self) -> list[int] | None:
-        """Assumptions that suffice to refute the last call, not always the fewest. None if it needed none."""
+        """Assumptions that suffice to refute the last call, not always the fewest. None if it needed none.
+
+        If other workers refuted the call, this takes a second search, which `interrupt` cuts short.
+        """
+        if self._is_core_rough and self._status is False:
+            self._shrink_core()
         return self._problem.numbering.outward(list(self._core)) or None if self._status is False else None
 
     def enum_models(
@@ -319,7 +329,8 @@ class Solver(PysatCalls):
         node, inward = self._node, self._problem.numbering.inward
         self._assumptions = assumptions
         self._status = self._values = None
-        self._solved = self._given = self._problem.feed(node, self._given)
+        self._feed()
+        self._solved = self._given
         if not self._is_seeded and self._given[-1]:
             self._is_seeded = True
             node.reseed(self._settings.seed)
@@ -327,12 +338,33 @@ class Solver(PysatCalls):
             node.prefer(inward(self._phases), self._forces)
         call = Call(node, inward(assumptions), self._settings, self._should_end)
         status = call.run(conflicts, propagations)
-        self._values, self._core = call.values, call.core or []
+        self._values, self._core, self._is_core_rough = call.values, call.core or [], call.is_core_rough
         self._helped_calls += call.was_helped
         if self._on_unit:
             self._report_units()
         self._status = None if not status else status == SAT
         return self._status
+
+    def _feed(self) -> None:
+        """With more clauses, a second search would no longer give a core of the last call."""
+        if self._is_core_rough:
+            self._learn_core()
+        self._given = self._problem.feed(self._node, self._given)
+
+    def _learn_core(self) -> None:
+        self._is_core_rough = False
+        self._node.add(packed(-literal for literal in self._core), 0)
+
+    def _shrink_core(self) -> None:
+        """The helpers have techniques that the node lacks, so its search may never end."""
+        end = perf_counter() + CORE_PATIENCE * self._seconds + CORE_SECONDS
+        workers = self._settings.workers or usable_cores()
+        if len(self._core) > 1:
+            used = used_assumptions(
+                self._node, self._core, workers, lambda: perf_counter() > end or self._should_end()
+            )
+            self._core = self._core if used is None else used
+        self._learn_core()
 
     def _approach_phases(self, assumed: list[int], conflicts: int | None, propagations: int | None) -> None:
         """Move to a model that no other beats, by following the same phases and one more."""
@@ -366,7 +398,7 @@ class Solver(PysatCalls):
         if no_return:
             return None
         self._keep_model()
-        self._given = self._problem.feed(self._node, self._given)
+        self._feed()
         return not self._node.refuted
 
     def _keep_model(self) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from treengeling.common.messages import Role, SliceEnded
+from treengeling.result import Status
 from treengeling.scheduler.approach import Approach
 from treengeling.scheduler.counting import Counting
 from treengeling.scheduler.forecast import Forecast
@@ -43,15 +44,17 @@ class Estimator:
     def __init__(self, approaches: Mapping[Role, Approach], shares: Shares) -> None:
         self._approaches, self._shares = approaches, shares
         self._paces: dict[Role, Pace] = defaultdict(Pace)
-        self._last_role = Role.MEMBER
+        self._finder: Role | None = None
 
     def verdict(self) -> Outlook:
-        """Once the last slice has brought the answer."""
-        return Outlook(MODES.get(self._last_role, "auto"))
+        """Once there is an answer. The portfolio may finish a refutation that is mostly a tree's work."""
+        busiest = max(self._approaches.values(), key=lambda approach: approach.steps)
+        return Outlook(MODES.get(self._finder or busiest.role, "auto"))
 
     def record(self, role: Role, event: SliceEnded) -> None:
         pace = self._paces[role]
-        self._last_role = Role.LOOKAHEAD if role is Role.SCOUT else role
+        if event.status is Status.SAT:
+            self._finder = Role.LOOKAHEAD if role is Role.SCOUT else role
         pace.steps += event.steps
         pace.seconds += event.core_seconds
         pace.proof_bytes += len(event.proof) + len(event.deletions)

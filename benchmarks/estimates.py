@@ -1,28 +1,64 @@
-"""How far off the time estimate is at a quarter of the run: `python -m benchmarks.estimates FILE...`"""
+"""Estimates against the truth: `python -m benchmarks.estimates [FILE...]`"""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
 
 import treengeling as tg
 
+from . import families
+
+SAMPLE_DIVISOR = 20
+# Nothing is tuned on these.
+SUITE = {
+    "uniform-3": lambda: families.uniform_random(3, 420, 1860, 31),
+    "uniform-5": lambda: families.uniform_random(5, 90, 1980, 32),
+    "colouring-5": lambda: families.graph_colouring(215, 1570, 5, 41),
+    "colouring-4": lambda: families.graph_colouring(300, 1400, 4, 42),
+    "multiplier-10-11": lambda: families.multiplier_miter(10, 11),
+    "multiplier-12-9": lambda: families.multiplier_miter(12, 9),
+    "factor-1500000000047": lambda: families.factoring(1_500_000_000_047),
+    "factor-2900000000003": lambda: families.factoring(2_900_000_000_003),
+    "waerden-80-3-3-5": lambda: families.van_der_waerden(80, (3, 3, 5)),
+    "waerden-146-4-8": lambda: families.van_der_waerden(146, (4, 8)),
+    "langford-13": lambda: families.langford(13),
+    "rado-4-171": lambda: families.rado(4, 171, 1, 2, 1),
+}
+
+
+def compare(formula: Path | families.Clauses, limit: float, seeds: int) -> Iterator[str]:
+    seen: list[tg.Progress] = []
+    stats = tg.solve(formula, timeout=limit, progress=seen.append).stats
+    yield f"{stats.status} in {stats.seconds:.0f} s, last led by {seen[-1].leader if seen else None}"
+    if stats.status != "UNSAT":
+        return
+    then = next((progress for progress in seen if progress.seconds >= stats.seconds / 4), None)
+    left = then and then.seconds_left and then.seconds_left / (stats.seconds - then.seconds)
+    yield f"live {left:.2f}" if left else "live none"
+    truth = stats.seconds * stats.workers
+    for seed in range(seeds):
+        found = tg.estimate(formula, seconds=stats.seconds / SAMPLE_DIVISOR, seed=seed)
+        if found.core_seconds is None or found.high is None:
+            yield "can't tell"
+        else:
+            yield f"{found.core_seconds / truth:.2f} ({found.low / truth:.2f} to {found.high / truth:.2f})"
+
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
-@click.argument(
-    "files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path)
-)
-@click.option("--limit", type=float, default=60.0, help="Seconds for a file.")
-def main(files: list[Path], limit: float) -> None:
-    """Print the estimate of the time left over the true time left, with default options."""
+@click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--limit", type=float, default=600.0, help="Seconds for a formula.")
+@click.option("--seeds", type=click.IntRange(1), default=3, help="Estimates of each.")
+def main(files: list[Path], limit: float, seeds: int) -> None:
+    """Solve each formula with the default options. Without FILE, those of a generated suite.
+
+    Then print over the truth: the time left that was shown at a quarter of the run, and the core-seconds of
+    estimates that get a twentieth of its time, with their intervals.
+    """
     for file in files:
-        seen: list[tg.Progress] = []
-        stats = tg.solve(file, timeout=limit, progress=seen.append).stats
-        then = next((progress for progress in seen if progress.seconds >= stats.seconds / 4), None)
-        ratio = "no estimate"
-        if then and then.seconds_left is not None:
-            ratio = f"{then.seconds_left / (stats.seconds - then.seconds):.2f}"
-        leader = seen[-1].leader if seen else None
-        click.echo(f"{file.name}: {stats.status} in {stats.seconds:.1f} s, last led by {leader}; {ratio}")
+        click.echo(f"{file.name}: {'; '.join(compare(file, limit, seeds))}")
+    for name, generate in () if files else SUITE.items():
+        click.echo(f"{name}: {'; '.join(compare(generate(), limit, seeds))}")
 
 
 if __name__ == "__main__":

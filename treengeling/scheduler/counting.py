@@ -50,7 +50,7 @@ class Counting:
         closed = self._commons.tally.progress
         if not TESTED_PROGRESS <= closed <= 1 - TESTED_PROGRESS:
             return None
-        return Forecast(self.steps, self.steps * (1 - closed) / closed, SHARE_SPREAD)
+        return Forecast.within(SHARE_SPREAD, self.steps, self.steps * (1 - closed) / closed)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         if worker in self._kept:

@@ -25,19 +25,16 @@ class Forecast(NamedTuple):
 
     spent: float
     remaining: float
-    spread: float  # the factor by which the total may be off
+    least: float  # that may remain
+    most: float
+
+    @classmethod
+    def within(cls, factor: float, spent: float, remaining: float) -> "Forecast":
+        return cls(spent, remaining, remaining / factor, remaining * factor)
 
     @property
     def total(self) -> float:
         return self.spent + self.remaining
-
-    @property
-    def least(self) -> float:
-        return self.remaining / self.spread
-
-    @property
-    def most(self) -> float:
-        return self.remaining * self.spread
 
 
 @dataclass

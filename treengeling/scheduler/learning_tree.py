@@ -16,6 +16,12 @@ DIVES_PER_DOUBLING = 3  # of the slices
 DIVE_MEMORY = 256 << 20  # dives leave nodes open, so none starts on a host that holds more bytes
 UNSEEN_SLICES = 4  # what a node deeper than any that has run is taken to need
 CAUTION = 3
+# The user's figure is raised by this part, and may be off by these two factors. The first and the last fade
+# with the square root of the closed nodes.
+SHORTFALL, LEAST_SPREAD, YOUNG_SPREAD = 0.5, 1.8, 2.2
+MAX_DISCORD = (
+    3  # the figure lies midway between the two estimates, unless one is over so many times the other
+)
 STEPS_PER_CLAUSE = 100  # a guess at the first slice
 
 
@@ -55,16 +61,17 @@ class LearningTree(Tree):
         return self.least_remaining_steps() * (1 + CAUTION / (self.leaves + 1)) if self.leaves else math.inf
 
     def forecast(self) -> Forecast | None:
+        """Until a node has closed, the dives show only what the tree costs at least."""
+        low, high = sorted(self._estimates())
+        discord = min(high / low, MAX_DISCORD) if high < math.inf and low else 1.0
+        remaining = low * math.sqrt(discord) * (1 + SHORTFALL / math.sqrt(self.leaves + 1))
         if not self.leaves:
-            return None
-        return Forecast(
-            self.steps, self.least_remaining_steps(), 1.5 * math.exp(1.5 / math.sqrt(self.leaves))
-        )
+            return Forecast(self.steps, remaining, remaining / (LEAST_SPREAD * YOUNG_SPREAD), math.inf)
+        spread = LEAST_SPREAD * YOUNG_SPREAD ** (1 / math.sqrt(self.leaves)) * discord**0.2
+        return Forecast.within(spread, self.steps, remaining)
 
     def least_remaining_steps(self) -> float:
-        unseen = UNSEEN_SLICES * self._expected
-        by_size = self._by_size.remaining_steps(len(self.open), unseen)
-        return min(self._by_depth.remaining_steps(unseen), by_size)
+        return min(self._estimates())
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         host = self._stocked_host(worker)
@@ -99,6 +106,10 @@ class LearningTree(Tree):
             if split and command.dual is not None:
                 self._diving.add(self._random.choice((event.node, command.dual)))
         return super().end_slice(command, event)
+
+    def _estimates(self) -> tuple[float, float]:
+        unseen = UNSEEN_SLICES * self._expected
+        return self._by_depth.remaining_steps(unseen), self._by_size.remaining_steps(len(self.open), unseen)
 
     def _take_node(self, host: Host) -> OpenNode:
         for index, node in enumerate(host.ready if self._diving else ()):

@@ -16,6 +16,7 @@ SCOUT_SHARE = 0.02  # of the tree's steps, once it has enough probes
 # Where one probe makes up the whole estimate, far larger subtrees are likely yet to be met. The estimate and
 # the scout's share then grow by this much: a lead that is given in error, against one that is withheld.
 MAX_DOUBT = 6
+LEAST_SPREAD, STANDARD_ERRORS = 1.5, 2.5  # of the interval; the first is for the speed of a step
 SAMPLING_SHARE = 0.85  # of the scouts in an estimate; the search gets the rest, and shows its speed
 
 
@@ -60,15 +61,26 @@ class LookaheadTree(Tree):
         return spent * (1 if self.progress < 0.5 else 0.5)
 
     def forecast(self) -> Forecast | None:
+        """The probes' mean is more often too low than too high, so it is raised by its standard error."""
         if self.probes <= self.cut_probes:
             return None
-        spent, total = self.steps - self._scout_steps, self._probe_sum / (self.probes + self.cut_probes)
-        error = math.sqrt(
-            max((self._probe_norm / (self._probe_sum + 1)) ** 2 - 1 / self.probes, 1 / self.probes**2)
-        )
+        spent = self.steps - self._scout_steps
+        total = (1 + self.error) * self._probe_sum / (self.probes + self.cut_probes)
+        spread = LEAST_SPREAD * math.exp(STANDARD_ERRORS * self.error)
+        floor = spent * min(1 - self.progress, 0.5)
+        remaining = max(total - spent, floor)
         return Forecast(
-            spent, max(total - spent, spent * min(1 - self.progress, 0.5)), 1.4 * math.exp(2.5 * error)
+            spent,
+            remaining,
+            max(total / spread - spent, remaining / (2 * spread)),
+            max(total * spread - spent, 2 * floor),
         )
+
+    @property
+    def error(self) -> float:
+        """The standard error of the probes' mean, over the mean."""
+        probes = max(self.probes, 1)
+        return math.sqrt(max((self._probe_norm / (self._probe_sum + 1)) ** 2 - 1 / probes, 1 / probes**2))
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         if self._scout_is_due() and (scout := self._scout_on(self._commons.crew.host_of[worker])):

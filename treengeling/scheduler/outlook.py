@@ -1,9 +1,9 @@
 """The one estimator: from the trees' forecasts in steps, to the seconds of cores that a refutation needs."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from treengeling.common.messages import Role, SliceEnded
 from treengeling.result import Status
@@ -13,11 +13,10 @@ from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.shares import Shares
 
 MODES = {Role.BRANCH: "tree", Role.LOOKAHEAD: "lookahead", Role.MEMBER: "portfolio", Role.WALKER: "walk"}
-MAX_SPREAD = 5  # a figure that may be off by a larger factor is not given
+MAX_WIDTH = 30  # the high end of an interval over the low end; a vaguer figure is not given
 
 
-@dataclass(frozen=True)
-class Cost:
+class Cost(NamedTuple):
     """In seconds of cores."""
 
     middle: float
@@ -29,8 +28,8 @@ class Cost:
 class Outlook:
     mode: str = "auto"  # in which the most promising approach runs alone
     left: Cost | None = None
-    whole: Cost | None = None  # of a search from the start, which spends nothing on a longer look
-    proof_bytes: float | None = None  # of that search, if the slices were traced
+    whole: Cost | None = None  # of a search from the start, which spends no more on sampling than usual
+    proof_bytes: float = 0.0  # of that search, if the slices were traced
 
 
 @dataclass
@@ -41,66 +40,63 @@ class Pace:
 
 
 class Estimator:
+    """The cheapest tree decides. To its work come the budgets that the other approaches get beside it."""
+
     def __init__(self, approaches: Mapping[Role, Approach], shares: Shares) -> None:
         self._approaches, self._shares = approaches, shares
         self._paces: dict[Role, Pace] = defaultdict(Pace)
         self._finder: Role | None = None
+
+    def record(self, role: Role, event: SliceEnded) -> None:
+        pace = self._paces[role]
+        pace.steps += event.steps
+        pace.seconds += event.core_seconds
+        pace.proof_bytes += len(event.proof) + len(event.deletions)
+        if event.status is Status.SAT:
+            self._finder = Role.LOOKAHEAD if role is Role.SCOUT else role
 
     def verdict(self) -> Outlook:
         """Once there is an answer. The portfolio may finish a refutation that is mostly a tree's work."""
         busiest = max(self._approaches.values(), key=lambda approach: approach.steps)
         return Outlook(MODES.get(self._finder or busiest.role, "auto"))
 
-    def record(self, role: Role, event: SliceEnded) -> None:
-        pace = self._paces[role]
-        if event.status is Status.SAT:
-            self._finder = Role.LOOKAHEAD if role is Role.SCOUT else role
-        pace.steps += event.steps
-        pace.seconds += event.core_seconds
-        pace.proof_bytes += len(event.proof) + len(event.deletions)
-
     def outlook(self) -> Outlook:
-        """The leader's work, and the budgets that the others get beside it."""
-        counting = self._approaches.get(Role.COUNTER)
-        leader = counting if isinstance(counting, Counting) else self._shares.leader
-        forecast = leader.forecast() if leader else None
-        if (
-            leader is None
-            or forecast is None
-            or forecast.spread > MAX_SPREAD
-            or not self._paces[leader.role].steps
-        ):
-            return Outlook(MODES.get(self._shares.unsplit_favourite, "auto"))
-        whole = self._steps(leader.role, forecast.total)
-        proof_bytes = sum(
-            steps * self._pace(role).proof_bytes / self._pace(role).steps for role, steps in whole.items()
-        )
-        left, cost = self._cost(leader.role, forecast, True), self._cost(leader.role, forecast, False)
-        return Outlook(MODES.get(leader.role, "auto"), left, cost, proof_bytes)
-
-    def _cost(self, leader: Role, forecast: Forecast, is_left: bool) -> Cost:
-        seconds = []
-        for remaining in forecast.remaining, forecast.least, forecast.most:
-            steps = self._steps(leader, forecast.spent + remaining)
-            if is_left:
-                steps = {role: max(due - self._approaches[role].steps, 0) for role, due in steps.items()}
-                steps[leader] = remaining
-            seconds.append(
-                math.fsum(
-                    due * self._pace(role).seconds / self._pace(role).steps for role, due in steps.items()
-                )
+        forecasts = {role: one for role, one in self._forecasts().items() if one and self._paces[role].steps}
+        if forecasts:
+            leader = min(forecasts, key=lambda role: forecasts[role].remaining)
+            parts = self._shares.parts_beside(leader, {role: one.total for role, one in forecasts.items()})
+            spent, middle = forecasts[leader][:2]
+            least, most = (
+                min(one.least for one in forecasts.values()),
+                min(one.most for one in forecasts.values()),
             )
-        return Cost(*seconds)
+            if most <= MAX_WIDTH * least:
+                wholes = [self._steps(leader, parts, spent + steps) for steps in (middle, least, most)]
+                lefts = [self._steps_left(leader, whole, spent) for whole in wholes]
+                return Outlook(
+                    MODES.get(leader, "auto"),
+                    Cost(*(self._at_pace(steps, "seconds") for steps in lefts)),
+                    Cost(*(self._at_pace(steps, "seconds") for steps in wholes)),
+                    self._at_pace(wholes[0], "proof_bytes"),
+                )
+        return Outlook(MODES.get(self._shares.unsplit_favourite, "auto"))
 
-    def _steps(self, leader: Role, total: float) -> dict[Role, float]:
-        return {leader: total} | {
-            role: part * total for role, part in self._shares.parts_beside(leader).items()
-        }
-
-    def _pace(self, role: Role) -> Pace:
-        """An approach that has not run yet is taken to go like the one that has run most."""
+    def _forecasts(self) -> dict[Role, Forecast | None]:
+        counting = self._approaches.get(Role.COUNTER)
         return (
-            self._paces[role]
-            if self._paces[role].steps
-            else max(self._paces.values(), key=lambda pace: pace.steps)
+            {Role.COUNTER: counting.forecast()}
+            if isinstance(counting, Counting)
+            else self._shares.forecasts()
         )
+
+    def _steps(self, leader: Role, parts: dict[Role, float], total: float) -> dict[Role, float]:
+        return {leader: total} | {role: part * total for role, part in parts.items()}
+
+    def _steps_left(self, leader: Role, whole: dict[Role, float], spent: float) -> dict[Role, float]:
+        left = {role: max(steps - self._approaches[role].steps, 0) for role, steps in whole.items()}
+        return left | {leader: whole[leader] - spent}
+
+    def _at_pace(self, steps: dict[Role, float], amount: str) -> float:
+        """An approach that has not run yet is left out."""
+        paces = ((self._paces[role], due) for role, due in steps.items())
+        return sum(due * float(getattr(pace, amount)) / pace.steps for pace, due in paces if pace.steps)

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 from treengeling.common.messages import Role
 from treengeling.scheduler.approach import Approach
+from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import ENOUGH_PROBES, LookaheadTree
 from treengeling.scheduler.policy import Policy
@@ -52,6 +53,7 @@ MAX_WORTH = 12  # the most; it bounds that delay
 # or looks this many times as dear: the chance that its estimate falls, against steps spent on the loser.
 RIVAL_PART = 0.08
 RIVAL_MARGIN = 6
+TIE_PART = 0.4  # what the loser is expected to get by turns in the lead, where both trees cost the same
 
 # A tree is hopeless if it needs this many times the steps of the whole run so far. A lower factor saves
 # steps on formulas that splitting ruins, and is slower to see that a long run belongs to a tree.
@@ -66,9 +68,9 @@ PROBING_WEIGHT = 0.2  # of look-ahead, until its scout has enough probes
 LEADING_LOOKAHEAD_WEIGHT = 0.1  # after that, while it is the cheapest and an urgent budget is being spent
 
 # In a run for an estimate. The unsplit solvers still run, for their units and in case the formula is easy.
-SAMPLED_UNSPLIT_WEIGHT = 0.15
-SAMPLED_MARGIN = 3  # a tree that looks this many times as dear as the other is outdone
-OUTDONE_WEIGHT = 0.15
+SAMPLED_UNSPLIT_WEIGHT = 0.08
+OUTDONE_WEIGHT = 0.1
+SAMPLED_ERROR = 0.5  # below this relative error, look-ahead leaves ever more steps to the learning tree
 
 # An estimate is kept each time the tree's steps have grown by this factor: how soon a broken one is seen,
 # against how many are kept.
@@ -140,30 +142,41 @@ class Shares:
         present = self._budgets.keys() & self._approaches.keys() or {Role.COUNTER}
         return max(present, key=lambda role: self._budgets[role].weight if role in self._budgets else 0)
 
-    def parts_beside(self, leader: Role) -> dict[Role, float]:
+    def forecasts(self) -> dict[Role, Forecast | None]:
+        """A learning tree that has broken its promises needs more than it says, and nobody knows how much."""
+        forecasts = {tree.role: tree.forecast() for tree in self._trees}
+        if (one := forecasts.get(Role.BRANCH)) and (
+            overrun := self._promises.least_remaining(int(one.spent))
+        ) > 0:
+            most = max(one.most, overrun * (1 + overrun / one.spent))
+            forecasts[Role.BRANCH] = one._replace(remaining=max(one.remaining, overrun), most=most)
+        return forecasts
+
+    def parts_beside(self, leader: Role, totals: Mapping[Role, float]) -> dict[Role, float]:
         """The steps that the others will have had in the end, for each of that leader's."""
-        parts = {role: self._part_of(role) for role in self._budgets}
-        if leader is Role.LOOKAHEAD and Role.BRANCH in self._approaches:
-            is_rival = self.remaining[Role.BRANCH] < RIVAL_MARGIN * self.remaining[leader]
-            parts[Role.BRANCH] = RIVAL_PART if is_rival else TRICKLE
+        parts = {role: budget.part for role, budget in self._budgets.items()}
+        if leader is Role.BRANCH:
+            parts[Role.MEMBER] *= self._worth_at(totals.get(Role.LOOKAHEAD, math.inf) / (totals[leader] + 1))
+        elif totals.get(Role.BRANCH, math.inf) < RIVAL_MARGIN * totals[leader]:
+            parts[Role.BRANCH] = RIVAL_PART
+        for rival in totals.keys() - {leader}:
+            parts[rival] = parts.get(rival, 0) + TIE_PART * min(totals[leader] / (totals[rival] + 1), 1) ** 2
         return {role: part for role, part in parts.items() if role in self._approaches}
 
     def _weight_in_sample(self, approach: Approach) -> float:
-        """A tree is measured until it is clearly the dearer one."""
+        """A tree is measured until it is clearly the dearer one. Look-ahead is soon known well enough."""
         if not isinstance(approach, Tree):
             return SAMPLED_UNSPLIT_WEIGHT * self._budgets[approach.role].weight
-        if self.leader is None or approach is self.leader:
-            return FULL_WEIGHT
-        least = (
-            approach.least_remaining_steps()
-            if isinstance(approach, LearningTree)
-            else self.remaining[approach.role]
+        mine, *others = (
+            tree.forecast() for tree in sorted(self._trees, key=lambda tree: tree is not approach)
         )
-        is_outdone = least > SAMPLED_MARGIN * self.remaining[self.leader.role]
-        return OUTDONE_WEIGHT if is_outdone else FULL_WEIGHT
-
-    def _part_of(self, role: Role) -> float:
-        return self._budgets[role].part * (self._worth_of_learning() if role is Role.MEMBER else 1)
+        if mine and any(other and other.most < mine.least for other in others):
+            return OUTDONE_WEIGHT
+        if not isinstance(approach, LookaheadTree):
+            return FULL_WEIGHT
+        leads = mine and all(other and mine.total < other.total for other in others)
+        wanted = min((approach.error / SAMPLED_ERROR) ** 2, FULL_WEIGHT) * self._smallness
+        return wanted + (FULL_WEIGHT / 2 if leads else OUTDONE_WEIGHT)
 
     def _trusted_remaining(self, tree: Tree) -> float:
         remaining = tree.remaining_steps()
@@ -180,16 +193,19 @@ class Shares:
             return self._claim_of_lookahead(approach)
         if approach.role is Role.COUNTER:
             return FULL_WEIGHT
-        is_spent = approach.steps >= self._part_of(approach.role) * total
-        return 0 if is_spent else self._budgets[approach.role].weight
+        budget = self._budgets[approach.role]
+        part = budget.part * (self._worth_of_learning() if approach.role is Role.MEMBER else 1)
+        return budget.weight if approach.steps < part * total else 0
 
     def _worth_of_learning(self) -> float:
         """Where the tree that learns clauses far outdoes look-ahead, splitting also throws the most away."""
-        if self._always_splits or not isinstance(self.leader, LearningTree):
+        if not isinstance(self.leader, LearningTree):
             return 1
         lookahead = self.remaining.get(Role.LOOKAHEAD, math.inf)
-        gain = lookahead / (self.leader.steps + self.remaining[Role.BRANCH] + 1)
-        return min(max(math.sqrt(gain / NOTABLE_GAIN), MIN_WORTH), MAX_WORTH)
+        return self._worth_at(lookahead / (self.leader.steps + self.remaining[Role.BRANCH] + 1))
+
+    def _worth_at(self, gain: float) -> float:
+        return 1 if self._always_splits else min(max(math.sqrt(gain / NOTABLE_GAIN), MIN_WORTH), MAX_WORTH)
 
     def _claim_of_learning_tree(self, tree: LearningTree, total: float) -> float:
         least = tree.least_remaining_steps()

@@ -11,7 +11,7 @@ from benchmarks import families
 from tests.job.report.browser import evaluate, needs_chromium
 from tests.support import COMMAND, EAGER, set_flags
 from treengeling.common.messages import Role, SliceEnded
-from treengeling.job.report import journal
+from treengeling.job.report import journal, outline
 from treengeling.job.report.page import page_data, render
 from treengeling.result import Status
 
@@ -109,3 +109,35 @@ def test_hover_and_zoom_reach_a_leaf_among_131_071_nodes(tmp_path):
     assert first.startswith("cube: 101 -102\nopen, 32767 nodes")
     assert leaf.startswith(f"cube: {' '.join(map(str, [*range(-101, -109, -1), *range(109, 117)]))}\nrefuted")
     assert parent.startswith("cube: -101 -102 -103 -104 -105 -106 -107\n")
+
+
+def test_one_of_a_kind_is_singular_and_local_search_has_one_name():
+    record = full_tree(0)
+    counts = {"steps": 10, "walk_steps": 5}
+    record.record_slice(2, Role.MEMBER, None, SliceEnded(0, 1, Status.UNKNOWN, seconds=1, counts=counts))
+    record.record_slice(3, Role.WALKER, None, SliceEnded(0, 2, Status.UNKNOWN, seconds=1))
+    assert dict(record.techniques) == {"clause learning": 1.5, "local search": 1.5}
+    page = render("one", tg.solve([[1]], workers=1).stats, page_data(record, np.zeros(0, np.int32))).decode()
+    assert "1 node ran" in page and "on 1 worker," in page
+
+
+def test_an_outline_keeps_the_largest_boxes_and_counts_the_rest_in_them(monkeypatch):
+    monkeypatch.setattr(outline, "MOST_NODES", 7)
+    record = full_tree(6)
+    snapshot = record.snapshot()
+    record.record_slice(99, Role.BRANCH, (9,), SliceEnded(0, 0, Status.UNSAT, seconds=1))
+    (tree,) = outline.outlined(page_data(snapshot, np.arange(1, 7, dtype=np.int32)))["trees"]
+    assert (tree["parents"], tree["literals"]) == ([-1, 0, 1, 1, 0, 4, 4], [0, 1, 2, -2, -1, 2, -2])
+    assert (sum(tree["sizes"]), sum(tree["microseconds"])) == (127, 64_000_000)
+
+
+@needs_chromium
+def test_ticks_are_round_and_a_colour_has_one_meaning(tmp_path):
+    tg.solve([[1]], report=tmp_path / "run.html")
+    *ticks, colours = evaluate(
+        tmp_path / "run.html",
+        "[...[11.24, 1.3, 200000].map((seconds) => timeTicks(seconds, 4).map((tick) => tick[1])),"
+        " [...Object.values(ACTIVITY_COLOURS), ...Object.values(ANSWERS).map((answer) => answer[1])]]",
+    )
+    assert ticks == [["0", "5 s", "10 s"], ["0", "0.5 s", "1 s"], ["0", "1 day", "2 days"]]
+    assert len(set(colours)) == len(colours) == 8

@@ -1,21 +1,35 @@
 // A tree as an icicle chart. Only nodes of half a pixel or more are visited, so its size hardly matters.
 
-const ANSWERS = { 0: ["open", "#c9731a"], 20: ["refuted", "#3b74b8"], 10: ["model", "#2a9d5f"] };
+const ANSWERS = { 0: ["open", "#c94f5c"], 20: ["refuted", CLOSED_COLOUR], 10: ["model", "#2f8f46"] };
 const ROW = 16, MAX_ROWS = 24, SHOWN_LITERALS = 200;
 const tip = document.getElementById("tip");
 
-function icicle(canvas, tree) {
-  const totals = Float64Array.from(tree.microseconds), sizes = new Int32Array(totals.length).fill(1);
-  const heights = new Int32Array(totals.length).fill(1), children = tree.parents.map(() => []);
-  for (let node = totals.length - 1; node > 0; node--) {
-    const parent = tree.parents[node];
-    totals[parent] += totals[node];
-    sizes[parent] += sizes[node];
-    heights[parent] = Math.max(heights[parent], heights[node] + 1);
-    children[parent].unshift(node);
+// Returns the function that shows a tree. A later state of that tree keeps the zoom.
+function icicle(canvas, keys) {
+  let tree, totals, sizes, children, rows, focus = 0, boxes = [];
+
+  function take(next) {
+    const zoomed = cubeOf(focus), heights = new Int32Array(next.parents.length).fill(1);
+    tree = next;
+    totals = Float64Array.from(tree.microseconds);
+    sizes = Int32Array.from(tree.sizes ?? heights);
+    children = tree.parents.map(() => []);
+    for (let node = totals.length - 1; node > 0; node--) {
+      const parent = tree.parents[node];
+      totals[parent] += totals[node];
+      sizes[parent] += sizes[node];
+      heights[parent] = Math.max(heights[parent], heights[node] + 1);
+      children[parent].unshift(node);
+    }
+    rows = Math.min(heights[0], MAX_ROWS);
+    focus = 0;
+    for (const literal of zoomed) {
+      const child = children[focus].find((one) => tree.literals[one] === literal);
+      if (child === undefined) break;
+      focus = child;
+    }
+    showKeys(keys, [...new Set(tree.answers)].sort().map((answer) => ANSWERS[answer]));
   }
-  const rows = Math.min(heights[0], MAX_ROWS);
-  let focus = 0, boxes = [];
 
   function paint(pen, node, row, left, width) {
     if (row === rows || !(width >= 0.5)) return;
@@ -54,7 +68,7 @@ function icicle(canvas, tree) {
   function describe(node) {
     const cube = cubeOf(node), share = (100 * totals[node] / (totals[0] || 1)).toPrecision(3);
     const literals = (cube.length > SHOWN_LITERALS ? "... " : "") + cube.slice(-SHOWN_LITERALS).join(" ");
-    return `cube: ${literals || "empty"}\n${ANSWERS[tree.answers[node]][0]}, ${sizes[node]} nodes, `
+    return `cube: ${literals || "empty"}\n${ANSWERS[tree.answers[node]][0]}, ${counted(sizes[node], "node")}, `
       + `${spoken(totals[node] / 1e6)}, ${share}% of the tree`;
   }
 
@@ -75,13 +89,8 @@ function icicle(canvas, tree) {
     draw();
     canvas.onmousemove(event);
   };
-  keepDrawn(draw);
+  return (next) => {
+    if (next !== tree) take(next);
+    draw();
+  };
 }
-
-document.querySelectorAll(".icicle").forEach((canvas, index) => {
-  const tree = data.trees[index];
-  for (const answer of new Set(tree.answers)) {
-    addKey(document.querySelectorAll(".answers")[index], ...ANSWERS[answer]);
-  }
-  icicle(canvas, tree);
-});

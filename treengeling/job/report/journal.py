@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
 
 from treengeling.common.messages import Cube, Role, SliceEnded
@@ -20,7 +21,12 @@ ACTIVITIES = {
     Role.WALKER: "local search",
 }
 WHOLE_SLICES = {Role.LOOKAHEAD: "look-ahead search", Role.SCOUT: "estimating", Role.WALKER: "local search"}
-STEP_NAMES = {"lookahead": "choosing splits", "upkeep": "passes over the formula", "other": None}
+STEP_NAMES = {
+    "lookahead": "choosing splits",
+    "upkeep": "passes over the formula",
+    "walk": WHOLE_SLICES[Role.WALKER],
+    "other": None,
+}
 
 
 @dataclass
@@ -63,6 +69,16 @@ class Journal:
         self.busy: dict[tuple[int, int, str], float] = defaultdict(float)  # by lane, bin and activity
         self.progress: dict[int, float] = {}  # by bin
         self.workers: dict[int, int] = {}  # their places in the order of appearance
+
+    def snapshot(self) -> "Journal":
+        """To be read on another thread. It is quick to make, and takes no further entries."""
+        other = Journal()
+        vars(other).update({name: copy(value) for name, value in vars(self).items()})
+        for role, tree in self.trees.items():
+            other.trees[role] = TreeRecord(
+                tree.parents[:], tree.literals[:], tree.seconds[:], tree.answers[:]
+            )
+        return other
 
     def record_root(self, end: float, seconds: float, counts: Mapping[str, int]) -> None:
         self._occupy(0, end, seconds, ROOT)

@@ -1,5 +1,6 @@
 """A journal as one HTML page that needs nothing else. Every name in it is escaped as text."""
 
+import json
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 TREE_TITLES = {Role.BRANCH: "Clause-learning tree", Role.LOOKAHEAD: "Look-ahead tree"}
 ANSWERS = {"SAT": "Satisfiable", "UNSAT": "Unsatisfiable", "UNKNOWN": "No answer"}
 MIN_SHARE = 0.001  # of a technique that gets a row
+DATA_TAG = b'<script id="data" type="application/json">'
 
 
 def page_data(journal: Journal, names: NDArray[np.int32]) -> dict[str, Any]:
@@ -48,6 +50,15 @@ def render(title: str, stats: Statistics, data: dict[str, Any]) -> bytes:
     return page.encode(errors="replace")
 
 
+def data_in(page: bytes) -> dict[str, Any]:
+    """What `render` drew. Neither a name nor the data can hold a tag, since `<` is escaped in both."""
+    return dict(json.loads(page.partition(DATA_TAG)[2].partition(b"</script>")[0]))
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def _tree_data(title: str, tree: TreeRecord, names: NDArray[np.int32]) -> dict[str, Any]:
     literals = np.array(tree.literals[1:], np.int32)
     return {
@@ -67,4 +78,5 @@ def _template() -> "Template":
     loader = PackageLoader("treengeling.job.report", ".")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["counted"] = _counted
     return environment.get_template("page.html")

@@ -132,6 +132,7 @@ def test_names_and_ids_are_only_ever_text(tmp_path):
         "state",
         "lock",
         "jobs.sqlite",
+        "events.jsonl",
         "jobs",
         "proof",
         "report.html.gz",

@@ -34,7 +34,8 @@ class JobFiles:
         arrays = {name: part for name, part in parts.items() if part is not None}
         version = FORMULA_VERSION if formula.xors is None else XOR_VERSION
         try:
-            (self._folder / job).mkdir(parents=True)
+            self._folder.mkdir(0o700, parents=True, exist_ok=True)
+            (self._folder / job).mkdir()
             write_container(self._folder / job / "formula", version, fields, arrays, self._durable)
             if self._durable:
                 sync_folder(self._folder)
@@ -57,6 +58,12 @@ class JobFiles:
             with self.proof(job).open("rb") as file:
                 file.seek(offset)
                 return file.read(PROOF_CHUNK)
+        except OSError as error:
+            raise CheckpointError(f"the stored proof can't be read: {error.strerror}") from error
+
+    def proof_size(self, job: str) -> int:
+        try:
+            return self.proof(job).stat().st_size
         except OSError as error:
             raise CheckpointError(f"the stored proof can't be read: {error.strerror}") from error
 

@@ -7,10 +7,20 @@ from typing import Any
 
 from treengeling.common.settings import Settings, check_duration, checked_integer
 from treengeling.errors import OptionError, ServiceError
+from treengeling.progress import Progress
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
+STATES = QUEUED, RUNNING, DONE, FAILED, CANCELLED
 MAX_NAME = 200
 MAX_PRIORITY = 10
+
+
+class TooLarge(ServiceError):
+    """A formula is past a limit of the service."""
+
+
+class QueueFull(ServiceError):
+    """The same request may be taken later."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +80,12 @@ class JobInfo:
     clauses: int
     has_proof: bool  # one was asked for, and the answer is UNSAT
     error: str | None  # why it failed
+    seconds_left: float | None = None  # of a running job, until a refutation; None without an estimate
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "JobInfo":
+        """Sent by any release. So a new field needs a default."""
+        return cls(**{one.name: values[one.name] for one in fields(cls) if one.name in values})
 
     @property
     def has_ended(self) -> bool:
@@ -90,6 +106,18 @@ class Limits:
 
     def admit(self, literals: int, unfinished_jobs: int) -> None:
         if literals > self.max_literals:
-            raise ServiceError(f"the formula has {literals} literals, and the limit is {self.max_literals}")
+            raise TooLarge(f"the formula has {literals} literals, and the limit is {self.max_literals}")
         if unfinished_jobs >= self.max_queue:
-            raise ServiceError(f"the queue is full: its limit is {self.max_queue} unfinished jobs")
+            raise QueueFull(f"the queue is full: its limit is {self.max_queue} unfinished jobs")
+
+
+@dataclass(frozen=True)
+class Overview:
+    """The whole service at one moment. Its size doesn't grow with the jobs that have ended."""
+
+    version: str
+    workers: int
+    busy_workers: int
+    jobs: dict[str, int]  # their number in each state
+    running: dict[str, Progress]  # by id
+    events: dict[str, int]  # their number of each kind, since the service started

@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+from collections import Counter
 from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -21,9 +22,23 @@ from treengeling.job.checkpoints.contents import packed, unpacked
 from treengeling.job.checkpoints.lock import FolderLock
 from treengeling.job.job import Job
 from treengeling.job.report.journal import Journal
+from treengeling.job.report.outline import outlined
+from treengeling.job.report.page import data_in, page_data
+from treengeling.progress import Progress
 from treengeling.result import Result, Statistics, Status
+from treengeling.service.events import EventLog
 from treengeling.service.files import JobFiles
-from treengeling.service.records import CANCELLED, DONE, FAILED, QUEUED, RUNNING, JobInfo, Limits, Request
+from treengeling.service.records import (
+    CANCELLED,
+    DONE,
+    FAILED,
+    QUEUED,
+    RUNNING,
+    JobInfo,
+    Limits,
+    Overview,
+    Request,
+)
 from treengeling.service.table import JobTable
 from treengeling.version import __version__
 
@@ -34,6 +49,7 @@ BYTES_PER_LITERAL = 100  # twice what a root takes at its peak
 SMALL_LITERALS = 100_000  # such a formula never waits for memory
 RETRY_SECONDS = 1.0
 QUEUE_POLL_SECONDS = 0.1
+LOGGED = "status", "progress", "seconds", "error"  # of the values with which a run ends
 
 
 @dataclass
@@ -42,6 +58,11 @@ class Live:
     job: Job | None = None  # once its formula is read
     ends_as: str | None = None  # the state after an interruption
     ended: Event = field(default_factory=Event)
+    journal: Journal = field(default_factory=Journal)
+    progress: Progress = field(default_factory=lambda: Progress(0.0))
+
+    def watch(self, progress: Progress) -> None:
+        self.progress = progress
 
 
 class Service:
@@ -52,13 +73,20 @@ class Service:
         self._files = JobFiles(folder / "jobs", durable)
         self._room = usable_memory() // BYTES_PER_LITERAL
         self._live: dict[str, Live] = {}
+        self._threads: list[Thread] = []
         self._lock = RLock()
         self._closing = Event()
+        self._events = EventLog(folder if durable else None)
+        self._event_counts: Counter[str] = Counter()
+        with suppress(OSError, ValueError):  # the lock names the cause
+            folder.mkdir(0o700, parents=True)
         with ExitStack() as cleanup:
             cleanup.enter_context(closing(FolderLock(folder, "state")))
             self._table = cleanup.enter_context(closing(JobTable(folder / "jobs.sqlite", durable)))
             self._table.requeue_running()
             self._files.remove_uploads({info.id for info in self._table.infos()})
+            self._log("service started", release=__version__)
+            cleanup.callback(self._log, "service stopped")
             self._cleanup = cleanup.pop_all()
         self._start_queued()
 
@@ -66,16 +94,28 @@ class Service:
         """Running jobs write a checkpoint, and are queued again."""
         with self._lock:
             self._closing.set()
-            running = list(self._live.values())
-            for live in running:
+            for live in self._live.values():
                 self._interrupt(live, QUEUED)
-        for live in running:
-            live.ended.wait()
+        for thread in self._threads:
+            thread.join()
         with self._lock:
             self._cleanup.close()
 
     def version(self) -> str:
         return __version__
+
+    def overview(self) -> Overview:
+        with self._lock:
+            running = {job: live.progress for job, live in self._live.items()}
+            workers = self._engine.workers  # each job's figure is of another moment
+            busy = min(sum(progress.busy_workers for progress in running.values()), workers)
+            return Overview(
+                __version__, workers, busy, self._table.counts(), running, dict(self._event_counts)
+            )
+
+    def submitted_with(self, token: str) -> str | None:
+        with self._lock:
+            return self._table.with_token(token)
 
     def check_room(self, literals: int) -> None:
         with self._lock:
@@ -100,6 +140,8 @@ class Service:
             except TreengelingError:
                 self._files.remove(job)
                 raise
+            sizes = {"variables": formula.variables, "clauses": formula.clauses}
+            self._log("submitted", job, name=request.name, priority=request.priority, **sizes)
             self._start_queued()
         return job
 
@@ -107,9 +149,10 @@ class Service:
         with self._lock:
             return self._current(self._table.info(job))
 
-    def infos(self) -> list[JobInfo]:
+    def infos(self, last: int | None = None) -> list[JobInfo]:
+        """All, or the `last` that were submitted and those that are running."""
         with self._lock:
-            return list(map(self._current, self._table.infos()))
+            return list(map(self._current, self._table.infos() if last is None else self._table.latest(last)))
 
     def wait(self, job: str, seconds: float) -> JobInfo:
         """Until the job ends, or that long; or less, for one that is queued."""
@@ -139,11 +182,10 @@ class Service:
 
     def read_proof(self, job: str, offset: int) -> bytes:
         """The next part; empty at the end."""
-        info = self.info(job)
-        if not info.has_proof:
-            why = "none was asked for" if info.status == "UNSAT" else "it has not been refuted"
-            raise ServiceError(f"job {job} has no proof: {why}")
-        return self._files.read_proof(info.id, offset)
+        return self._files.read_proof(self._proved(job), offset)
+
+    def proof_size(self, job: str) -> int:
+        return self._files.proof_size(self._proved(job))
 
     def proof_format(self, job: str) -> str:
         with self._lock:
@@ -156,6 +198,15 @@ class Service:
             return live.job.report(info.name or info.id)
         return self._files.report(info.id)
 
+    def outline(self, job: str) -> dict[str, Any]:
+        """What its report draws, with only the largest boxes of each tree."""
+        with self._lock:
+            info, live = self.info(job), self._live.get(job)
+        if live is None or live.job is None:
+            return outlined(data_in(self._files.report(info.id)))
+        journal, run = self._engine.call(live.journal.snapshot), live.job._run
+        return outlined(page_data(journal, run.names) | {"seconds": run.clock.seconds})
+
     def cancel(self, job: str) -> bool:
         """False if it had ended in another way."""
         with self._lock:
@@ -164,6 +215,7 @@ class Service:
                 self._interrupt(live, CANCELLED)
             elif not info.has_ended:
                 self._table.update(job, state=CANCELLED)
+                self._log(CANCELLED, job, progress=info.progress, seconds=info.seconds)
         if live is not None:
             live.ended.wait()
         return self.info(job).state == CANCELLED
@@ -182,6 +234,7 @@ class Service:
                 self._table.update(
                     job, state=QUEUED, error=None, starts=0, request=json.dumps(asdict(request))
                 )
+                self._log("resumed", job)
                 self._start_queued()
 
     def delete(self, job: str) -> None:
@@ -191,13 +244,26 @@ class Service:
                 raise ServiceError(f"job {job} is {info.state}: cancel it first")
             self._files.remove(info.id)
             self._table.remove(job)
+            self._log("deleted", job)
             self._start_queued()
 
     def _current(self, info: JobInfo) -> JobInfo:
-        job = self._live[info.id].job if info.id in self._live else None
-        if job is None:
+        live = self._live.get(info.id)
+        if live is None or live.job is None:
             return info
-        return replace(info, progress=job.progress, seconds=job.total_seconds)
+        job, left = live.job, live.progress.seconds_left
+        return replace(info, progress=job.progress, seconds=job.total_seconds, seconds_left=left)
+
+    def _proved(self, job: str) -> str:
+        info = self.info(job)
+        if not info.has_proof:
+            why = "none was asked for" if info.status == "UNSAT" else "it has not been refuted"
+            raise ServiceError(f"job {job} has no proof: {why}")
+        return info.id
+
+    def _log(self, event: str, job: str | None = None, **details: object) -> None:
+        self._event_counts[event] += 1
+        self._events.write(event, job, **details)
 
     def _interrupt(self, live: Live, state: str) -> None:
         live.ends_as = CANCELLED if live.ends_as == CANCELLED else state
@@ -215,10 +281,16 @@ class Service:
                 if starts >= MAX_STARTS:
                     error = f"the service died {starts} times before its next checkpoint; is memory short?"
                     self._table.update(job, state=FAILED, error=error)
+                    self._log(FAILED, job, error=error)
                     continue
-                self._table.update(job, state=RUNNING, starts=starts + 1)
+                self._table.note(job, state=RUNNING, starts=starts + 1)
+                self._log("started", job)
                 live = self._live[job] = Live(literals)
-                Thread(target=self._run, args=(job, live), name=f"treengeling-job-{job}", daemon=True).start()
+                thread = Thread(
+                    target=self._run, args=(job, live), name=f"treengeling-job-{job}", daemon=True
+                )
+                thread.start()
+                self._threads = [*filter(Thread.is_alive, self._threads), thread]
 
     def _run(self, job: str, live: Live) -> None:
         try:
@@ -226,9 +298,11 @@ class Service:
         except Exception as error:
             cause = str(error) if isinstance(error, TreengelingError) else f"{type(error).__name__}: {error}"
             values = {"state": FAILED, "error": cause}
-        while not self._record_end(job, values) and not self._closing.wait(RETRY_SECONDS):
+        while not (is_recorded := self._record_end(job, values)) and not self._closing.wait(RETRY_SECONDS):
             pass
         live.ended.set()
+        if is_recorded and values.get("status", "UNKNOWN") != "UNKNOWN":
+            self._files.keep_only_results(job, values["has_proof"])  # slow, so no client waits for it
 
     def _solve(self, job: str, live: Live) -> dict[str, Any]:
         with self._lock:
@@ -244,7 +318,8 @@ class Service:
             settings,
             engine=self._engine,
             priority=request.priority,
-            journal=Journal(),
+            journal=live.journal,
+            watch=live.watch,
             on_checkpoint=lambda: self._note(job),
         )
         with self._lock:
@@ -269,7 +344,8 @@ class Service:
     def _note(self, job: str) -> None:
         with self._lock:
             info = self.info(job)
-            self._table.update(job, progress=info.progress, seconds=info.seconds, starts=0)
+            self._table.note(job, progress=info.progress, seconds=info.seconds, starts=0)
+            self._log("checkpoint", job, progress=info.progress, seconds=info.seconds)
 
     def _record_end(self, job: str, values: dict[str, Any]) -> bool:
         """False while the disk is full. The answer stays in memory, and in the checkpoint."""
@@ -280,7 +356,7 @@ class Service:
                 log.warning("%s", error)
                 return False
             del self._live[job]
-            if values.get("status", "UNKNOWN") != "UNKNOWN":
-                self._files.keep_only_results(job, values["has_proof"])
+            details = {name: values[name] for name in LOGGED if name in values}
+            self._log("suspended" if values["state"] == QUEUED else values["state"], job, **details)
             self._start_queued()
         return True

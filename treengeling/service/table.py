@@ -3,13 +3,14 @@
 import json
 import sqlite3
 import time
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from treengeling.errors import CheckpointError, OutputError, ServiceError, UnknownJob
 from treengeling.formats.formula import Formula
-from treengeling.service.records import QUEUED, RUNNING, JobInfo, Request
+from treengeling.service.records import QUEUED, RUNNING, STATES, JobInfo, Request
 
 VERSION = 2  # a request may have `within_cubes`, and a checkpoint format 2
 SCHEMA = f"""
@@ -47,7 +48,9 @@ class JobTable:
 
     def __init__(self, path: Path, durable: bool) -> None:
         self._path = path
-        self._is_closed = False
+        self._is_closed = self._has_log = False
+        with suppress(OSError):  # it is there, or SQLite names the cause
+            path.touch(0o600, exist_ok=False)
         try:
             self._database = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
             (version,) = self._database.execute("PRAGMA user_version").fetchone()
@@ -64,9 +67,14 @@ class JobTable:
             raise CheckpointError(
                 f"{path} has format version {version}; it needs a later release of treengeling"
             )
+        if durable:
+            self._write_ahead()
 
     def close(self) -> None:
         self._is_closed = True
+        if self._has_log:  # a folder at rest has the whole table in one file
+            with suppress(sqlite3.Error):
+                self._database.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
         self._database.close()
 
     def add(self, job: str, token: str, request: Request, formula: Formula) -> None:
@@ -81,6 +89,16 @@ class JobTable:
     def update(self, job: str, **values: Any) -> None:
         columns = ", ".join(f"{column} = ?" for column in values)
         self._run(f"UPDATE jobs SET {columns} WHERE id = ?", *values.values(), job)
+
+    def note(self, job: str, **values: Any) -> None:
+        """An update that outlasts a crash of the process, and that a power cut may undo without harm."""
+        if self._has_log:
+            self._run("PRAGMA synchronous = NORMAL")
+        try:
+            self.update(job, **values)
+        finally:
+            if self._has_log:
+                self._run("PRAGMA synchronous = FULL")
 
     def remove(self, job: str) -> None:
         self._run("DELETE FROM jobs WHERE id = ?", job)
@@ -100,6 +118,15 @@ class JobTable:
     def infos(self) -> list[JobInfo]:
         return list(map(_info, self._run(f"SELECT {INFO} FROM jobs ORDER BY number")))
 
+    def latest(self, count: int) -> list[JobInfo]:
+        """That many, and all that are running."""
+        newest = "SELECT number FROM jobs ORDER BY number DESC LIMIT ?"
+        query = f"SELECT {INFO} FROM jobs WHERE state = ? OR number IN ({newest}) ORDER BY number"
+        return list(map(_info, self._run(query, RUNNING, count)))
+
+    def counts(self) -> dict[str, int]:
+        return dict.fromkeys(STATES, 0) | dict(self._run("SELECT state, count(*) FROM jobs GROUP BY state"))
+
     def with_token(self, token: str) -> str | None:
         return next((job for (job,) in self._run("SELECT id FROM jobs WHERE token = ?", token)), None)
 
@@ -114,6 +141,12 @@ class JobTable:
 
     def requeue_running(self) -> None:
         self._run("UPDATE jobs SET state = ? WHERE state = ?", QUEUED, RUNNING)
+
+    def _write_ahead(self) -> None:
+        """A change then waits for the disk once, and not four times. Where SQLite can't, it stays slower."""
+        with suppress(sqlite3.Error):
+            self._database.execute("PRAGMA synchronous = FULL")
+            self._has_log = self._database.execute("PRAGMA journal_mode = WAL").fetchone() == ("wal",)
 
     def _run(self, statement: str, *values: Any) -> list[tuple[Any, ...]]:
         if self._is_closed:

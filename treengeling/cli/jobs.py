@@ -1,10 +1,8 @@
 """The commands that talk to the job service."""
 
 import json
-import os
+import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -12,45 +10,22 @@ from typing import Any
 
 import click
 
+from treengeling.cli.connect import Place, place_flags
 from treengeling.cli.flags import DURATION, HELP, solver_flags
 from treengeling.cli.output import announce, print_answer
 from treengeling.cli.streams import input_source
-from treengeling.errors import ServiceError
-from treengeling.executors.ray_connection import ray_connection
+from treengeling.progress import spoken
 from treengeling.result import Result, Status
-from treengeling.service.client import Client, write_files
+from treengeling.service.client import write_files
+from treengeling.service.documents import result_text
 from treengeling.service.records import MAX_NAME, JobInfo
 
 ROW = "{:<12}  {:<9}  {:<7}  {:>8}  {:>9}  {:>8}  {:<16}  {}"
 
 
-def _running_cluster(context: click.Context, flag: click.Parameter, address: str) -> str:
-    if (os.environ.get("RAY_ADDRESS") if address == "auto" else address) == "local":
-        raise click.UsageError("the service needs a cluster that outlives the command, and local does not")
-    return address
-
-
-cluster_flag = click.option(
-    "--ray",
-    default="auto",
-    callback=_running_cluster,
-    metavar="ADDRESS",
-    help="auto, HOST:PORT or ray://HOST:PORT.",
-)
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 report_flag = click.option("--report", metavar="FILE.html", help="Download a picture of its latest run.")
 job_argument = click.argument("job", metavar="ID")
-
-
-@contextmanager
-def _client(address: str) -> Iterator[Client]:
-    from treengeling.service.remote import find_service
-
-    with ray_connection(address, 1):
-        if find_service() is None:
-            raise ServiceError("the cluster has no service; `treengeling serve` starts one")
-        with Client(address) as client:
-            yield client
 
 
 @click.command(context_settings=HELP)
@@ -59,22 +34,22 @@ def _client(address: str) -> Iterator[Client]:
 @click.option("--priority", type=int, default=0, help="-10 to 10; each step doubles its share. Default: 0.")
 @click.option("--proof", is_flag=True, help="Keep a proof, for `result --proof FILE`.")
 @solver_flags
-@cluster_flag
+@place_flags
 @json_flag
-def submit_command(file: str, name: str | None, ray: str, as_json: bool, **chosen: Any) -> None:
+def submit_command(file: str, name: str | None, place: Place, as_json: bool, **chosen: Any) -> None:
     """Upload a formula, and print the job's id. Without FILE, or with -, read standard input."""
     name = Path(file).name[:MAX_NAME] if name is None else name
-    with _client(ray) as client:
+    with place.client() as client:
         job = client.submit(input_source(file), name=name, **chosen)
         print(json.dumps(asdict(job.info())) if as_json else job.id)
 
 
 @click.command(context_settings=HELP)
-@cluster_flag
+@place_flags
 @json_flag
-def jobs_command(ray: str, as_json: bool) -> None:
+def jobs_command(place: Place, as_json: bool) -> None:
     """List the jobs, the oldest first."""
-    with _client(ray) as client:
+    with place.client() as client:
         infos = client.infos()
     print(json.dumps(list(map(asdict, infos))) if as_json else _table(infos))
 
@@ -82,11 +57,11 @@ def jobs_command(ray: str, as_json: bool) -> None:
 @click.command(context_settings=HELP)
 @job_argument
 @report_flag
-@cluster_flag
+@place_flags
 @json_flag
-def status_command(job: str, report: str | None, ray: str, as_json: bool) -> None:
+def status_command(job: str, report: str | None, place: Place, as_json: bool) -> None:
     """Show how far a job is."""
-    with _client(ray) as client:
+    with place.client() as client:
         if report is not None:
             client.job(job).save_report(report)
         _print_info(client.job(job).info(), as_json)
@@ -99,7 +74,7 @@ def status_command(job: str, report: str | None, ray: str, as_json: bool) -> Non
 @click.option("--timeout", type=DURATION, help="Then say s UNKNOWN; the job keeps running.")
 @click.option("-n", "--no-model", is_flag=True, help="No v lines.")
 @report_flag
-@cluster_flag
+@place_flags
 @json_flag
 def result_command(
     job: str,
@@ -108,11 +83,11 @@ def result_command(
     timeout: float | None,
     no_model: bool,
     report: str | None,
-    ray: str,
+    place: Place,
     as_json: bool,
 ) -> int:
     """Wait for a job, and print its answer. The exit codes are the solver's."""
-    with _client(ray) as client:
+    with place.client() as client:
         handle = client.job(job)
         try:
             result = handle.result(timeout)
@@ -132,11 +107,11 @@ def result_command(
 
 @click.command(context_settings=HELP)
 @job_argument
-@cluster_flag
+@place_flags
 @json_flag
-def cancel_command(job: str, ray: str, as_json: bool) -> None:
+def cancel_command(job: str, place: Place, as_json: bool) -> None:
     """Stop a job, and show its state. It keeps its checkpoint until it is deleted."""
-    with _client(ray) as client:
+    with place.client() as client:
         handle = client.job(job)
         handle.cancel()
         _print_info(handle.info(), as_json)
@@ -145,11 +120,11 @@ def cancel_command(job: str, ray: str, as_json: bool) -> None:
 @click.command(context_settings=HELP)
 @job_argument
 @click.option("--timeout", type=DURATION, help="Of further running. Default: no limit.")
-@cluster_flag
+@place_flags
 @json_flag
-def resume_command(job: str, timeout: float | None, ray: str, as_json: bool) -> None:
+def resume_command(job: str, timeout: float | None, place: Place, as_json: bool) -> None:
     """Go on from the checkpoint of a job that failed, was cancelled or ran out of time."""
-    with _client(ray) as client:
+    with place.client() as client:
         handle = client.job(job)
         handle.resume(timeout)
         _print_info(handle.info(), as_json)
@@ -157,11 +132,11 @@ def resume_command(job: str, timeout: float | None, ray: str, as_json: bool) -> 
 
 @click.command(context_settings=HELP)
 @click.argument("jobs", metavar="ID...", nargs=-1, required=True)
-@cluster_flag
+@place_flags
 @json_flag
-def delete_command(jobs: tuple[str, ...], ray: str, as_json: bool) -> None:
+def delete_command(jobs: tuple[str, ...], place: Place, as_json: bool) -> None:
     """Remove jobs that have ended, with their results, proofs and checkpoints."""
-    with _client(ray) as client:
+    with place.client() as client:
         handles = [client.job(job) for job in dict.fromkeys(jobs)]
         for handle in handles:
             handle.delete()
@@ -171,8 +146,8 @@ def delete_command(jobs: tuple[str, ...], ray: str, as_json: bool) -> None:
 
 def _print_result(info: JobInfo, with_model: bool, as_json: bool, result: Result) -> None:
     if as_json:
-        model = result.model.tolist() if with_model and result.model is not None else None
-        print(json.dumps(asdict(info) | {"model": model, "stats": result.stats.as_dict()}))
+        sys.stdout.writelines(result_text(info, result, "literals" if with_model else "none"))
+        print()
     else:
         print_answer(result, with_model)
 
@@ -181,6 +156,8 @@ def _print_info(info: JobInfo, as_json: bool) -> None:
     print(json.dumps(asdict(info)) if as_json else _table([info]))
     if info.error and not as_json:
         print("error:", _printable(info.error))
+    if info.seconds_left is not None and not as_json:
+        print(f"about {spoken(info.seconds_left)} left")
 
 
 def _table(infos: list[JobInfo]) -> str:

@@ -41,16 +41,33 @@ class Client:
             outlive the client. Otherwise they end when it is closed.
         workers: the most that its own jobs use together.
         state: a folder in which its own jobs are kept, with checkpoints, for a later client to go on with.
+        url: that of a service which was started with `--http`. The jobs are then that service's.
+        token: for `url`; by default, the environment variable TREENGELING_TOKEN.
     """
 
     def __init__(
-        self, ray: str | None = None, *, workers: int | None = None, state: StrPath | None = None
+        self,
+        ray: str | None = None,
+        *,
+        workers: int | None = None,
+        state: StrPath | None = None,
+        url: str | None = None,
+        token: str | None = None,
     ) -> None:
         Settings(workers=workers, ray=ray)
         if not (state is None or isinstance(state, str | os.PathLike)):
             raise OptionError(f"state must be a path, not {state!r}")
+        if url is not None and (ray, workers, state) != (None, None, None):
+            raise OptionError(
+                "the service at a url has its own workers and state; give no ray, workers or state"
+            )
+        if url is None and token is not None:
+            raise OptionError("a token needs a url")
         with ExitStack() as cleanup:
-            remote = None if ray is None else _join_cluster(cleanup, ray, workers)
+            if url is not None:
+                remote: Service | None = _reach_url(cleanup, url, token)
+            else:
+                remote = None if ray is None else _join_cluster(cleanup, ray, workers)
             if remote is not None and (workers, state) != (None, None):
                 raise OptionError("the cluster's service has its own workers and state; give neither")
             self.uses_service = remote is not None
@@ -237,6 +254,12 @@ def _join_cluster(cleanup: ExitStack, address: str, workers: int | None) -> Serv
 
     cleanup.enter_context(ray_connection(address, workers or usable_cores()))
     return cast("Service | None", find_service())
+
+
+def _reach_url(cleanup: ExitStack, url: str, token: str | None) -> Service:
+    from treengeling.service.web.caller import HttpService
+
+    return cast("Service", cleanup.enter_context(closing(HttpService(url, token))))
 
 
 def _own_service(cleanup: ExitStack, ray: str | None, workers: int | None, state: StrPath | None) -> Service:

@@ -1,6 +1,6 @@
 // A tree as an icicle chart. Only nodes of half a pixel or more are visited, so its size hardly matters.
 
-const ANSWERS = { 0: ["open", "#c94f5c"], 20: ["refuted", CLOSED_COLOUR], 10: ["model", "#2f8f46"] };
+const ANSWERS = { 0: ["open", "#c4622d"], 20: ["refuted", CLOSED_COLOUR], 10: ["model", "#2f8f46"] };
 const ROW = 16, MAX_ROWS = 24, SHOWN_LITERALS = 200;
 const tip = document.getElementById("tip");
 

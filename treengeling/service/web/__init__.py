@@ -1,0 +1,1 @@
+"""The service over HTTP. Only the server's side imports FastAPI, Uvicorn and prometheus_client."""

@@ -1,0 +1,76 @@
+"""HTTP for the service on Ray: a second detached actor on the same machine, which calls the first.
+
+It reads the uploads, so one that exhausts its memory costs no job its workers.
+"""
+
+import time
+from pathlib import Path
+from typing import Any, cast
+
+import ray
+from ray.exceptions import RayError
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from treengeling.errors import ServiceError, TreengelingError
+from treengeling.executors.ray_connection import cause_of, require_connection
+from treengeling.service.remote import NAMESPACE, RESTART_SECONDS, find_service
+from treengeling.service.service import Service
+from treengeling.service.web.site import Site
+
+NAME = "http"
+OPENING_TRIES = 10
+
+
+class HttpActor:
+    def __init__(self, state: str, site: Site) -> None:
+        from treengeling.service.web.server import WebServer
+
+        self._outcome: str | TreengelingError
+        for _ in range(OPENING_TRIES):  # its predecessor may still hold the port
+            try:
+                if (service := find_service()) is None:
+                    raise ServiceError("the cluster has no service")
+                self._server = WebServer(cast(Service, service), Path(state), site, site.listen())
+                self._outcome = self._server.url
+                return
+            except TreengelingError as error:
+                self._outcome = error
+                time.sleep(0.3)
+
+    def outcome(self) -> str | TreengelingError:
+        """Its URL, or why it has none."""
+        return self._outcome
+
+
+def start_http(state: Path, site: Site) -> str:
+    """After the service, and from the same connection. Returns the URL."""
+    stop_http()
+    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
+    actor_class: Any = ray.remote(HttpActor).options(
+        name=NAME,
+        namespace=NAMESPACE,
+        lifetime="detached",
+        num_cpus=0,
+        max_restarts=-1,
+        scheduling_strategy=here,
+        enable_task_events=False,
+    )
+    try:
+        outcome = ray.get(actor_class.remote(str(state), site).outcome.remote(), timeout=RESTART_SECONDS)
+    except RayError as error:
+        raise ServiceError(f"the HTTP server can't start: {cause_of(error)}") from error
+    if isinstance(outcome, TreengelingError):
+        raise outcome
+    return str(outcome)
+
+
+def stop_http() -> None:
+    """If there is any. It holds nothing of its own, so it is simply ended."""
+    require_connection()
+    deadline = time.monotonic() + RESTART_SECONDS
+    while time.monotonic() < deadline:
+        try:
+            ray.kill(ray.get_actor(NAME, namespace=NAMESPACE))
+        except ValueError:
+            return
+        time.sleep(0.1)

@@ -1,0 +1,114 @@
+"""The routes of the jobs. A plain function runs on a thread, since any call to the service may block."""
+
+import time
+from dataclasses import asdict
+from functools import partial
+
+import anyio
+from fastapi import FastAPI, Response
+from fastapi import Request as Call
+from fastapi.responses import JSONResponse, StreamingResponse
+
+from treengeling.errors import OptionError
+from treengeling.service.documents import MODEL_FORMS, result_text
+from treengeling.service.records import JobInfo
+from treengeling.service.service import Service
+from treengeling.service.web.downloads import download
+from treengeling.service.web.query import count, duration, given
+from treengeling.service.web.uploads import Uploads
+
+WAITING_THREADS = 64  # apart from the others, so that clients who wait can't shut out one who cancels
+MAX_WAIT_SECONDS = 30.0  # less than proxies allow
+STEP_SECONDS = 1.0  # that a thread waits at one time
+POLL_SECONDS = 0.25  # when no thread is free
+PROOF_SUFFIXES = {"binary": "drat", "text": "drat", "lrat": "lrat", "lrat-text": "lrat", "dsr": "dsr"}
+# The report's own scripts run, but not as this site, which holds the token.
+REPORT_HEADERS = {"Content-Security-Policy": "sandbox allow-scripts"}
+
+
+def add_job_routes(app: FastAPI, service: Service, uploads: Uploads) -> None:
+    waiting = anyio.CapacityLimiter(WAITING_THREADS)
+
+    async def awaited(job: str, texts: dict[str, str]) -> JobInfo:
+        deadline = time.monotonic() + min(duration(texts, "wait") or 0.0, MAX_WAIT_SECONDS)
+        while True:
+            left = max(deadline - time.monotonic(), 0.0)
+            if left and waiting.available_tokens:
+                info = await anyio.to_thread.run_sync(
+                    service.wait, job, min(left, STEP_SECONDS), limiter=waiting
+                )
+            else:
+                await anyio.sleep(min(left, POLL_SECONDS))
+                info = await anyio.to_thread.run_sync(service.info, job)
+            if info.has_ended or time.monotonic() >= deadline:
+                return info
+
+    def current(job: str) -> Response:
+        return JSONResponse(asdict(service.info(job)))
+
+    @app.post("/jobs")
+    async def submit(call: Call) -> Response:
+        document = await uploads.take(call)
+        return JSONResponse(document, headers={"Location": f"jobs/{document['id']}"})
+
+    @app.get("/jobs")
+    def jobs(call: Call) -> Response:
+        return JSONResponse(list(map(vars, service.infos(count(_parameters(call, "last"), "last")))))
+
+    @app.get("/jobs/{job}")
+    async def status(job: str, call: Call) -> Response:
+        return JSONResponse(asdict(await awaited(job, _parameters(call, "wait"))))
+
+    @app.get("/jobs/{job}/result")
+    async def result(job: str, call: Call) -> Response:
+        texts = _parameters(call, "wait", "model")
+        if (form := texts.get("model", MODEL_FORMS[0])) not in MODEL_FORMS:
+            raise OptionError(f"model must be one of {', '.join(MODEL_FORMS)}")
+        info = await awaited(job, texts)
+        if not info.has_ended or (answer := await anyio.to_thread.run_sync(service.result, job)) is None:
+            return JSONResponse(asdict(info), 202)
+        return StreamingResponse(result_text(info, answer, form), media_type="application/json")
+
+    @app.get("/jobs/{job}/proof")
+    def proof(job: str, call: Call) -> Response:
+        size, kind = service.proof_size(job), service.proof_format(job)
+        name = f"{service.info(job).id}.{PROOF_SUFFIXES[kind]}"
+        response = download(name, size, partial(service.read_proof, job), call.headers.get("range"))
+        response.headers["Treengeling-Proof-Format"] = kind
+        return response
+
+    @app.get("/jobs/{job}/report")
+    def report(job: str) -> Response:
+        return Response(service.report(job), headers=REPORT_HEADERS, media_type="text/html")
+
+    @app.get("/jobs/{job}/outline")
+    def outline(job: str) -> Response:
+        return JSONResponse(service.outline(job))
+
+    @app.post("/jobs/{job}/cancel")
+    def cancel(job: str) -> Response:
+        service.cancel(job)
+        return current(job)
+
+    @app.post("/jobs/{job}/resume")
+    def resume(job: str, call: Call) -> Response:
+        service.resume(job, duration(_parameters(call, "timeout"), "timeout"))
+        return current(job)
+
+    @app.delete("/jobs/{job}")
+    def delete(job: str) -> Response:
+        service.delete(job)
+        return JSONResponse([job])
+
+    @app.get("/service")
+    def overview() -> Response:
+        return JSONResponse(asdict(service.overview()))
+
+    @app.get("/room")
+    def room(call: Call) -> Response:
+        service.check_room(count(_parameters(call, "literals"), "literals") or 0)
+        return Response(status_code=204)
+
+
+def _parameters(call: Call, *known: str) -> dict[str, str]:
+    return given(call.query_params.multi_items(), *known)

@@ -184,11 +184,11 @@ def test_curl_submits_an_archive_and_downloads_its_proof_in_parts(server, tmp_pa
     assert call(server, "GET", path)[0] == 404
 
 
-def test_an_upload_s_warnings_come_back_and_its_model_is_a_list(server, monkeypatch):
-    monkeypatch.setattr("treengeling.service.documents.BLOCK", 1)
-    job = call(server, "POST", "/jobs", SMALL.replace(b"2 2", b"2 3"))[1]
+def test_an_upload_s_warnings_come_back_and_its_model_is_a_list(server):
+    job = call(server, "POST", "/jobs", SMALL.replace(b"2 2", b"70000 3"))[1]
     assert "may be truncated" in job["warnings"][0]
-    assert call(server, "GET", f"/jobs/{job['id']}/result?wait=30")[1]["model"] == [-1, 2]
+    model = call(server, "GET", f"/jobs/{job['id']}/result?wait=30")[1]["model"]
+    assert model[:2] == [-1, 2] and list(map(abs, model)) == list(range(1, 70_001))
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from treengeling.service.web.tokens import VARIABLE, checked_token
 
 NOT_ENDED, PAST_THE_END = 202, 416
 MAX_ID = 100
+SMALL_LITERALS = 10_000  # such a formula is sent as quickly as the question whether it may be
 
 
 class HttpService:
@@ -40,7 +41,8 @@ class HttpService:
         self._connections.close()
 
     def check_room(self, literals: int) -> None:
-        self._call("GET", f"/room?literals={literals}")
+        if literals > SMALL_LITERALS:
+            self._call("GET", f"/room?literals={literals}")
 
     def submit(self, token: str, formula: Formula, request: Request) -> str:
         headers = {"Content-Type": parcel.MEDIA_TYPE, "Idempotency-Key": token}

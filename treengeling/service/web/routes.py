@@ -10,7 +10,7 @@ from fastapi import Request as Call
 from fastapi.responses import JSONResponse, StreamingResponse
 
 from treengeling.errors import OptionError
-from treengeling.service.documents import MODEL_FORMS, result_text
+from treengeling.service.documents import BLOCK, MODEL_FORMS, result_text
 from treengeling.service.records import JobInfo
 from treengeling.service.service import Service
 from treengeling.service.web.downloads import download
@@ -67,7 +67,10 @@ def add_job_routes(app: FastAPI, service: Service, uploads: Uploads) -> None:
         info = await awaited(job, texts)
         if not info.has_ended or (answer := await anyio.to_thread.run_sync(service.result, job)) is None:
             return JSONResponse(asdict(info), 202)
-        return StreamingResponse(result_text(info, answer, form), media_type="application/json")
+        parts = result_text(info, answer, form)
+        if info.variables <= BLOCK:  # each part of a stream costs a change of threads
+            return Response("".join(parts), media_type="application/json")
+        return StreamingResponse(parts, media_type="application/json")
 
     @app.get("/jobs/{job}/proof")
     def proof(job: str, call: Call) -> Response:

@@ -1,5 +1,6 @@
 """Uvicorn on a thread of its own, which leaves the signals to the caller."""
 
+import logging
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -49,16 +50,24 @@ class WebServer:
 
     def begin_to_stop(self) -> None:
         self._stopping.set()
+        logging.getLogger("uvicorn.error").addFilter(
+            _nothing
+        )  # it logs a traceback for each download it cuts
         self._server.should_exit = True
 
     def close(self) -> None:
         self.begin_to_stop()
         self._thread.join(2 * GRACE_SECONDS)
+        logging.getLogger("uvicorn.error").removeFilter(_nothing)
 
     def _require_life(self, seconds: float) -> None:
         time.sleep(seconds)  # a signal that lands in `join` would mark the thread as ended
         if not self._thread.is_alive():
             raise ServiceError("the HTTP server has failed")
+
+
+def _nothing(record: logging.LogRecord) -> bool:
+    return False
 
 
 @contextmanager

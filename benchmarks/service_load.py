@@ -20,7 +20,7 @@ from .server import Server
 
 KILLS_WITHIN = 0.3  # of the jobs, so that one process lives through the rest, and its memory tells something
 MEMORY_SAMPLES = 8
-LONG = families.uniform_random(3, 600, 3000, 1)
+LONG = families.uniform_random(3, 1000, 5000, 1)
 
 
 @dataclass
@@ -50,7 +50,7 @@ def overheads(server: Server, jobs: int) -> list[float]:
         ]
 
 
-def run_load(server: Server, clients: int, jobs: int, kills: int) -> Outcome:
+def run_load(server: Server, clients: int, jobs: int, kills: int, long_mode: str = "auto") -> Outcome:
     outcome = Outcome()
     results: dict[int, tuple[str, tg.Result]] = {}
 
@@ -61,7 +61,7 @@ def run_load(server: Server, clients: int, jobs: int, kills: int) -> Outcome:
                 results[seed] = job.id, job.result(timeout=600)
 
     with server.client() as client, ThreadPoolExecutor(clients) as pool:
-        long, began = client.submit(LONG, name="long"), time.monotonic()
+        long, began = client.submit(LONG, name="long", mode=long_mode), time.monotonic()
         connected = [server.client() for _ in range(clients)]
         workers = [pool.submit(work, one, first) for first, one in enumerate(connected)]
 
@@ -107,12 +107,18 @@ def faults_in(infos: list[tg.JobInfo], results: dict[int, tuple[str, tg.Result]]
 @click.option("--jobs", type=click.IntRange(1), default=2000, help="Small ones, of all clients together.")
 @click.option("--kills", type=click.IntRange(0), default=3, help="Of the server, with SIGKILL.")
 @click.option("--timed-jobs", type=click.IntRange(1), default=200, help="For the overhead.")
-def main(clients: int, jobs: int, kills: int, timed_jobs: int) -> None:
+@click.option(
+    "--long-mode",
+    type=click.Choice(["lookahead", "auto"]),
+    default="lookahead",
+    help="Of the long job. In auto its own nodes and learned clauses grow, and hide what the service keeps.",
+)
+def main(clients: int, jobs: int, kills: int, timed_jobs: int, long_mode: str) -> None:
     """The exit code is 1 if a job is lost, doubled or wrong, or if a route is open without the token."""
     with TemporaryDirectory(prefix="benchmark-") as folder, Server(Path(folder) / "state") as server:
         idle = median(overheads(server, timed_jobs))
         click.echo(f"overhead of a small job, median: {1000 * idle:.1f} ms on an idle server")
-        outcome = run_load(server, clients, jobs, kills)
+        outcome = run_load(server, clients, jobs, kills, long_mode)
         beside = median(overheads(server, timed_jobs))
     click.echo(f"overhead of a small job, median: {1000 * beside:.1f} ms beside the long job")
     click.echo(f"{jobs} jobs of {clients} clients in {outcome.seconds:.0f} s, with {outcome.kills} kills")

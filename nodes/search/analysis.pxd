@@ -37,11 +37,13 @@ cdef struct Analysis:
     Keys order
     Block* blocks  # by level
     uint64_t stamp
+    uint32_t assumed  # the levels up to this one are those of assumptions
 
 
 cdef inline Analysis new_analysis(uint32_t variables) noexcept nogil:
     cdef Analysis analysis = Analysis(
-        no_words(), no_words(), no_words(), no_words(), no_words(), no_words(), no_words(), no_keys(), NULL, 0
+        no_words(), no_words(), no_words(), no_words(), no_words(), no_words(), no_words(), no_keys(),
+        NULL, 0, 0,
     )
     analysis.blocks = <Block*> allocate((variables + 1) * sizeof(Block))
     reserve(&analysis.clause, variables + 1)

@@ -38,6 +38,7 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
             break
         elif solver.assumptions.size and pending_assumption(solver) != NO_LITERAL:
             assume(solver, pending_assumption(solver))
+            analysis.assumed = solver.trail.level
         elif all_assigned(solver):
             satisfied = True
             break
@@ -62,6 +63,7 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
         elif pruning_is_due(solver):
             prune_or_decide(solver)
         else:
+            analysis.assumed = min(analysis.assumed, solver.trail.level)
             decide(solver)
     release_analysis(&analysis)
     if not satisfied:

@@ -99,7 +99,7 @@ cdef inline void note_use(Solver* solver, Analysis* analysis, Clause* clause) no
     if clause.glue > 1:
         analysis.stamp += 1
         for literal in literals_of(clause)[:clause.size]:
-            block = &analysis.blocks[level_of(&solver.trail, literal)]
+            block = &analysis.blocks[max(level_of(&solver.trail, literal), analysis.assumed)]
             levels += block.stamp != analysis.stamp
             block.stamp = analysis.stamp
             if levels > clause.glue:

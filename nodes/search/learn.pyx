@@ -29,7 +29,7 @@ cdef void learn_from_conflict(Solver* solver, Analysis* analysis) noexcept nogil
         minimize_clause(solver, analysis)
     if solver.options.shrink:
         shrink_clause(solver, analysis)
-    cdef uint32_t glue = analysis.levels.size
+    cdef uint32_t glue = glue_of(analysis)
     note_glue(solver, glue)
     bump_variables(solver, analysis)
     clear_marks(solver, analysis)
@@ -42,6 +42,14 @@ cdef void learn_from_conflict(Solver* solver, Analysis* analysis) noexcept nogil
         strengthen_reasons(solver, analysis)
     if solver.options.on_the_fly and analysis.clause.size > 1:
         subsume_recent_clauses(solver, analysis, learned)
+
+
+cdef inline uint32_t glue_of(const Analysis* analysis) noexcept nogil:
+    """The levels of the assumptions count as one, or hundreds of them would drown all else."""
+    cdef uint32_t level, assumed = 0
+    for level in analysis.levels.data[:analysis.levels.size if analysis.assumed else 0]:
+        assumed += level <= analysis.assumed
+    return analysis.levels.size - assumed + (assumed > 0)
 
 
 cdef bint return_to_conflict_level(Solver* solver) noexcept nogil:

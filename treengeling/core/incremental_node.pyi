@@ -22,6 +22,8 @@ class IncrementalNode(Node):
     def export_units(self, wanted: bool) -> None: ...
     def units(self) -> list[int]:
         """The fixed literals that may still occur in a clause, after a search that reached its limit."""
+    def decisions(self) -> list[int]:
+        """Those on the trail, assumptions included."""
     def present_variables(self) -> list[int]:
         """In the order in which `extend` takes values."""
     @property

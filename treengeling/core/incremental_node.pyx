@@ -180,6 +180,14 @@ cdef class IncrementalNode(Node):
     def units(self):
         return self.trail_part(0, self.solver.trail.size)
 
+    def decisions(self):
+        cdef const Solver* solver = &self.solver
+        cdef size_t level
+        return [
+            to_signed(to_external(&solver.externals, solver.trail.frames[level].decision))
+            for level in range(1, solver.trail.level + 1)
+        ]
+
     def present_variables(self):
         cdef size_t index
         return [self.solver.externals.outward.data[index] + 1 for index in range(self.solver.variables)]

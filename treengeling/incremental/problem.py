@@ -96,12 +96,15 @@ class Problem:
         self._derived += b"".join(map(packed, clauses))
         self._constraints.append(constraint)
 
-    def block(self, literals: list[int]) -> None:
-        """No later model has all of them."""
+    def block(self, literals: list[int], causes: list[int] | None = None) -> None:
+        """No later model has all of them. `causes`, in the node's numbers, are some that imply the rest."""
         models = self._blocked.setdefault(tuple(map(abs, literals)), {})
         models.setdefault(_signs(literals), self.blocked_count)
         self.blocked_count += 1
-        self._derived += self.numbering.inward(packed(map(neg, literals)))
+        if causes is None:
+            self._derived += self.numbering.inward(packed(map(neg, literals)))
+        else:
+            self._derived += packed(map(neg, causes))
 
     def feed(self, node: IncrementalNode, given: Extent) -> Extent:
         """Give the node what came after `given`."""

@@ -284,10 +284,21 @@ class Solver(PysatCalls):
         assumptions, shown = list(assumptions), unpacked(self._problem.checked(projection, "projection"))
         if min(shown, default=1) < 0 or len(set(shown)) < len(shown):
             raise FormulaError("a projection must consist of distinct positive variables")
-        while self.solve(assumptions) and (model := self.get_model()) is not None:
+        blocked, inner = -1, set[int]()  # how many variables are blocked, and their literals in the node
+        while True:
+            if blocked != (wanted := len(shown) or self.nof_vars()):
+                self._feed()
+                variables = self._problem.numbering.inward(packed(shown or range(1, wanted + 1)))
+                self._node.freeze_all(variables)
+                blocked, inner = wanted, {sign * one for one in unpacked(variables) for sign in (1, -1)}
+            if not self.solve(assumptions) or (model := self.get_model()) is None:
+                return
             if shown:
                 model = [model[variable - 1] for variable in shown]
-            self._problem.block(model)
+            # The decisions alone make a far shorter clause, if propagation gave all the rest.
+            decisions = self._node.decisions()
+            implies = self._values is None and len(model) == blocked and inner.issuperset(decisions)
+            self._problem.block(model, decisions if implies else None)
             yield model
 
     def nof_vars(self) -> int:

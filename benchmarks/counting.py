@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -13,7 +14,7 @@ from pysat.solvers import Solver  # type: ignore[import-untyped]
 
 from . import families
 
-PUBLISHED = {
+PUBLISHED: dict[str, tuple[Callable[[], families.Clauses], int]] = {
     "14 queens": (lambda: families.queens(14), 365_596),
     "Langford 12": (lambda: families.langford(12), 216_288),
     "Latin 5": (lambda: families.latin_squares(5), 161_280),

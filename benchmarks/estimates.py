@@ -1,6 +1,6 @@
 """Estimates against the truth: `python -m benchmarks.estimates [FILE...]`"""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import click
@@ -11,7 +11,7 @@ from . import families
 
 SAMPLE_DIVISOR = 20
 # Nothing is tuned on these.
-SUITE = {
+SUITE: dict[str, Callable[[], families.Clauses]] = {
     "uniform-3": lambda: families.uniform_random(3, 420, 1860, 31),
     "uniform-5": lambda: families.uniform_random(5, 90, 1980, 32),
     "colouring-5": lambda: families.graph_colouring(215, 1570, 5, 41),

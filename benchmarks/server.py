@@ -13,7 +13,10 @@ import treengeling as tg
 
 ROUTES = (
     *(("GET", path) for path in ("/jobs", "/metrics", "/service", "/room")),
-    *(("GET", f"/jobs/{{job}}{tail}") for tail in ("", "/result", "/proof", "/report", "/outline")),
+    *(
+        ("GET", f"/jobs/{{job}}{tail}")
+        for tail in ("", "/result", "/proof", "/models", "/report", "/outline")
+    ),
     *(("POST", path) for path in ("/jobs", "/jobs/{job}/cancel", "/jobs/{job}/resume")),
     ("DELETE", "/jobs/{job}"),
 )

@@ -5,14 +5,13 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
-from itertools import chain
 from typing import Any
 
 import click
 
 from treengeling.cli import streams
 from treengeling.cli.display import progress_display
-from treengeling.cli.flags import HELP, Function, project_flag, run_flags, search_flags
+from treengeling.cli.flags import HELP, Function, limit_flag, project_flag, run_flags, search_flags
 from treengeling.cli.output import announce, comment_log, log_summary, print_answer
 from treengeling.common.deadline import TimeIsUp
 from treengeling.common.settings import Settings
@@ -29,21 +28,17 @@ def _census_flags(function: Function) -> Function:
 
 @click.command(context_settings=HELP)
 @_census_flags
-def count_command(project: list[range] | None, **chosen: Any) -> int:
+def count_command(project: Iterable[int] | None, **chosen: Any) -> int:
     """Count the models of a formula. Without FILE, or with -, read standard input."""
-    return _answer(Census(_variables(project)), lambda job, _: job.run_until_interrupt(), **chosen)
+    return _answer(Census(project), lambda job, _: job.run_until_interrupt(), **chosen)
 
 
 @click.command(context_settings=HELP)
-@click.option("--limit", type=click.IntRange(1), metavar="N", help="Stop after so many.")
+@limit_flag
 @_census_flags
-def models_command(project: list[range] | None, limit: int | None, **chosen: Any) -> int:
+def models_command(project: Iterable[int] | None, limit: int | None, **chosen: Any) -> int:
     """Print every model of a formula, one a line. Without FILE, or with -, read standard input."""
-    return _answer(Census(_variables(project), Listing(limit)), _list, **chosen)
-
-
-def _variables(ranges: list[range] | None) -> Iterable[int] | None:
-    return None if ranges is None else chain.from_iterable(ranges)
+    return _answer(Census(project, Listing(limit)), _list, **chosen)
 
 
 def _answer(

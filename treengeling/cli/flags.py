@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, TypeVar
 
 import click
@@ -93,8 +94,13 @@ split_flag = click.option(
     "--split-on", callback=_variables, metavar="V,V,...", help="Split on these variables, in this order."
 )
 project_flag = click.option(
-    "--project", type=VARIABLES, metavar="V,V-V", help="Only these variables tell models apart."
+    "--project",
+    type=VARIABLES,
+    callback=lambda context, flag, ranges: None if ranges is None else chain.from_iterable(ranges),
+    metavar="V,V-V",
+    help="Only these variables tell models apart.",
 )
+limit_flag = click.option("--limit", type=click.IntRange(1), metavar="N", help="List so many models at most.")
 seed_flag = click.option("-s", "--seed", type=int, default=0, metavar="SEED", help="Default: 0.")
 # How a formula is read and searched, whatever the question.
 search_flags = _together(

@@ -11,14 +11,14 @@ from typing import Any
 import click
 
 from treengeling.cli.connect import Place, place_flags
-from treengeling.cli.flags import DURATION, HELP, solver_flags
+from treengeling.cli.flags import DURATION, HELP, limit_flag, project_flag, solver_flags
 from treengeling.cli.output import announce, print_answer
 from treengeling.cli.streams import input_source
 from treengeling.progress import spoken
 from treengeling.result import Result, Status
-from treengeling.service.client import write_files
+from treengeling.service.client import listed_rows, write_files
 from treengeling.service.documents import result_text
-from treengeling.service.records import MAX_NAME, JobInfo
+from treengeling.service.records import MAX_NAME, QUESTIONS, JobInfo
 
 ROW = "{:<12}  {:<9}  {:<7}  {:>8}  {:>9}  {:>8}  {:<16}  {}"
 
@@ -33,6 +33,9 @@ job_argument = click.argument("job", metavar="ID")
 @click.option("--name", help="Default: the file's.")
 @click.option("--priority", type=int, default=0, help="-10 to 10; each step doubles its share. Default: 0.")
 @click.option("--proof", is_flag=True, help="Keep a proof, for `result --proof FILE`.")
+@click.option("--question", type=click.Choice(QUESTIONS), default="solve", help="Default: solve.")
+@project_flag
+@limit_flag
 @solver_flags
 @place_flags
 @json_flag
@@ -99,6 +102,8 @@ def result_command(
         info = handle.info()
 
         def download() -> Result:
+            for rows in listed_rows(handle) if info.listed and not (no_model or as_json) else ():
+                sys.stdout.write(rows.lines())
             write_files(handle, result, proof, stats, report)
             return result
 

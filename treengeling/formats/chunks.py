@@ -3,7 +3,7 @@
 An empty chunk doesn't end a stream. It is a step that gave no output, and a chance to poll.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 from treengeling.common.deadline import Poll
@@ -27,3 +27,11 @@ def peek(chunks: Chunks, size: int) -> tuple[bytes, Chunks]:
         if len(head) >= size:
             break
     return head[:size], chain([head], chunks)
+
+
+def parts_of(read: Callable[[int], bytes]) -> Chunks:
+    """`read` gives some bytes from an offset, and none at the end."""
+    offset = 0
+    while part := read(offset):
+        yield part
+        offset += len(part)

@@ -86,13 +86,14 @@ class Job:
     def result(self) -> Result:
         return self._question.result(self._run)
 
+    def page_data(self) -> dict[str, Any]:
+        """What its report draws, from any thread. A running job needs the engine that it was given."""
+        journal = self._run.journal or Journal()
+        journal = self._engine.call(journal.snapshot) if self._engine else journal
+        return page_data(journal, self._run.names) | {"seconds": self._run.clock.seconds}
+
     def report(self, title: str) -> bytes:
-        """The page of a job with a journal, from any thread. A running one needs the engine it was given."""
-
-        def take() -> dict[str, Any]:
-            return page_data(self._run.journal or Journal(), self._run.names)
-
-        return render(title, self.result().stats, self._engine.call(take) if self._engine else take())
+        return render(title, self.result().stats, self.page_data())
 
     def interrupt(self) -> None:
         """From any thread: end as at the time limit."""

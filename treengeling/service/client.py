@@ -10,15 +10,23 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from treengeling.common.machine import usable_cores
 from treengeling.common.settings import Settings, StrPath, check_duration
 from treengeling.engine.start import started_engine
 from treengeling.errors import OptionError, ServiceError
+from treengeling.formats.chunks import parts_of
 from treengeling.formats.load import FormulaSource, load_formula, with_cubes
 from treengeling.formats.output_file import OutputFile
+from treengeling.formats.rows import Rows
+from treengeling.job.counting.model_file import stored_rows
+from treengeling.job.counting.parts import projection_of
 from treengeling.job.files import deliver, write_statistics
 from treengeling.proofs.proof_file import ProofFile, as_text
 from treengeling.result import Result, Status
@@ -104,6 +112,9 @@ class Client:
         cubes: Iterable[Iterable[int]] | None = None,
         within_cubes: bool = False,
         certify: bool = False,
+        question: str = "solve",
+        project: Iterable[int] | None = None,
+        limit: int | None = None,
     ) -> "JobHandle":
         """Read the formula, and hand it over. Other arguments are those of `solve`.
 
@@ -111,6 +122,8 @@ class Client:
             priority: from -10 to 10. Each step doubles the job's share of the workers.
             timeout: seconds of running; the time in the queue doesn't count.
             proof: True keeps a proof for `save_proof`. With a path, `result` also saves it there.
+            question: `count` gives `result().count`, and `models` also the job's `models()`. They take
+                `project` and `limit` as the functions of those names do.
         """
         path = None if isinstance(proof, bool) else proof
         Settings(proof=path, stats=stats, report=report)
@@ -121,7 +134,11 @@ class Client:
                 with closing(OutputFile(target, purpose)) as output:
                     output.refuse_to_overwrite(formula)
         is_proved = request.proof or request.certify
-        loaded = with_cubes(load_formula(formula, strict=strict, xors=not is_proved), cubes)
+        if question == "solve" and project is not None:
+            raise OptionError("a projection is for the questions count and models")
+        loaded = load_formula(formula, strict=strict, xors=not is_proved, shown=question != "solve")
+        loaded = with_cubes(loaded, cubes)
+        loaded = loaded if question == "solve" else replace(loaded, shown=projection_of(loaded, project))
         self._service.check_room(loaded.size)
         job = self._service.submit(secrets.token_hex(16), loaded, request)
         proof_target = path if path in (None, "-") else Path(path).absolute()
@@ -198,12 +215,17 @@ class JobHandle:
     def save_proof(self, path: StrPath) -> None:
         """Download the proof of a refuted job that was submitted with one. `path` is as for `solve`."""
         with closing(ProofFile(path, "binary")) as output:
-            parts = self._proof_parts()
+            parts = parts_of(partial(self._client._service.read_proof, self.id))
             if output.is_standard_output and self._client._service.proof_format(self.id) == "lrat":
                 raise OptionError("binary LRAT can't go to standard output; submit the job with lrat-text")
             for part in as_text(parts) if output.is_standard_output else parts:
                 output.write(part)
             output.mark()
+
+    def models(self) -> Iterator[NDArray[np.int32]]:
+        """Wait for a job with the question `models`, and download them as they are read."""
+        self.result()
+        return (model for rows in listed_rows(self) for model in rows.literals())
 
     def save_report(self, path: StrPath) -> None:
         """Download the picture of its latest run, which may be going on."""
@@ -222,11 +244,10 @@ class JobHandle:
         """Remove a job that has ended, with its result, proof and checkpoints."""
         self._client._service.delete(self.id)
 
-    def _proof_parts(self) -> Iterator[bytes]:
-        offset = 0
-        while part := self._client._service.read_proof(self.id, offset):
-            yield part
-            offset += len(part)
+
+def listed_rows(job: JobHandle) -> Iterator[Rows]:
+    read = partial(job._client._service.read_models, job.id)
+    return stored_rows(read, job.info().listed or 0)
 
 
 def write_files(

@@ -1,26 +1,27 @@
-"""A job's result as JSON, for the command line and for HTTP. A new field of `Result` goes along as it is."""
+"""A job's result as JSON, for the command line and for HTTP."""
 
 import base64
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, fields
+from dataclasses import asdict
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from treengeling.job.checkpoints.contents import packed, unpacked
-from treengeling.result import Result, Statistics, Status
+from treengeling.result import Result, Statistics, Status, decimal
 from treengeling.service.records import JobInfo
 
 MODEL_FORMS = "literals", "bits", "none"
 BLOCK = 1 << 16  # literals
-PLAIN_FIELDS = [one.name for one in fields(Result) if one.name not in ("status", "model", "stats")]
 
 
 def result_text(info: JobInfo, result: Result, form: str) -> Iterator[str]:
     """In parts, since a model may have millions of literals. As bits it is one string in base 64."""
-    plain = {name: getattr(result, name) for name in PLAIN_FIELDS}
-    head = json.dumps(asdict(info) | plain | {"stats": result.stats.as_dict()})[:-1] + ', "model": '
+    # As text, since readers of JSON round a large number or refuse it.
+    count = {"count": None if result.count is None else decimal(result.count)}
+    head = json.dumps(asdict(info) | count | {"stats": result.stats.as_dict()})[:-1] + ', "model": '
     if result.model is None or form == "none":
         yield head + "null}"
     elif form == "bits":
@@ -39,5 +40,5 @@ def result_from(document: dict[str, Any]) -> Result:
         Status[document["status"]],
         None if bits is None else unpacked(bits, document["variables"]),
         Statistics.from_dict(document["stats"]),
-        **{name: document[name] for name in PLAIN_FIELDS if name in document},
+        None if document.get("count") is None else int(Decimal(document["count"])),
     )

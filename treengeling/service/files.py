@@ -4,15 +4,16 @@ import gzip
 import secrets
 import shutil
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from treengeling.errors import CheckpointError, OutputError, ServiceError
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.container import Damaged, read_container, sync_folder, write_container
 
-FORMULA_VERSION = 1
-XOR_VERSION = 2  # so that a release that would overlook the XOR lines refuses the file
+# A formula's file has the highest version of its arrays, so that no release overlooks one.
+VERSIONS = {"literals": 1, "cubes": 1, "xors": 2, "shown": 3}
 PROOF_CHUNK = 8 << 20
 
 
@@ -24,15 +25,17 @@ class JobFiles:
     def proof(self, job: str) -> Path:
         return self._folder / job / "proof"
 
+    def models(self, job: str) -> Path:
+        return self._folder / job / "models"
+
     def checkpoints(self, job: str) -> Path | None:
         return self._folder / job / "checkpoints" if self._durable else None
 
     def add(self, formula: Formula) -> str:
         job = secrets.token_hex(6)
         fields = {"kind": "formula", "variables": formula.variables, "clauses": formula.clauses}
-        parts = {"literals": formula.literals, "cubes": formula.cubes, "xors": formula.xors}
-        arrays = {name: part for name, part in parts.items() if part is not None}
-        version = FORMULA_VERSION if formula.xors is None else XOR_VERSION
+        arrays = {name: part for name in VERSIONS if (part := getattr(formula, name)) is not None}
+        version = max(VERSIONS[name] for name in arrays)
         try:
             self._folder.mkdir(0o700, parents=True, exist_ok=True)
             (self._folder / job).mkdir()
@@ -47,25 +50,11 @@ class JobFiles:
 
     def formula(self, job: str) -> Formula:
         try:
-            _, fields, arrays = read_container(self._folder / job / "formula", XOR_VERSION)
+            _, fields, arrays = read_container(self._folder / job / "formula", max(VERSIONS.values()))
             counts = fields["variables"], fields["clauses"]
-            return Formula(arrays["literals"], *counts, arrays.get("cubes"), arrays.get("xors"))
+            return Formula(arrays["literals"], *counts, *map(arrays.get, ("cubes", "xors", "shown")))
         except (Damaged, OSError, KeyError) as error:
             raise CheckpointError(f"the stored formula can't be read: {error}") from error
-
-    def read_proof(self, job: str, offset: int) -> bytes:
-        try:
-            with self.proof(job).open("rb") as file:
-                file.seek(offset)
-                return file.read(PROOF_CHUNK)
-        except OSError as error:
-            raise CheckpointError(f"the stored proof can't be read: {error.strerror}") from error
-
-    def proof_size(self, job: str) -> int:
-        try:
-            return self.proof(job).stat().st_size
-        except OSError as error:
-            raise CheckpointError(f"the stored proof can't be read: {error.strerror}") from error
 
     def keep_report(self, job: str, page: bytes) -> None:
         """No job fails for want of its picture."""
@@ -94,3 +83,23 @@ class JobFiles:
             is_stray = path.name not in known and path.is_dir()
             if is_stray and {file.name for file in path.iterdir()} <= {"formula", "formula.part"}:
                 self.remove(path.name)
+
+
+def read_part(path: Path, offset: int) -> bytes:
+    """Of a job's proof or models; empty at the end."""
+    with _reading(path), path.open("rb") as file:
+        file.seek(offset)
+        return file.read(PROOF_CHUNK)
+
+
+def size_of(path: Path) -> int:
+    with _reading(path):
+        return path.stat().st_size
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise CheckpointError(f"the stored {path.name} can't be read: {error.strerror}") from error

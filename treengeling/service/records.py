@@ -7,10 +7,12 @@ from typing import Any
 
 from treengeling.common.settings import Settings, check_duration, checked_integer
 from treengeling.errors import OptionError, ServiceError
+from treengeling.job.counting.parts import require_plain_search
 from treengeling.progress import Progress
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
 STATES = QUEUED, RUNNING, DONE, FAILED, CANCELLED
+QUESTIONS = "solve", "count", "models"
 MAX_NAME = 200
 MAX_PRIORITY = 10
 
@@ -37,6 +39,8 @@ class Request:
     options: Mapping[str, int] = field(default_factory=dict)
     within_cubes: bool = False
     certify: bool = False
+    question: str = "solve"  # the projection of the other two is the formula's
+    limit: int | None = None  # of the models that are listed
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> "Request":
@@ -47,8 +51,15 @@ class Request:
         name, settings = self.name, self.settings()
         if not isinstance(name, str) or len(name) > MAX_NAME:
             raise OptionError(f"a job's name must be text of at most {MAX_NAME} characters")
+        if self.question not in QUESTIONS:
+            raise OptionError(f"question must be one of {', '.join(QUESTIONS)}, not {self.question!r}")
+        if self.question != "solve":
+            require_plain_search(replace(settings, certify=self.certify or self.proof))
+        if self.limit is not None and self.question != "models":
+            raise OptionError("a limit is for the question models")
         return replace(
             self,
+            limit=None if self.limit is None else checked_integer("limit", self.limit, 1, 2**63 - 1),
             name=name.encode(errors="replace").decode(),
             priority=checked_integer("priority", self.priority, -MAX_PRIORITY, MAX_PRIORITY),
             timeout=None if self.timeout is None else float(self.timeout),
@@ -81,6 +92,8 @@ class JobInfo:
     has_proof: bool  # one was asked for, and the answer is UNSAT
     error: str | None  # why it failed
     seconds_left: float | None = None  # of a running job, until a refutation; None without an estimate
+    question: str = "solve"
+    listed: int | None = None  # the models that it keeps, once a job that lists them has its answer
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "JobInfo":

@@ -10,24 +10,23 @@ from pathlib import Path
 from threading import Event, RLock, Thread
 from typing import Any
 
-import numpy as np
-
 from treengeling.common.machine import usable_memory
 from treengeling.common.settings import check_duration
 from treengeling.engine.engine import Engine
 from treengeling.errors import JobCancelled, JobFailed, OutputError, ServiceError, TreengelingError
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import load_formula
-from treengeling.job.checkpoints.contents import packed, unpacked
 from treengeling.job.checkpoints.lock import FolderLock
+from treengeling.job.counting.parts import projection_of
 from treengeling.job.job import Job
 from treengeling.job.report.journal import Journal
 from treengeling.job.report.outline import outlined
-from treengeling.job.report.page import data_in, page_data
+from treengeling.job.report.page import data_in
 from treengeling.progress import Progress
-from treengeling.result import Result, Statistics, Status
+from treengeling.result import Result, Status
+from treengeling.service.answers import RESULT_COLUMNS, columns_of, question_of, result_of
 from treengeling.service.events import EventLog
-from treengeling.service.files import JobFiles
+from treengeling.service.files import JobFiles, read_part, size_of
 from treengeling.service.records import (
     CANCELLED,
     DONE,
@@ -58,7 +57,6 @@ class Live:
     job: Job | None = None  # once its formula is read
     ends_as: str | None = None  # the state after an interruption
     ended: Event = field(default_factory=Event)
-    journal: Journal = field(default_factory=Journal)
     progress: Progress = field(default_factory=lambda: Progress(0.0))
 
     def watch(self, progress: Progress) -> None:
@@ -125,6 +123,9 @@ class Service:
         if not (isinstance(formula, Formula) and isinstance(token, str)):  # a string would be read as a path
             raise ServiceError("the request is malformed")
         request, formula = request.checked(), load_formula(formula, xors=True)
+        formula = replace(
+            formula, shown=None if request.question == "solve" else projection_of(formula, None)
+        )
         with self._lock:
             if earlier := self._table.with_token(token):
                 return earlier
@@ -170,22 +171,26 @@ class Service:
     def result(self, job: str) -> Result | None:
         """None until the job has ended."""
         with self._lock:
-            info, (stats, bits) = self._table.info(job), self._table.get(job, "stats, model")
+            info, columns = self._table.info(job), self._table.get(job, RESULT_COLUMNS)
         if info.state == CANCELLED:
             raise JobCancelled(f"job {job} was cancelled")
         if info.state == FAILED:
             raise JobFailed(f"job {job} failed: {info.error}")
-        if info.state != DONE:
-            return None
-        model = None if bits is None else unpacked(np.frombuffer(bits, np.uint8), info.variables)
-        return Result(Status[info.status], model, Statistics.from_dict(json.loads(stats)))
+        return result_of(info, *columns) if info.state == DONE else None
 
     def read_proof(self, job: str, offset: int) -> bytes:
         """The next part; empty at the end."""
-        return self._files.read_proof(self._proved(job), offset)
+        return read_part(self._proof_of(job), offset)
 
     def proof_size(self, job: str) -> int:
-        return self._files.proof_size(self._proved(job))
+        return size_of(self._proof_of(job))
+
+    def read_models(self, job: str, offset: int) -> bytes:
+        """Likewise. The file may have more rows than the job has `listed`."""
+        return read_part(self._models_of(job), offset)
+
+    def models_size(self, job: str) -> int:
+        return size_of(self._models_of(job))
 
     def proof_format(self, job: str) -> str:
         with self._lock:
@@ -204,8 +209,7 @@ class Service:
             info, live = self.info(job), self._live.get(job)
         if live is None or live.job is None:
             return outlined(data_in(self._files.report(info.id)))
-        journal, run = self._engine.call(live.journal.snapshot), live.job._run
-        return outlined(page_data(journal, run.names) | {"seconds": run.clock.seconds})
+        return outlined(live.job.page_data())
 
     def cancel(self, job: str) -> bool:
         """False if it had ended in another way."""
@@ -254,12 +258,18 @@ class Service:
         job, left = live.job, live.progress.seconds_left
         return replace(info, progress=job.progress, seconds=job.total_seconds, seconds_left=left)
 
-    def _proved(self, job: str) -> str:
+    def _proof_of(self, job: str) -> Path:
         info = self.info(job)
         if not info.has_proof:
             why = "none was asked for" if info.status == "UNSAT" else "it has not been refuted"
             raise ServiceError(f"job {job} has no proof: {why}")
-        return info.id
+        return self._files.proof(info.id)
+
+    def _models_of(self, job: str) -> Path:
+        if (info := self.info(job)).listed is None:
+            why = "it has no answer yet" if info.question == "models" else f"its question is {info.question}"
+            raise ServiceError(f"job {job} has no list of models: {why}")
+        return self._files.models(info.id)
 
     def _log(self, event: str, job: str | None = None, **details: object) -> None:
         self._event_counts[event] += 1
@@ -316,9 +326,10 @@ class Service:
         run = Job(
             self._files.formula(job),
             settings,
+            question_of(request, self._files.models(job)),
             engine=self._engine,
             priority=request.priority,
-            journal=live.journal,
+            journal=Journal(),
             watch=live.watch,
             on_checkpoint=lambda: self._note(job),
         )
@@ -333,13 +344,7 @@ class Service:
         values = {"progress": result.stats.progress, "seconds": max(run.total_seconds, seconds), "starts": 0}
         if live.ends_as and result.status is Status.UNKNOWN:
             return values | {"state": live.ends_as}
-        return values | {
-            "state": DONE,
-            "status": result.status.name,
-            "has_proof": request.proof and result.status is Status.UNSAT,
-            "stats": json.dumps(result.stats.as_dict()),
-            "model": None if result.model is None else packed(result.model).tobytes(),
-        }
+        return values | {"state": DONE} | columns_of(request, result)
 
     def _note(self, job: str) -> None:
         with self._lock:

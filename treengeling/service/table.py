@@ -12,8 +12,9 @@ from treengeling.errors import CheckpointError, OutputError, ServiceError, Unkno
 from treengeling.formats.formula import Formula
 from treengeling.service.records import QUEUED, RUNNING, STATES, JobInfo, Request
 
-VERSION = 2  # a request may have `within_cubes`, and a checkpoint format 2
-SCHEMA = f"""
+VERSION = 3
+# Of formats 1 and 2. A new table is made so too, and then migrated.
+SCHEMA = """
 BEGIN;
 CREATE TABLE jobs (
     number INTEGER PRIMARY KEY,
@@ -37,10 +38,19 @@ CREATE TABLE jobs (
     model BLOB
 );
 CREATE INDEX by_state ON jobs (state, priority DESC, number);
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = 2;
+COMMIT;
+"""
+TO_FORMAT_3 = """
+BEGIN;
+ALTER TABLE jobs ADD question TEXT NOT NULL DEFAULT 'solve';
+ALTER TABLE jobs ADD count TEXT;  -- hexadecimal
+ALTER TABLE jobs ADD listed INTEGER;
+PRAGMA user_version = 3;
 COMMIT;
 """
 INFO = "id, name, state, priority, status, progress, seconds, submitted, variables, clauses, has_proof, error"
+INFO += ", question, listed"
 
 
 class JobTable:
@@ -58,8 +68,8 @@ class JobTable:
                 self._database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
             if not version:
                 self._database.executescript(SCHEMA)
-            elif version < VERSION:  # every folder of format 1 is one of format 2
-                self._database.execute(f"PRAGMA user_version = {VERSION}")
+            if version < 3:
+                self._database.executescript(TO_FORMAT_3)
         except sqlite3.Error as error:
             raise CheckpointError(f"can't open the job table {path}: {error}") from error
         if version > VERSION:
@@ -80,10 +90,16 @@ class JobTable:
     def add(self, job: str, token: str, request: Request, formula: Formula) -> None:
         self._run(
             "INSERT INTO jobs"
-            " (id, token, name, state, priority, submitted, variables, clauses, literals, request)"
-            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            " (id, token, name, state, priority, submitted, variables, clauses, literals, request, question)"
+            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             *(job, token, request.name, QUEUED, request.priority, time.time()),
-            *(formula.variables, formula.clauses, formula.size, json.dumps(asdict(request))),
+            *(
+                formula.variables,
+                formula.clauses,
+                formula.size,
+                json.dumps(asdict(request)),
+                request.question,
+            ),
         )
 
     def update(self, job: str, **values: Any) -> None:

@@ -14,14 +14,21 @@ from treengeling.common.messages import Region
 from treengeling.core.enumeration import joined_rows
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Search
-from treengeling.errors import InternalError, OptionError
+from treengeling.errors import InternalError
 from treengeling.formats.formula import Formula
 from treengeling.formats.rows import Rows, row_bytes
 from treengeling.formats.xors import with_xors_encoded
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount
 from treengeling.job.counting.harvest import SLICE_BYTES, Harvest
 from treengeling.job.counting.model_file import ModelFile
-from treengeling.job.counting.parts import Numbers, factors, projection_of, space_of, whole_list
+from treengeling.job.counting.parts import (
+    Numbers,
+    factors,
+    projection_of,
+    require_plain_search,
+    space_of,
+    whole_list,
+)
 from treengeling.job.plan import make_policy
 from treengeling.job.question import Problem
 from treengeling.job.root import Root
@@ -62,8 +69,7 @@ class Census:
         self._left: SavedCount | None = None
 
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
-        if run.settings.is_proved or run.settings.within_cubes or run.settings.mode != "auto":
-            raise OptionError("a count or a list of models has no proof, no cubes and no mode but auto")
+        require_plain_search(run.settings)
         self._formula, self._run, self._engine = formula, run, engine
         self._shown = projection_of(formula, self._project)
         question = "models" if self._listing else "count"

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from treengeling.common.deadline import Poll
 from treengeling.errors import CheckpointError, OutputError
+from treengeling.formats.chunks import parts_of
 from treengeling.formats.rows import Rows, row_bytes
 
 MAGIC = b"\x89TRNMDLS"
@@ -76,10 +77,10 @@ class ModelFile:
             raise OutputError(f"can't write the models to {self._path}: {error.strerror}") from error
 
 
-def stored_rows(chunks: Iterable[bytes], models: int) -> Iterator[Rows]:
-    """The first so many, from the file's bytes."""
+def stored_rows(read: Callable[[int], bytes], models: int) -> Iterator[Rows]:
+    """The first so many, in blocks. `read` gives some of the file's bytes from an offset."""
     data, shown = b"", None
-    for chunk in chunks:
+    for chunk in parts_of(read):
         data += chunk
         if shown is None and len(data) >= PREFIX.size:
             magic, version, size = PREFIX.unpack_from(data)
@@ -90,7 +91,7 @@ def stored_rows(chunks: Iterable[bytes], models: int) -> Iterator[Rows]:
                 data = data[PREFIX.size + 4 * size :]
         if shown is not None:
             count = min(len(data) // row_bytes(shown.size), models)
-            yield Rows(shown, data[: count * row_bytes(shown.size)])
+            yield from Rows(shown, data[: count * row_bytes(shown.size)]).in_blocks()
             data, models = data[count * row_bytes(shown.size) :], models - count
             if not models:
                 return

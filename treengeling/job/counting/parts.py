@@ -23,6 +23,11 @@ Numbers = NDArray[np.int32]
 SMALL_PART_STEPS = 1_000_000
 
 
+def require_plain_search(settings: Settings) -> None:
+    if settings.is_proved or settings.within_cubes or settings.mode != "auto":
+        raise OptionError("a count or a list of models has no proof, no cubes and no mode but auto")
+
+
 def projection_of(formula: Formula, project: Iterable[int] | None) -> Numbers | None:
     """The shown variables, ascending; None if all are. Those that are given replace the file's."""
     if formula.cubes is not None:

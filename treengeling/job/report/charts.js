@@ -3,6 +3,7 @@
 
 const ACTIVITY_COLOURS = {
   "root": "#aab2bf", "tree": "#3b74b8", "look-ahead": "#2aa7b5", "portfolio": "#e8a020", "local search": "#a05fb5",
+  "counting": "#4f9d5d",
 };
 const CLOSED_COLOUR = "#4a5568";
 const LEFT = 44, AXIS = 20, TICK_PIXELS = 70;

@@ -19,8 +19,10 @@ ACTIVITIES = {
     Role.SCOUT: "look-ahead",
     Role.MEMBER: "portfolio",
     Role.WALKER: "local search",
+    Role.COUNTER: "counting",
 }
 WHOLE_SLICES = {Role.LOOKAHEAD: "look-ahead search", Role.SCOUT: "estimating", Role.WALKER: "local search"}
+WHOLE_SLICES[Role.COUNTER] = "visiting models"
 STEP_NAMES = {
     "lookahead": "choosing splits",
     "upkeep": "passes over the formula",

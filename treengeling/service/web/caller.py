@@ -64,6 +64,9 @@ class HttpService:
     def read_proof(self, job: str, offset: int) -> bytes:
         return self._part(f"{_path(job)}/proof", offset, PROOF_CHUNK).body
 
+    def read_models(self, job: str, offset: int) -> bytes:
+        return self._part(f"{_path(job)}/models?form=bits", offset, PROOF_CHUNK).body
+
     def proof_format(self, job: str) -> str:
         return str(self._part(f"{_path(job)}/proof", 0, 1).headers["Treengeling-Proof-Format"])
 

@@ -20,12 +20,14 @@ NO_LITERALS = re.compile(rb"[cCpP%][^\r\n]*")  # comments and the header
 STRAY_ZEROS = 2  # that the reader may leave out at the end
 
 
-def read_upload(body: Readable, max_bytes: int, max_literals: int, strict: bool) -> tuple[Formula, list[str]]:
+def read_upload(
+    body: Readable, max_bytes: int, max_literals: int, strict: bool, shown: bool = False
+) -> tuple[Formula, list[str]]:
     """The formula, and the warnings about it."""
     try:
         chunks, is_archive = text_of(body, never)
         try:
-            formula, tolerated = read_dimacs(LimitedText(chunks, max_bytes, max_literals), never)
+            formula, tolerated = read_dimacs(LimitedText(chunks, max_bytes, max_literals), never, shown)
         except Fault:
             if is_archive:  # its damage is the better cause to give
                 deque(islice(chunks, CHUNKS_SEARCHED_FOR_DAMAGE), maxlen=0)

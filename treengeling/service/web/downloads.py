@@ -9,9 +9,13 @@ from fastapi.responses import StreamingResponse
 RANGE = re.compile(r"bytes=([0-9]{1,18})-([0-9]{0,18})")  # any other form gets the whole file, as HTTP allows
 
 
+def attachment(filename: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{filename}"'}
+
+
 def download(filename: str, size: int, read: Callable[[int], bytes], wanted: str | None) -> Response:
     """`read` gives some bytes from an offset. `wanted` is the header Range. The name is never a client's."""
-    headers = {"Accept-Ranges": "bytes", "Content-Disposition": f'attachment; filename="{filename}"'}
+    headers = {"Accept-Ranges": "bytes"} | attachment(filename)
     start, end = 0, size
     if match := RANGE.fullmatch(wanted or ""):
         start, end = int(match[1]), min(int(match[2] or size) + 1, size)

@@ -10,10 +10,11 @@ from fastapi import Request as Call
 from fastapi.responses import JSONResponse, StreamingResponse
 
 from treengeling.errors import OptionError
+from treengeling.job.counting.model_file import stored_rows
 from treengeling.service.documents import BLOCK, MODEL_FORMS, result_text
 from treengeling.service.records import JobInfo
 from treengeling.service.service import Service
-from treengeling.service.web.downloads import download
+from treengeling.service.web.downloads import attachment, download
 from treengeling.service.web.query import count, duration, given
 from treengeling.service.web.uploads import Uploads
 
@@ -79,6 +80,16 @@ def add_job_routes(app: FastAPI, service: Service, uploads: Uploads) -> None:
         response = download(name, size, partial(service.read_proof, job), call.headers.get("range"))
         response.headers["Treengeling-Proof-Format"] = kind
         return response
+
+    @app.get("/jobs/{job}/models")
+    def models(job: str, call: Call) -> Response:
+        if (form := _parameters(call, "form").get("form", "lines")) not in ("lines", "bits"):
+            raise OptionError("form must be lines or bits")
+        size, info, read = service.models_size(job), service.info(job), partial(service.read_models, job)
+        if form == "bits":
+            return download(f"{info.id}.models", size, read, call.headers.get("range"))
+        lines = (rows.lines() for rows in stored_rows(read, info.listed or 0))
+        return StreamingResponse(lines, headers=attachment(f"{info.id}.txt"), media_type="text/plain")
 
     @app.get("/jobs/{job}/report")
     def report(job: str) -> Response:

@@ -54,7 +54,9 @@ class Uploads:
                 raise FormulaError("the body must be the file itself and not a form; use curl --data-binary")
             else:
                 request, strict = query.submission(parameters)
-                formula, warnings = read_upload(body, self._max_bytes, self._limits.max_literals, strict)
+                formula, warnings = read_upload(
+                    body, self._max_bytes, self._limits.max_literals, strict, request.question != "solve"
+                )
             formula = load_formula(formula, xors=not (request.proof or request.certify))
             job = self._service.submit(key, formula, request)
         return asdict(self._service.info(job)) | {"warnings": warnings}

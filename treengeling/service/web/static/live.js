@@ -93,6 +93,7 @@ function showDetail(job, live) {
   }));
   const offered = {
     "cancel": !hasEnded(job), "resume": hasEnded(job) && job.status === "UNKNOWN", "delete": hasEnded(job),
+    "get-models": job.listed !== null,
     "get-proof": job.has_proof, "get-result": job.state === "done", "get-report": picture !== null,
   };
   for (const [id, isOffered] of Object.entries(offered)) $(id).hidden = !isOffered;
@@ -210,6 +211,7 @@ const ACTIONS = {
   "resume": (id) => api.call(`jobs/${id}/resume`, "POST"),
   "delete": (id) => confirm("Delete this job, with its result, proof and checkpoints?") && api.call(`jobs/${id}`, "DELETE"),
   "get-proof": (id) => api.download(`jobs/${id}/proof`),
+  "get-models": (id) => api.download(`jobs/${id}/models`),
   "get-result": (id) => api.download(`jobs/${id}/result`, `${id}.json`),
   "get-report": (id) => api.download(`jobs/${id}/report`, `${id}.html`),
 };

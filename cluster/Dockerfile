@@ -11,3 +11,5 @@ RUN pip install --no-cache-dir /wheels/*.whl "ray[default,client]==2.61.0" && us
 USER 1000
 WORKDIR /home/solver
 ENV RAY_USAGE_STATS_ENABLED=0
+# Or the process that the head forks for a ray:// client crashes now and then, in gRPC.
+ENV GRPC_ENABLE_FORK_SUPPORT=0

@@ -6,6 +6,7 @@
 #
 # Every machine needs the same token, in ~/.ray/auth_token, RAY_AUTH_TOKEN_PATH or RAY_AUTH_TOKEN.
 # PORT is the head's (6379). RAY_OPTIONS go to `ray start`, such as --num-cpus=8.
+# The head runs no workers, unless RAY_OPTIONS give it CPUs.
 set -euo pipefail
 
 fail() { echo "hosts.sh: $1" >&2; exit "$2"; }
@@ -14,6 +15,8 @@ role=$1 own_ip=$2 target=$3 port=${PORT:-6379}
 shift 3
 
 export RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
+# Or the process that the head forks for a ray:// client crashes now and then, in gRPC.
+export GRPC_ENABLE_FORK_SUPPORT=0
 if [[ -z ${RAY_AUTH_TOKEN:-} ]]; then
   export RAY_AUTH_TOKEN_PATH=${RAY_AUTH_TOKEN_PATH:-$HOME/.ray/auth_token}
   [[ -s $RAY_AUTH_TOKEN_PATH ]] ||
@@ -32,9 +35,19 @@ finish() {
 trap finish EXIT
 trap 'exit 0' INT TERM
 
+# The head needs two open files for each worker, and says nothing when it runs out of them.
+ulimit -Sn hard
+[[ $role != head ]] || (($(ulimit -n) >= 8192)) ||
+  echo "hosts.sh: with $(ulimit -n) open files (ulimit -Hn), Ray hangs before half as many workers" >&2
+
 read -ra options <<<"${RAY_OPTIONS:-}"
 if [[ $role == head ]]; then
   options+=(--head --port="$port" --include-dashboard=false)
+  if [[ ${RAY_OPTIONS:-} != *--num-cpus* ]]; then
+    # If workers used up its memory, Ray would kill the service first, and every worker with it.
+    options+=(--num-cpus=0)
+    echo "hosts.sh: jobs wait until a worker machine joins; RAY_OPTIONS=--num-cpus=N runs them here too" >&2
+  fi
 else
   options+=(--address="$target:$port")
 fi

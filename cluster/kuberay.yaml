@@ -23,6 +23,8 @@ spec:
       num-cpus: "0"  # its cores are for the service, which simplifies the roots
     template:
       spec:
+        # `serve --stop` waits up to 120 s for the checkpoints, and as long for the service to be gone.
+        terminationGracePeriodSeconds: 300
         securityContext:
           fsGroup: 1000
         containers:

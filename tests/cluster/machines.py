@@ -6,10 +6,12 @@ It is the head.
 
 import os
 import secrets
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from itertools import count
@@ -36,6 +38,48 @@ def until(condition, seconds=120):
     return outcome
 
 
+def can_isolate():
+    probe = [*ISOLATED, *["ip", "link", "add", "hub", "type", "bridge"]]
+    return shutil.which("unshare") and subprocess.run(probe, capture_output=True).returncode == 0
+
+
+def run_isolated(module, *arguments, timeout):
+    """The output of a module that gets a fresh folder, and these arguments."""
+    with tempfile.TemporaryDirectory(prefix="tg", dir="/tmp") as folder:  # Ray's sockets need short paths
+        command = [*ISOLATED, sys.executable, "-m", module, folder, *map(str, arguments)]
+        run = subprocess.run(command, cwd=PROJECT, stdout=subprocess.PIPE, text=True, timeout=timeout)
+    print(run.stdout)
+    assert run.returncode == 0
+    return run.stdout
+
+
+def build_hub():
+    """The network of the machines, with this one as the head."""
+    assert os.getpid() == 1 and not subprocess.check_output(["ip", "route"]), "not isolated"
+    for command in (
+        "link set lo up",
+        "link add hub type bridge",
+        f"addr add {HEAD}/24 dev hub",
+        "link set hub up",
+    ):
+        ip(command)
+    # Without a fixed one, the bridge takes the address of a port, and loses it with that machine.
+    ip("link set hub address 02:00:00:00:00:01")
+
+
+def wired(number):
+    """The first commands of a machine's shell. They wait for `plug_in`."""
+    return f"read go; ip link set lo up; ip addr add 10.77.0.{number}/24 dev wire; ip link set wire up"
+
+
+def plug_in(node, number):
+    until(lambda: Path(f"/proc/{node.pid}/ns/net").readlink() != Path("/proc/self/ns/net").readlink())
+    ip(f"link add port{number} type veth peer name wire netns {node.pid}")
+    ip(f"link set port{number} master hub up")
+    node.stdin.write(b"\n")
+    node.stdin.flush()
+
+
 def processes(title):
     """Ours alone are visible."""
     found = []
@@ -47,7 +91,7 @@ def processes(title):
 
 class Machines:
     def __init__(self, folder, *serve_options):
-        assert os.getpid() == 1 and not subprocess.check_output(["ip", "route"]), "not isolated"
+        build_hub()
         self.folder, self.nodes, self.numbers, self.repairs = folder, {}, count(2), []
         (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
         os.environ.update(
@@ -63,16 +107,7 @@ class Machines:
         )
         for private in "ray", "state":
             (folder / private).mkdir()
-        for command in (
-            "link set lo up",
-            "link add hub type bridge",
-            f"addr add {HEAD}/24 dev hub",
-            "link set hub up",
-        ):
-            ip(command)
-        # Without a fixed one, the bridge takes the address of a port, and loses it with that machine.
-        ip("link set hub address 02:00:00:00:00:01")
-        self.head = self.start([HOSTS, "head", HEAD, folder / "state", *serve_options], "head", 0)
+        self.head = self.start([HOSTS, "head", HEAD, folder / "state", *serve_options], "head")
         until(self.listens)
 
     def listens(self):
@@ -83,8 +118,8 @@ class Machines:
     def serves(self):
         return self.listens() and "the service runs" in (self.folder / "head.log").read_text()
 
-    def start(self, command, name, cpus):
-        environment = os.environ | {"RAY_OPTIONS": f"--num-cpus={cpus} {SMALL_STORE}"}
+    def start(self, command, name, options=""):
+        environment = os.environ | {"RAY_OPTIONS": f"{options} {SMALL_STORE}"}
         with (self.folder / f"{name}.log").open("w") as log:
             return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log)
 
@@ -92,16 +127,14 @@ class Machines:
         """It sees neither the head's state folder nor its Ray files."""
         number = next(self.numbers)
         script = (
-            f"read go; mount -t tmpfs none {self.folder}/ray; mount -t tmpfs none {self.folder}/state; "
-            f"ip link set lo up; ip addr add 10.77.0.{number}/24 dev wire; ip link set wire up; "
+            f"{wired(number)}; mount -t tmpfs none {self.folder}/ray; "
+            f"mount -t tmpfs none {self.folder}/state; "
             f"exec {HOSTS} worker 10.77.0.{number} {HEAD}"
         )
-        node = self.nodes[number] = self.start([*ISOLATED, "sh", "-ec", script], f"node{number}", 1)
-        until(lambda: Path(f"/proc/{node.pid}/ns/net").readlink() != Path("/proc/self/ns/net").readlink())
-        ip(f"link add port{number} type veth peer name wire netns {node.pid}")
-        ip(f"link set port{number} master hub up")
-        node.stdin.write(b"\n")
-        node.stdin.flush()
+        node = self.nodes[number] = self.start(
+            [*ISOLATED, "sh", "-ec", script], f"node{number}", "--num-cpus=1"
+        )
+        plug_in(node, number)
 
     def live_nodes(self):
         """Ray ends a node that it had declared dead."""
@@ -110,6 +143,21 @@ class Machines:
     def kill_node(self, number):
         self.nodes[number].kill()
         self.nodes[number].wait()
+
+    def drain_node(self, number):
+        """With no deadline, so that it goes only when its workers have left. The caller is connected."""
+        import ray
+
+        def ids():
+            nodes = (node for node in ray.nodes() if node["NodeManagerAddress"] == f"10.77.0.{number}")
+            return [node["NodeID"] for node in nodes if node["Alive"]]
+
+        notice = "--reason=DRAIN_NODE_REASON_PREEMPTION", "--reason-message=a test"
+        subprocess.run(
+            ["ray", "drain-node", f"--address={ADDRESS}", "--node-id", *ids(), *notice], check=True
+        )
+        until(lambda: not ids(), 60)
+        self.kill_node(number)
 
     def set_link(self, number, state):
         subprocess.run(["ip", "link", "set", f"port{number}", state], capture_output=True)

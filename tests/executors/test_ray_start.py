@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 import time
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -197,3 +198,29 @@ def test_a_head_is_joined_by_its_address_with_its_token_alone_and_sigterm_stays_
         with command("--ray", address, RAY_AUTH_TOKEN="0" * 64) as process:
             code, _, errors = ending(process)
             assert (code, "can't connect to the Ray cluster" in errors) == (1, True)
+
+
+def test_the_token_is_sent_although_ray_s_default_is_not_to():
+    """That is the default of Ray 2.60. A later one is given it by a variable, for its import alone."""
+    program = (
+        "import os, sys, ray; del os.environ['RAY_AUTH_MODE']; import treengeling as tg\n"
+        "with tg.Client(sys.argv[1]): print(ray.is_initialized())\n"
+        "print(os.environ.get('RAY_AUTH_MODE'))"
+    )
+    with ExitStack() as cleanup:
+        instance = PrivateInstance(1, cleanup)
+        command = [sys.executable, "-c", program, instance.address(lambda: None)]
+        settings = {name: value for name, value in instance._settings().items() if value}
+        environment = os.environ | settings | {"RAY_AUTH_MODE": "disabled"}
+        run = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=STUCK_SECONDS)
+    assert run.stdout.split() == ["True", "None"], run.stderr
+
+
+def test_ray_client_s_errors_name_its_package(monkeypatch):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))  # ours, and not listening
+        with pytest.raises(tg.ClusterError, match=r"refused; a head opens .* only if it has ray\[client\]"):
+            check_reachable(f"ray://{address_of(unused)}")
+        monkeypatch.setitem(sys.modules, "grpc", None)
+        with pytest.raises(tg.ClusterError, match=r"needs Ray Client: pip install 'ray\[client\]==2"):
+            tg.solve([[1]], ray=f"ray://{address_of(unused)}")

@@ -26,7 +26,16 @@ def check_reachable(address: str) -> None:
                 raise ClusterError(f"the port at {address} is open, but does not answer as Ray does")
     except (OSError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
+        if address.startswith("ray://"):
+            cause = f"{cause}; a head opens that port only if it has ray[client]"
         raise ClusterError(f"can't reach the Ray cluster at {address}: {cause}") from error
+
+
+def with_port(address: str) -> str:
+    """Ray Client would not take its own port for the default. The address has been checked."""
+    if address.startswith("ray://") and urlsplit(address).port is None:
+        return f"ray://{urlsplit(address).netloc.rstrip(':')}:{CLIENT_PORT}"
+    return address
 
 
 def _running_cluster() -> str:

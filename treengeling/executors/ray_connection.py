@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 from unittest.mock import patch
 
@@ -16,13 +17,9 @@ from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import Poll, never
 from treengeling.errors import ClusterError
 from treengeling.executors.errand import Errand
-from treengeling.executors.ray_address import check_reachable
-from treengeling.executors.ray_instance import (
-    PrivateInstance,
-    environment_restored,
-    forget_token,
-    signals_deferred,
-)
+from treengeling.executors.ray_address import check_reachable, with_port
+from treengeling.executors.ray_instance import PrivateInstance, environment_restored, signals_deferred
+from treengeling.executors.ray_token import check_admitted, forget_token, send_token
 
 MAX_CAUSE = 300
 GRACE_SECONDS = 0.3  # for interrupted work to end by itself: a tidy exit, against a prompt one
@@ -138,16 +135,21 @@ def _join_instance(instance: PrivateInstance, cleanup: ExitStack, interrupt: Pol
             forget_token()
 
     address = instance.address(interrupt)
+    token = cleanup.enter_context(ExitStack())
     cleanup.callback(leave)
     with signals_deferred(), instance.settings_in_force():
+        send_token(token)
         _init(address, "start Ray")
 
 
 def _join_cluster(address: str, cleanup: ExitStack, interrupt: Poll) -> None:
     import ray
 
+    if address.startswith("ray://") and find_spec("grpc") is None:
+        raise ClusterError(f"{address} needs Ray Client: pip install 'ray[client]=={ray.__version__}'")
     Errand(partial(check_reachable, address)).start().result(interrupt)
-    joining = Errand(partial(_init, address, f"connect to the Ray cluster at {address}"))
+    send_token(cleanup)
+    joining = Errand(partial(_init, with_port(address), f"connect to the Ray cluster at {address}"))
 
     def leave_when_joined() -> None:
         while not joining.has_ended(POLL_SECONDS):
@@ -168,6 +170,8 @@ def _init(address: str, action: str) -> None:
     import ray
 
     try:
+        if address != "auto" and "://" not in address:
+            check_admitted(address)
         # The caller's signal handlers stay, in Python and below it, and so does the caller's debugger.
         with (
             environment_restored("PYTHONBREAKPOINT"),

@@ -24,6 +24,7 @@ from unittest.mock import patch
 
 from treengeling.common.deadline import Poll
 from treengeling.errors import ClusterError
+from treengeling.executors.ray_token import forget_token
 
 HEAD_PROGRAM = Path(__file__).with_name("ray_head.py")
 LOOK_SECONDS = 0.02
@@ -101,13 +102,6 @@ class PrivateInstance:
                 time.sleep(LOOK_SECONDS)
             with suppress(subprocess.TimeoutExpired):
                 self._head.wait(KILL_SECONDS)
-
-
-def forget_token() -> None:
-    """Ray caches its authentication token for the process, but ours is good for one instance."""
-    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
-
-    AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextmanager

@@ -13,18 +13,25 @@ from treengeling.worker.host import Host
 
 
 class Unreliable:
-    """After `stop_after` replies it interrupts the job. `kills` tells whether a command crashes its host."""
+    """After `stop_after` replies it interrupts the job. `kills` tells whether a command crashes its host.
+
+    `afterwards` is called with each command that a worker has carried out, and may raise there.
+    """
 
     batch_steps = 0
     is_one_process = False
 
-    def __init__(self, seed, hosts=2, fault_rate=0.0, stop_after=None, kills=lambda command: False):
-        self.random, self.fault_rate, self.stop_after, self.kills = (
-            random.Random(seed),
-            fault_rate,
-            stop_after,
-            kills,
-        )
+    def __init__(
+        self,
+        seed,
+        hosts=2,
+        fault_rate=0.0,
+        stop_after=None,
+        kills=lambda command: False,
+        afterwards=lambda command: None,
+    ):
+        self.random, self.fault_rate, self.stop_after = random.Random(seed), fault_rate, stop_after
+        self.kills, self.afterwards = kills, afterwards
         self.hosts, self.dead, self.numbers = {}, {}, count()
         self.pending, self.commands, self.woken, self.job = [], [], Event(), None
         self.splits = []
@@ -71,6 +78,7 @@ class Unreliable:
         if has_moved and self.random.random() < self.fault_rate:
             return NodeLost(command.worker, command.node, "the snapshot is gone")
         event = worker.run(command)
+        self.afterwards(command)
         self.splits += [event] if getattr(event, "split_literal", 0) else []
         return event
 
@@ -79,9 +87,9 @@ class Unreliable:
         self.hosts[number] = Host(self.run_command)
         return HostJoined(number, (number,))
 
-    def lose_host(self, number, crashed):
+    def lose_host(self, number, **how):
         self.dead[number] = self.hosts.pop(number)
-        self.events.append(HostLost(number, "it was made to", crashed))
+        self.events.append(HostLost(number, "it was made to", **how))
 
     def wake(self):
         self.woken.set()

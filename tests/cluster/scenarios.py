@@ -11,8 +11,8 @@ from pathlib import Path
 
 import treengeling as tg
 from benchmarks import families
-from tests.cluster.machines import ADDRESS, Machines, processes, until
-from tests.support import is_accepted, is_satisfiable, satisfies
+from tests.cluster.machines import ADDRESS, HEAD, Machines, processes, until
+from tests.support import EAGER, is_accepted, is_satisfiable, satisfies, set_flags
 
 FAULTS = ("actor", "service", "link", "node killed", "node added")
 CASES = (
@@ -51,6 +51,28 @@ def a_cancelled_job_is_resumed_and_deleted(machines):
     assert machines.command_on(None, "result", job).stdout == "s UNKNOWN\n"
     assert json.loads(output("delete", job, "--json")) == [job]
     assert job not in output("jobs", "--json")
+
+
+def ray_client_reaches_the_workers_and_the_service(machines):
+    """It comes first, while the service holds no CPU."""
+    formula, proof, address = machines.folder / "client.cnf", machines.folder / "client.drat", f"ray://{HEAD}"
+    families.write_dimacs(families.van_der_waerden(58, (3, 8)), formula)
+    flags = "--quiet", "--mode=tree", "--proof", proof, *set_flags(EAGER)
+    solved = machines.command_on(None, formula, *flags, address=address)
+    assert (solved.returncode, solved.stdout, solved.stderr) == (20, "s UNSATISFIABLE\n", ""), solved
+    assert is_accepted(formula, proof)
+    submitted = machines.command_on(None, "submit", formula, "--json", address=address)
+    assert (submitted.stderr, json.loads(submitted.stdout)["name"]) == ("", "client.cnf"), submitted
+
+
+def a_drained_node_is_left_while_its_job_goes_on(machines, client):
+    job = client.submit(families.uniform_random(3, 600, 3000, 1), mode="portfolio")
+    until(lambda: len(processes("ray::WorkerActor.run")) == 2)
+    machines.drain_node(machines.live_nodes()[0])
+    machines.add_node()
+    assert job.info().state == "running"
+    job.cancel()
+    job.delete()
 
 
 def inject(machines, fault, rng):
@@ -196,8 +218,10 @@ def main(folder, runs, jobs):
 
         assert client.uses_service
         until(lambda: ray.cluster_resources().get("CPU") == 2)
+        ray_client_reaches_the_workers_and_the_service(machines)
         a_job_outlives_its_client(machines)
         a_cancelled_job_is_resumed_and_deleted(machines)
+        a_drained_node_is_left_while_its_job_goes_on(machines, client)
         faults_change_no_answer(machines, client, runs)
         if jobs:
             many_small_jobs_beside_a_long_one(client, jobs)

@@ -60,7 +60,8 @@ class TestOnOneInstance:
             reply_to(executor, RunSlice(0, 1, conflict_limit=100, snapshot=executor.share(node.snapshot())))
             moved = reply_to(executor, ExportNode(0, 1)).events[0].snapshot
             (event,) = reply_to(executor, RunSlice(1, 1, snapshot=moved)).events
-            assert isinstance(reply_to(executor, RunSlice(0, 1)).error, KeyError)
+            assert reply_to(executor, RunSlice(0, 1)).events == (NodeLost(0, 1, "KeyError: 1", raised=True),)
+            assert [(reply.events, reply.frees) for reply in next_events(executor)] == [((), True)]  # rested
             giver = executor._actors[0].handle
             ray.kill(giver)
             while not isinstance(reply_to(executor, RunSlice(0, 9)), HostLost):

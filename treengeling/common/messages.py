@@ -206,11 +206,12 @@ class NodeExported:
 
 @dataclass(frozen=True)
 class NodeLost:
-    """The slice did not run, as its snapshot went down with another host."""
+    """The slice has no result, and its solver is gone. The host is still there."""
 
     worker: int
     node: NodeId
     cause: str
+    raised: bool = False  # an exception ended it; else its snapshot never arrived
 
 
 WorkerEvent = SliceEnded | NodeExported | NodeLost
@@ -255,6 +256,7 @@ class HostLost:
     host: int
     cause: str
     crashed: bool = False  # its machine is still there
+    announced: bool = False  # its machine was drained or pre-empted, so no solver is to blame
 
 
 ExecutorEvent = Reply | HostJoined | HostLost

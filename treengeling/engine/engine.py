@@ -13,7 +13,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any, TypeVar
 
-from treengeling.common.messages import ExecutorEvent, HostJoined, HostLost, Reply
+from treengeling.common.messages import ExecutorEvent, HostJoined, HostLost, NodeLost, Reply
 from treengeling.engine.search import Search
 from treengeling.executors import Executor
 from treengeling.scheduler import Dispatcher
@@ -98,6 +98,7 @@ class Engine:
             match event:
                 case Reply():
                     if self._dispatcher.accept(event) and event.job in self._searches:
+                        _log_mishaps(event)
                         self._searches[event.job].take(event)
                     continue
                 case HostJoined():
@@ -126,3 +127,8 @@ class Engine:
             self._active.remove(job)
             self._searches[job].stop()
             self.executor.drop(job, self._dispatcher.remove_job(job))
+
+
+def _log_mishaps(reply: Reply) -> None:
+    for cause in {event.cause for event in reply.events if isinstance(event, NodeLost) and event.raised}:
+        log.info("worker %d lost a slice: %s", reply.worker, cause)

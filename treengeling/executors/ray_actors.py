@@ -1,7 +1,8 @@
 """Workers as Ray actors, one CPU each, that come and go with the work and the cluster's machines.
 
 Ray neither restarts an actor nor retries a call here: a restarted actor would lack its nodes, and a call that
-ran twice would write its proof twice. Any failure of a call ends that actor for good.
+ran twice would write its proof twice. A call that fails ends that actor for good, unless only its message was
+lost.
 """
 
 import logging
@@ -9,21 +10,28 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import ray
-from ray.exceptions import ActorDiedError, OutOfMemoryError
+from ray.exceptions import (
+    ActorDiedError,
+    ObjectStoreFullError,
+    OutOfDiskError,
+    OutOfMemoryError,
+    RayActorError,
+    RayTaskError,
+)
 
 from treengeling.common.deadline import Poll
 from treengeling.common.messages import Batch, ExecutorEvent, HostJoined, HostLost, Reply, Snapshot
 from treengeling.errors import ClusterError
 from treengeling.executors import T, demand, ray_tasks
+from treengeling.executors.actor_record import Actor
 from treengeling.executors.inbox import Inbox
 from treengeling.executors.ray_connection import cause_of, require_connection
 from treengeling.executors.ray_worker import WorkerActor
-from treengeling.version import __version__
+from treengeling.worker.fingerprint import build_name
 
 log = logging.getLogger("treengeling")
 
@@ -32,16 +40,14 @@ START_SECONDS = 60
 SETTLING_SECONDS = 2
 UPKEEP_SECONDS = 0.5
 MAX_FAILED_STARTS = 3
-THREADS = 4  # of an actor: a slice, an export, a drop and a ping
+DRAINING_SECONDS = 2.0  # between two questions for machines that are about to go; a notice gives 30 s or more
+THREADS = 5  # of an actor: a slice, an export, a drop, a ping and a question
 
 
-@dataclass
-class Actor:
-    handle: Any
-    heard: float  # when it last answered, or got work after a rest
-    machine: str | None = None  # None until it has started
-    calls: int = 0  # unanswered batches
-    pinged: float | None = None
+class Call(NamedTuple):
+    worker: int
+    method: str
+    arguments: tuple[Any, ...]
 
 
 class RayExecutor:
@@ -59,10 +65,13 @@ class RayExecutor:
         )
         self._actors: dict[int, Actor] = {}
         self._numbers = count()
-        self._inbox = Inbox[tuple[int, Future[Any]]]()
+        self._inbox = Inbox[tuple[Call, Future[Any]]]()
         self._events: list[ExecutorEvent] = []
         self._machine_cpus: dict[str, int] = {}
-        self._next_upkeep = self._next_start = 0.0
+        self._build = build_name()  # now, as its files may be replaced while this process runs
+        self._other_builds: set[str] = set()
+        self._draining: set[str] = set()  # machines
+        self._next_upkeep = self._next_start = self._next_question = 0.0
         self._start_failures: list[str] = []  # since one last succeeded
 
     def start_all(self, interrupt: Poll) -> None:
@@ -82,10 +91,7 @@ class RayExecutor:
     def submit(self, batches: Iterable[Batch]) -> None:
         for batch in batches:
             if actor := self._actors.get(batch.worker):  # else its loss is on the way to the engine
-                if not actor.calls:
-                    actor.heard = time.monotonic()
-                actor.calls += 1
-                self._call(batch.worker, "run", batch)
+                self._call(batch.worker, "run", batch, actor.send(batch, time.monotonic()))
 
     def poll(self, seconds: float) -> list[ExecutorEvent]:
         self._receive(0 if self._events else seconds)
@@ -115,6 +121,7 @@ class RayExecutor:
         self._receive(0)  # so that a stall of this process is not taken for the workers' silence
         for number, actor in list(self._actors.items()):
             self._look_after(number, actor, now)
+        self._ask_for_draining(now)
         live = [actor for actor in self._actors.values() if actor.machine]
         if not live and len(self._start_failures) >= MAX_FAILED_STARTS:
             raise self._start_error()
@@ -135,7 +142,7 @@ class RayExecutor:
         except Exception as error:
             future = Future()
             future.set_exception(error)
-        future.add_done_callback(lambda done: self._inbox.put((number, done)))
+        future.add_done_callback(lambda done: self._inbox.put((Call(number, method, arguments), done)))
 
     def _start_actors(self, how_many: int) -> None:
         for _ in range(how_many):
@@ -143,24 +150,50 @@ class RayExecutor:
             self._actors[number] = Actor(self._class.remote(), time.monotonic())
             self._call(number, "describe")
 
-    def _receive(self, seconds: float) -> None:
-        for number, future in self._inbox.take_all(seconds):
-            if (actor := self._actors.get(number)) is None:
-                continue
-            actor.pinged = None
-            if error := future.exception():
-                self._fail(number, error)
-            elif actor.machine is None:
-                self._welcome(number, *future.result())
-            else:
-                actor.heard = time.monotonic()
-                if isinstance(reply := future.result(), Reply):
-                    actor.calls -= 1
-                    self._events.append(reply)
+    def _ask_for_draining(self, now: float) -> None:
+        """The worker that was heard last is the likeliest to answer."""
+        if now < self._next_question:
+            return
+        self._next_question = now + DRAINING_SECONDS
+        free = [number for number, actor in self._actors.items() if actor.machine and not actor.is_asked]
+        if free:
+            number = max(free, key=lambda number: self._actors[number].heard)
+            self._actors[number].is_asked = True
+            self._call(number, "draining_machines")
 
-    def _welcome(self, number: int, machine: str, memory: int, version: str) -> None:
-        if version != __version__:
-            self._fail(number, ClusterError(f"it has treengeling {version}, and this is {__version__}"))
+    def _receive(self, seconds: float) -> None:
+        for call, future in self._inbox.take_all(seconds):
+            if (actor := self._actors.get(call.worker)) is None:
+                continue
+            actor.pinged, error = None, future.exception()
+            match call.method:
+                case "draining_machines" if error is None or _has_survived(error):
+                    actor.is_asked = False
+                    self._draining.update(() if error else future.result())
+                case "run" if error is not None and _has_survived(error):
+                    batch, stale = call.arguments
+                    self._deliver(actor, actor.write_off(batch, stale, getattr(error, "cause", error)))
+                case _ if error is not None:
+                    self._fail(call.worker, error)
+                case "describe":
+                    self._welcome(call.worker, *future.result())
+                case "run":
+                    self._deliver(actor, future.result())
+                case _:
+                    actor.heard = time.monotonic()
+
+    def _deliver(self, actor: Actor, reply: Reply) -> None:
+        self._events.append(actor.receive(reply, time.monotonic()))
+        if reply.frees and actor.machine in self._draining:
+            self._retire(reply.worker)
+
+    def _welcome(self, number: int, machine: str, memory: int, build: str) -> None:
+        if build != self._build:
+            cause = f"it has treengeling {build}, and this is {self._build}"
+            if build not in self._other_builds and any(actor.machine for actor in self._actors.values()):
+                self._other_builds.add(build)
+                log.warning("a machine gets no work: %s", cause)
+            self._fail(number, ClusterError(cause))
             return
         if machine not in self._machine_cpus:
             self._survey_machines()
@@ -173,6 +206,12 @@ class RayExecutor:
         if actor.machine is None:
             if self._demand.has_lapsed(now):
                 self._end(number, "not needed")
+        elif not actor.calls and actor.machine in self._draining:
+            self._retire(number)
+        elif actor.rest:
+            if now >= actor.rest[0]:
+                self._events.append(actor.rest[1])
+                actor.rest, actor.heard = None, now
         elif not actor.calls:
             if now - actor.heard > demand.IDLE_SECONDS:
                 self._end(number, "it was idle, and is released")
@@ -183,32 +222,42 @@ class RayExecutor:
             actor.pinged = now
             self._call(number, "ping")
 
+    def _retire(self, number: int) -> None:
+        """Its slices have ended, so none is lost. Ray lets a draining machine go once it has no actors."""
+        self._end(number, "its machine is being drained", announced=True)
+
     def _fail(self, number: int, error: BaseException) -> None:
         machine = self._actors[number].machine
+        if machine in self._draining or (isinstance(error, RayActorError) and error.preempted):
+            self._end(number, "its machine was pre-empted", announced=True)
+            return
         if machine is None and time.monotonic() >= self._next_start:  # one for each round of starts
             self._start_failures = [*self._start_failures[-MAX_FAILED_STARTS:], cause_of(error)]
             self._next_start = time.monotonic() + len(self._start_failures) ** 2
         crashed = isinstance(error, ActorDiedError | OutOfMemoryError) and machine in self._survey_machines()
         self._end(number, cause_of(error), crashed)
 
-    def _end(self, number: int, cause: str, crashed: bool = False) -> None:
+    def _end(self, number: int, cause: str, crashed: bool = False, announced: bool = False) -> None:
         actor = self._actors.pop(number)
         if ray.is_initialized():
             with suppress(Exception):  # it is dead to us, whether or not Ray can be told
                 ray.kill(actor.handle)
         if actor.machine is not None:
-            self._events.append(HostLost(number, cause, crashed))
+            self._events.append(HostLost(number, cause, crashed, announced))
 
     def _survey_machines(self) -> dict[str, int]:
         with suppress(Exception):  # the last survey will do
-            require_connection()
-            alive = [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
-            self._machine_cpus = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in alive}
+            self._machine_cpus = ray_tasks.machine_cpus()
         return self._machine_cpus
 
     def _start_error(self) -> ClusterError:
         cause, self._start_failures = self._start_failures[-1], []
         return ClusterError(f"no Ray worker could be started: {cause}")
+
+
+def _has_survived(error: BaseException) -> bool:
+    """Whether the actor is still there, after a call that failed so."""
+    return isinstance(error, RayTaskError | ObjectStoreFullError | OutOfDiskError)
 
 
 def _free_cpus(wanted: int | None, interrupt: Poll) -> int:

@@ -17,6 +17,13 @@ Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 
 
+def machine_cpus() -> dict[str, int]:
+    """Of each machine that is alive, by Ray's id."""
+    require_connection()
+    alive = [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
+    return {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in alive}
+
+
 def ask_machines(question: Callable[[], T], poll: Poll) -> dict[str, T]:
     """Each machine that has CPUs answers, by its address. One that goes down meanwhile is left out."""
     require_connection()

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import ray
-from ray.exceptions import RayError
+from ray.exceptions import ObjectLostError, RayActorError
 
 from treengeling.common.messages import (
     Batch,
@@ -15,8 +15,9 @@ from treengeling.common.messages import (
     WorkerEvent,
 )
 from treengeling.executors.ray_connection import cause_of
-from treengeling.version import __version__
+from treengeling.worker.fingerprint import build_name
 from treengeling.worker.host import Host
+from treengeling.worker.mishaps import Stale
 from treengeling.worker.worker import Worker
 
 FETCH_SECONDS = 120
@@ -27,9 +28,12 @@ class WorkerActor:
         self._host = Host(_run_command)
 
     def describe(self) -> tuple[str, int, str]:
-        return ray.get_runtime_context().get_node_id(), self._host.memory, __version__
+        """Every build must answer in this form, so that any two can be compared."""
+        return ray.get_runtime_context().get_node_id(), self._host.memory, build_name()
 
-    def run(self, batch: Batch) -> Reply:
+    def run(self, batch: Batch, stale: Stale) -> Reply:
+        for job, nodes in stale:
+            self._host.discard(job, nodes)
         return self._host.run(batch)
 
     def drop(self, job: int) -> None:
@@ -38,12 +42,18 @@ class WorkerActor:
     def ping(self) -> None:
         """That it returns is the answer."""
 
+    def draining_machines(self) -> list[str]:
+        """Those of the whole cluster that are about to go. A caller that came through ray:// can't ask."""
+        from ray._private.state import state
+
+        return list(state.get_draining_nodes())
+
 
 def _run_command(worker: Worker, command: WorkerCommand) -> WorkerEvent:
     if isinstance(command, RunSlice) and isinstance(command.snapshot, ray.ObjectRef):
         try:
             command = replace(command, snapshot=ray.get(command.snapshot, timeout=FETCH_SECONDS))
-        except RayError as error:  # an object goes down with the actor that put it
+        except (ObjectLostError, RayActorError) as error:  # an object goes down with the actor that put it
             return NodeLost(command.worker, command.node, cause_of(error))
     event = worker.run(command)
     return replace(event, snapshot=ray.put(event.snapshot)) if isinstance(event, NodeExported) else event

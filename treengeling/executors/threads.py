@@ -16,7 +16,7 @@ class ThreadExecutor:
     is_one_process = True
 
     def __init__(self, workers: int) -> None:
-        self._host = Host()
+        self._host = Host(can_rebuild=False)  # a proof on threads doesn't keep what that would need
         self._inbox = Inbox[ExecutorEvent]()
         self._inbox.put(HostJoined(0, tuple(range(workers)), self._host.memory))
         self._threads: dict[int, tuple[Thread, SimpleQueue[Batch | None]]] = {}

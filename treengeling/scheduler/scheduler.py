@@ -153,7 +153,7 @@ class Scheduler:
                     tree.receive(event.node, event.snapshot)
                 case NodeLost():
                     running = self._running[event.node]
-                    commands += self._write_off(running, event.cause, crashed=False)
+                    commands += self._write_off(running, event)
                     running.approach.lose_slice(running.command)
                 case HostLost():
                     commands += self._lose_host(event)
@@ -196,7 +196,7 @@ class Scheduler:
 
     def _end_slice(self, event: SliceEnded) -> list[Command]:
         command, _, approach, charged = self._running.pop(event.node)
-        self._deaths.forgive(event.node, wholly=bool(event.split_literal or event.status))
+        self._deaths.forgive(command.role, event)
         self._estimator.record(command.role, event)
         approach.steps += event.steps
         self._commons.steps += event.steps
@@ -210,22 +210,21 @@ class Scheduler:
     def _lose_host(self, event: HostLost) -> list[Command]:
         commands: list[Command] = []
         for running in [running for running in self._running.values() if running.host == event.host]:
-            commands += self._write_off(running, event.cause, event.crashed)
+            commands += self._write_off(running, event)
         for approach in self._approaches.values():
             approach.lose_host(event.host)
         self._commons.idle_hosts.discard(event.host)
         self._offered.discard(event.host)
         return commands
 
-    def _write_off(self, running: Running, cause: str, crashed: bool) -> list[Command]:
+    def _write_off(self, running: Running, event: NodeLost | HostLost) -> list[Command]:
         del self._running[running.command.node]
         self._charge(running.approach, -running.charged)
-        if not self._deaths.record(running.command.node, crashed):
+        if not self._deaths.record(running.command.node, event):
             return []
-        name = running.approach.name
-        return [
-            GiveUp(f"{MAX_DEATHS} workers died while they ran the same solver ({name}); the last: {cause}")
-        ]
+        fate = "died" if isinstance(event, HostLost) else "failed"
+        solver = f"the same solver ({running.approach.name})"
+        return [GiveUp(f"{MAX_DEATHS} workers {fate} while they ran {solver}; the last: {event.cause}")]
 
     def _batch_for(self, worker: int) -> list[RunSlice]:
         filler = False

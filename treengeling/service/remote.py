@@ -1,5 +1,6 @@
 """The service as one named, detached Ray actor, and the way to call it. All of this needs a connection."""
 
+import logging
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
@@ -15,9 +16,12 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from treengeling.engine.start import started_engine
 from treengeling.errors import ServiceError, TreengelingError
 from treengeling.executors.ray_connection import cause_of, ray_connection, require_connection
+from treengeling.executors.ray_tasks import machine_cpus
 from treengeling.service.records import Limits
 from treengeling.service.service import Service
-from treengeling.version import __version__
+from treengeling.worker.fingerprint import build_name
+
+log = logging.getLogger("treengeling")
 
 NAME = "service"
 NAMESPACE = "treengeling"
@@ -44,7 +48,9 @@ class ServiceActor:
             time.sleep(0.3)
 
     def call(self, method: str, arguments: tuple[Any, ...]) -> Any:
-        return getattr(self._opened(), method)(*arguments)
+        service = self._opened()
+        # The clients of every release ask for this first, and go on only if it is theirs.
+        return build_name() if method == "version" else getattr(service, method)(*arguments)
 
     def stop(self) -> None:
         with self._lock:
@@ -94,8 +100,7 @@ def find_service() -> RemoteService | None:
     if (actor := _find_actor()) is None:
         return None
     service = RemoteService(actor)
-    if (version := service.version()) != __version__:
-        raise ServiceError(f"the service runs treengeling {version}, and this is {__version__}")
+    _require_same_build(service)
     return service
 
 
@@ -103,7 +108,7 @@ def start_service(state: Path, workers: int | None, limits: Limits, patience: fl
     """On the caller's machine, or on the head for a caller that came through `ray://`."""
     if _find_actor() is not None:
         raise ServiceError("the cluster has a service already; `treengeling serve --stop` ends it")
-    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
+    machine = ray.get_runtime_context().get_node_id()
     actor_class: Any = ray.remote(ServiceActor).options(
         name=NAME,
         namespace=NAMESPACE,
@@ -111,15 +116,20 @@ def start_service(state: Path, workers: int | None, limits: Limits, patience: fl
         num_cpus=0,
         max_restarts=-1,
         max_concurrency=THREADS,
-        scheduling_strategy=here,
+        scheduling_strategy=NodeAffinitySchedulingStrategy(machine, soft=False),
         enable_task_events=False,
     )
     actor = actor_class.remote(str(state), workers, limits, patience)
     try:
-        RemoteService(actor).version()
+        _require_same_build(RemoteService(actor))
     except BaseException:
         _kill(actor)
         raise
+    if machine_cpus().get(machine):
+        log.warning(
+            "workers will run beside the service, and Ray kills it first if they use up the memory; "
+            "`ray start --num-cpus=0` keeps them off this machine"
+        )
 
 
 def stop_service() -> None:
@@ -133,6 +143,11 @@ def stop_service() -> None:
     deadline = time.monotonic() + RESTART_SECONDS
     while _find_actor() is not None and time.monotonic() < deadline:
         time.sleep(0.1)
+
+
+def _require_same_build(service: RemoteService) -> None:
+    if (build := service.version()) != build_name():
+        raise ServiceError(f"the service runs treengeling {build}, and this is {build_name()}")
 
 
 def _kill(actor: Any) -> None:

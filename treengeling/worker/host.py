@@ -6,8 +6,9 @@ from collections.abc import Callable
 from threading import Lock
 
 from treengeling.common.machine import usable_memory
-from treengeling.common.messages import Batch, Reply, WorkerCommand, WorkerEvent
+from treengeling.common.messages import Batch, NodeLost, Reply, RunSlice, WorkerCommand, WorkerEvent
 from treengeling.core.node import StopFlag
+from treengeling.worker.mishaps import FINAL_ERRORS, Unexported, nodes_of, written_off
 from treengeling.worker.worker import Worker
 
 REMEMBERED_DROPS = 4096
@@ -15,9 +16,12 @@ Runner = Callable[[Worker, WorkerCommand], WorkerEvent]
 
 
 class Host:
-    def __init__(self, runner: Runner | None = None) -> None:
+    """Where its jobs can rebuild a solver, an exception costs only the command that raised it."""
+
+    def __init__(self, runner: Runner | None = None, *, can_rebuild: bool = True) -> None:
         self.memory = usable_memory()
         self._runner = runner or Worker.run
+        self._final_errors = FINAL_ERRORS if can_rebuild else (Exception,)
         self._workers: dict[int, Worker] = {}
         self._dropped: deque[int] = deque(maxlen=REMEMBERED_DROPS)  # a drop can overtake a batch
         self._lock = Lock()
@@ -26,10 +30,15 @@ class Host:
         start = time.perf_counter()
         try:
             worker = self._worker_for(batch)
-            events = tuple(self._runner(worker, command) for command in batch.commands) if worker else ()
+            events = tuple(self._attempt(worker, command) for command in batch.commands) if worker else ()
         except Exception as error:
             return Reply(batch.worker, batch.job, frees=batch.occupies, error=error)
         return Reply(batch.worker, batch.job, events, batch.occupies, time.perf_counter() - start)
+
+    def discard(self, job: int, nodes: list[int]) -> None:
+        """Free those of the nodes that are here."""
+        if worker := self._workers.get(job):
+            _discard(worker, nodes)
 
     def drop(self, job: int) -> None:
         """Stop the job's slices, and free its nodes."""
@@ -38,8 +47,24 @@ class Host:
             if worker := self._workers.pop(job, None):
                 worker.stop.set()
 
+    def _attempt(self, worker: Worker, command: WorkerCommand) -> WorkerEvent:
+        if isinstance(command, RunSlice) and isinstance(command.snapshot, Unexported):
+            return NodeLost(command.worker, command.node, command.snapshot.cause)
+        try:
+            return self._runner(worker, command)
+        except self._final_errors:
+            raise
+        except Exception as error:
+            _discard(worker, nodes_of(command))
+            return written_off(command, error)
+
     def _worker_for(self, batch: Batch) -> Worker | None:
         with self._lock:
             if batch.job not in self._workers and batch.job not in self._dropped:
                 self._workers[batch.job] = Worker(StopFlag(), batch.node_memory or self.memory * 3 // 4)
             return self._workers.get(batch.job)
+
+
+def _discard(worker: Worker, nodes: list[int]) -> None:
+    for node in nodes:
+        worker.nodes.pop(node, None)

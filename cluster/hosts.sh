@@ -36,7 +36,7 @@ trap finish EXIT
 trap 'exit 0' INT TERM
 
 # The head needs two open files for each worker, and says nothing when it runs out of them.
-ulimit -Sn hard
+ulimit -Sn 1048576 2>/dev/null || ulimit -Sn hard
 [[ $role != head ]] || (($(ulimit -n) >= 8192)) ||
   echo "hosts.sh: with $(ulimit -n) open files (ulimit -Hn), Ray hangs before half as many workers" >&2
 

@@ -33,7 +33,7 @@ echo '{}' >"$home/ray_bootstrap_config.yaml"
 export RAY_AUTH_TOKEN_PATH=${RAY_AUTH_TOKEN_PATH:-$HOME/.ray/auth_token} PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local}
 
 # Each node runs this itself, as their CPUs and limits may differ. The head needs two open files for a worker.
-start_ray='ulimit -Sn hard
+start_ray='ulimit -Sn 1048576 2>/dev/null || ulimit -Sn hard
 exec ray start --block --disable-usage-stats --num-cpus="$SLURM_CPUS_ON_NODE" ${RAY_OPTIONS:-} "$@"'
 (($(ulimit -Hn) >= 8192)) ||
   echo "slurm.sbatch: with $(ulimit -Hn) open files (ulimit -Hn), Ray hangs before half as many workers" >&2

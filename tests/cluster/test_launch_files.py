@@ -95,7 +95,7 @@ def ray_start(folder, role):
 )
 def test_ray_may_open_as_many_files_as_the_machine_allows(script, tmp_path, role, command):
     with script(*command.split()):
-        assert ray_start(tmp_path, role)[0] == resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+        assert ray_start(tmp_path, role)[0] == min(resource.getrlimit(resource.RLIMIT_NOFILE)[1], 2**20)
 
 
 @pytest.mark.parametrize(("options", "cpus"), [("", ["0"]), ("--num-cpus=4", ["4"])])

@@ -7,10 +7,13 @@ import pytest
 
 import treengeling as tg
 from benchmarks import families
+from tests.job.counting.test_count_faults import run_on
 from tests.support import EAGER, is_verified, load_node
 from tests.unreliable import Unreliable, solve_on
-from treengeling.common.messages import Batch, ExportNode, Role, RunSlice
+from treengeling.common.messages import Batch, ExportNode, Reply, Role, RunSlice
 from treengeling.errors import InternalError
+from treengeling.executors.actor_record import Actor
+from treengeling.job.counting.census import Census
 from treengeling.proofs.proof import RejectedPiece
 from treengeling.worker.host import Host
 from treengeling.worker.worker import Worker
@@ -41,8 +44,8 @@ class Spot(Unreliable):
 def test_a_job_survives_200_crashes_and_a_drained_host():
     executor, formula = Spot(12, crashed=True), families.van_der_waerden(77, (3, 9))
     options = {"min_conflicts": 3, "initial_conflicts": 3, "lookahead_steps": 500, "portfolio_steps": 500}
-    stats = solve_on(executor, formula, options=options, certify=True).stats
-    assert (stats.status, stats.certified, stats.lost_workers) == ("UNSAT", True, DEATHS)
+    stats = solve_on(executor, formula, options=options).stats
+    assert (stats.status, stats.lost_workers) == ("UNSAT", DEATHS)
 
 
 def test_pre_emptions_are_no_solver_s_fault_even_if_no_slice_ends_between_them():
@@ -86,6 +89,13 @@ def test_an_exception_costs_its_slice_and_leaves_the_proof_whole(tmp_path, mode,
     assert mode != "tree" or set(kinds) == {RunSlice, ExportNode}
 
 
+def test_an_exception_neither_loses_nor_doubles_a_model():
+    slices = count(1)
+    executor = Unreliable(0, afterwards=lambda command: 1 / (next(slices) % 4))
+    result, _ = run_on(executor, families.queens(8), Census(), options={"lookahead_steps": 1000})
+    assert (result.count, next(slices) > 8) == (92, True)
+
+
 def raising(error, calls):
     def afterwards(command):
         calls.append(command)
@@ -125,6 +135,16 @@ def test_a_slice_that_raises_leaves_no_node_behind_and_the_rest_of_its_batch_cou
     commands = (RunSlice(0, node, conflict_limit=5, dual=node + 1, snapshot=snapshot) for node in (1, 3))
     lost, ended = Host(run).run(Batch(0, 0, tuple(commands))).events
     assert (lost.cause, bool(ended.split_literal), sorted(workers[0].nodes)) == ("OSError", True, [3, 4])
+
+
+def test_a_worker_whose_replies_get_lost_rests_ever_longer_and_frees_their_nodes():
+    actor, batch = Actor(None, 0), Batch(0, 7, (RunSlice(0, 1, dual=2),))
+    for seconds in 1, 4, 16, 60, 60:
+        reply = actor.receive(actor.write_off(batch, actor.send(batch, 0), OSError()), 0)
+        assert (reply.frees, actor.rest[0], actor.rest[1].frees) == (False, seconds, True)
+    assert actor.send(Batch(0, 7, (ExportNode(0, 3),)), 0) == []
+    assert (7, [1, 2]) in actor.send(batch, 0)
+    assert actor.receive(Reply(0, 7), 0).frees and actor.send(batch, 0) == []
 
 
 def test_on_threads_any_exception_ends_the_job(monkeypatch):

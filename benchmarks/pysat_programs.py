@@ -83,20 +83,20 @@ def hitting_set(clauses: Clauses) -> Outcome:
 RC2 = partial(MODULES["rc2"].RC2, solver=NAME)
 # The program, and the width, variables and clauses of its random formulas.
 PROGRAMS: dict[str, tuple[Callable[[Clauses], Outcome], tuple[int, int, int]]] = {
-    "rc2": (lambda clauses: optimum(RC2(soft(clauses))), (3, 70, 378)),
+    "rc2": (lambda clauses: optimum(RC2(soft(clauses))), (3, 58, 313)),
     "rc2 -a -x -m": (
         lambda clauses: optimum(RC2(soft(clauses), adapt=True, exhaust=True, minz=True)),
-        (3, 70, 378),
+        (3, 45, 243),
     ),
-    "fm": (lambda clauses: optimum(MODULES["fm"].FM(soft(clauses), solver=NAME, verbose=0)), (3, 70, 350)),
-    "lsu": (lambda clauses: optimum(MODULES["lsu"].LSU(soft(clauses), solver=NAME)), (3, 70, 385)),
-    "lbx": (partial(corrections, MODULES["lbx"].LBX), (3, 150, 900)),
-    "mcsls": (partial(corrections, MODULES["mcsls"].MCSls), (3, 150, 900)),
-    "musx": (minimal_core, (3, 120, 620)),
-    "bbscan": (backbone, (3, 220, 880)),
-    "models": (all_models, (3, 50, 165)),
-    "hitman": (hitting_set, (4, 48, 170)),
-    "optux": (lambda clauses: optimum(MODULES["optux"].OptUx(soft(clauses), solver=NAME)), (2, 40, 130)),
+    "fm": (lambda clauses: optimum(MODULES["fm"].FM(soft(clauses), solver=NAME, verbose=0)), (3, 64, 320)),
+    "lsu": (lambda clauses: optimum(MODULES["lsu"].LSU(soft(clauses), solver=NAME)), (3, 64, 352)),
+    "lbx": (partial(corrections, MODULES["lbx"].LBX), (3, 115, 690)),
+    "mcsls": (partial(corrections, MODULES["mcsls"].MCSls), (3, 115, 690)),
+    "musx": (minimal_core, (3, 100, 520)),
+    "bbscan": (backbone, (3, 190, 740)),
+    "models": (all_models, (3, 50, 180)),
+    "hitman": (hitting_set, (4, 42, 147)),
+    "optux": (lambda clauses: optimum(MODULES["optux"].OptUx(soft(clauses), solver=NAME)), (2, 60, 195)),
 }
 
 

@@ -12,18 +12,15 @@ from . import families
 SAMPLE_DIVISOR = 20
 # Nothing is tuned on these.
 SUITE: dict[str, Callable[[], families.Clauses]] = {
-    "uniform-3": lambda: families.uniform_random(3, 420, 1860, 31),
-    "uniform-5": lambda: families.uniform_random(5, 90, 1980, 32),
-    "colouring-5": lambda: families.graph_colouring(215, 1570, 5, 41),
-    "colouring-4": lambda: families.graph_colouring(300, 1400, 4, 42),
-    "multiplier-10-11": lambda: families.multiplier_miter(10, 11),
-    "multiplier-12-9": lambda: families.multiplier_miter(12, 9),
-    "factor-1500000000047": lambda: families.factoring(1_500_000_000_047),
-    "factor-2900000000003": lambda: families.factoring(2_900_000_000_003),
-    "waerden-80-3-3-5": lambda: families.van_der_waerden(80, (3, 3, 5)),
-    "waerden-146-4-8": lambda: families.van_der_waerden(146, (4, 8)),
-    "langford-13": lambda: families.langford(13),
-    "rado-4-171": lambda: families.rado(4, 171, 1, 2, 1),
+    "uniform-3": lambda: families.uniform_random(3, 425, 1880, 51),
+    "uniform-5": lambda: families.uniform_random(5, 91, 2000, 52),
+    "colouring": lambda: families.graph_colouring(280, 1310, 4, 53),
+    "multiplier-11-9": lambda: families.multiplier_miter(11, 9),
+    "multiplier-13-8": lambda: families.multiplier_miter(13, 8),
+    "factor-900000000013": lambda: families.factoring(900_000_000_013),
+    "factor-1200000000053": lambda: families.factoring(1_200_000_000_053),
+    "waerden-164-3-13": lambda: families.van_der_waerden(164, (3, 13)),
+    "waerden-84-3-3-5": lambda: families.van_der_waerden(84, (3, 3, 5)),
 }
 
 
@@ -49,15 +46,16 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int) -> Itera
 @click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--limit", type=float, default=600.0, help="Seconds for a formula.")
 @click.option("--seeds", type=click.IntRange(1), default=3, help="Estimates of each.")
-def main(files: list[Path], limit: float, seeds: int) -> None:
-    """Solve each formula with the default options. Without FILE, those of a generated suite.
+@click.option("--suite/--no-suite", default=True, help="The generated formulas, after the files.")
+def main(files: list[Path], limit: float, seeds: int, suite: bool) -> None:
+    """Solve each formula with the default options.
 
     Then print over the truth: the time left that was shown at a quarter of the run, and the core-seconds of
     estimates that get a twentieth of its time, with their intervals.
     """
     for file in files:
         click.echo(f"{file.name}: {'; '.join(compare(file, limit, seeds))}")
-    for name, generate in () if files else SUITE.items():
+    for name, generate in SUITE.items() if suite else ():
         click.echo(f"{name}: {'; '.join(compare(generate(), limit, seeds))}")
 
 

@@ -1,5 +1,6 @@
 """Simulate a large cluster from a run on two real Ray workers: `python -m benchmarks.scale FILE`."""
 
+import resource
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
@@ -16,8 +17,11 @@ from treengeling.formats.load import FormulaSource
 from treengeling.job.job import Job
 from treengeling.result import Result, Status
 
-from .recording import Recorder, measure_latencies
+from .puppets import Puppets
+from .recording import Latencies, Recorder, measure_latencies
 from .simulation import Simulation
+
+REHEARSED_WORKERS = 16
 
 
 def run_on(executor: Executor | Recorder, formula: FormulaSource, settings: Settings) -> Result:
@@ -25,39 +29,63 @@ def run_on(executor: Executor | Recorder, formula: FormulaSource, settings: Sett
         return Job(formula, settings, engine=engine).run()
 
 
+def record(file: Path, settings: Settings) -> tuple[Recorder, Latencies]:
+    with closing(RayExecutor(2)) as executor:
+        executor.start_all(lambda: None)
+        recording = Recorder(executor)
+        if run_on(recording, file, settings).status is not Status.UNSAT or not recording.forks:
+            raise click.ClickException(f"no tree refuted {file}")
+        return recording, measure_latencies(executor, (0, 1), recording.clone)
+
+
+def simulate(file: Path, settings: Settings, puppets: Puppets, latencies: Latencies, workers: int) -> str:
+    cluster = Simulation(puppets, latencies, workers)
+    if not run_on(cluster, file, settings).stats.certified:
+        raise click.ClickException("the simulated run has not ended with a certificate")
+    whole, memory = workers * cluster.now, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+    return (
+        f"{cluster.now:.0f} s, {cluster.busy_seconds / whole:.1%} busy, "
+        f"{puppets.seconds[puppets.winner] / whole:.1%} on the winning tree; "
+        f"engine {cluster.engine_seconds / cluster.now:.0%}, link {cluster.link_seconds / cluster.now:.0%}, "
+        f"{cluster.batches / cluster.now:.0f} batches/s, {memory} MB so far"
+    )
+
+
+def rehearse(file: Path, settings: Settings, puppets: Puppets) -> str:
+    from .rehearsal import Rehearsal
+
+    with closing(Rehearsal(puppets, REHEARSED_WORKERS)) as cluster:
+        cluster.start_all(lambda: None)
+        run_on(cluster, file, settings)
+    return f"{cluster.now:.0f} s, {cluster.busy_seconds / REHEARSED_WORKERS / cluster.now:.1%} busy"
+
+
 @click.command(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option(
-    "--mode", "modes", type=click.Choice(["tree", "lookahead", "auto"]), multiple=True, default=["auto"]
-)
-@click.option("--workers", "sizes", type=click.IntRange(1), multiple=True, default=[1024], help="Repeatable.")
+@click.option("--mode", type=click.Choice(["tree", "lookahead", "auto"]), default="auto")
+@click.option("--workers", "sizes", type=click.IntRange(1), multiple=True, help="Repeatable.")
 @click.option("--seconds", type=click.FloatRange(1), default=1200, help="Of work for each worker.")
-def main(file: Path, modes: Sequence[str], sizes: Sequence[int], seconds: float) -> None:
-    """FILE should be unsatisfiable, and take a tree some seconds."""
-    recordings = {}
-    with ray_connection("local", 2):
-        for mode in modes:
-            with closing(RayExecutor(2)) as executor:
-                executor.start_all(lambda: None)
-                recordings[mode] = recording = Recorder(executor)
-                if (
-                    run_on(recording, file, Settings(mode=mode)).status is not Status.UNSAT
-                    or not recording.forks
-                ):
-                    raise click.ClickException(f"no tree refuted {file}")
-                latencies = measure_latencies(executor, (0, 1), recording.clone)
-    click.echo(", ".join(f"{name} {1000 * value:.2f} ms" for name, value in vars(latencies).items()))
-    click.echo("mode       workers  seconds  utilization  engine busy  slices/s  batches/s")
-    for mode, recording in recordings.items():
-        for workers in sizes:
-            cluster = Simulation(recording, latencies, workers, seconds)
-            run_on(cluster, file, Settings(mode=mode))
-            utilization, load = (
-                cluster.busy_seconds / workers / cluster.now,
-                cluster.engine_seconds / cluster.now,
-            )
-            rates = f"{cluster.slices / cluster.now:9.0f} {cluster.batches / cluster.now:10.0f}"
-            click.echo(f"{mode:<10} {workers:7} {cluster.now:8.0f} {utilization:12.1%} {load:12.1%} {rates}")
+@click.option(
+    "--rehearse",
+    "rehearsals",
+    type=click.FloatRange(1),
+    multiple=True,
+    metavar="SECONDS",
+    help=f"Compare the simulation with {REHEARSED_WORKERS} real actors that get so much work each.",
+)
+def main(file: Path, mode: str, sizes: Sequence[int], seconds: float, rehearsals: Sequence[float]) -> None:
+    """FILE should be unsatisfiable, and take a tree some seconds. Every run is with --certify."""
+    settings = Settings(mode=mode, certify=True)
+    with ray_connection("local", REHEARSED_WORKERS if rehearsals else 2):
+        recording, latencies = record(file, settings)
+        click.echo(", ".join(f"{name} {1000 * value:.2f} ms" for name, value in vars(latencies).items()))
+        for work in (REHEARSED_WORKERS * each for each in rehearsals):
+            click.echo(f"real: {rehearse(file, settings, Puppets(recording, work))}")
+            line = simulate(file, settings, Puppets(recording, work), latencies, REHEARSED_WORKERS)
+            click.echo(f"simulated: {line}")
+    for workers in sizes:
+        line = simulate(file, settings, Puppets(recording, workers * seconds), latencies, workers)
+        click.echo(f"{mode}, {workers} workers: {line}")
 
 
 if __name__ == "__main__":

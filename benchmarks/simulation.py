@@ -1,51 +1,26 @@
-"""An executor that solves nothing: it plays recorded slices on a made-up tree, against a virtual clock.
+"""An executor of any size that solves nothing, against a virtual clock.
 
-A node is an amount of work. A slice uses some up, at the speed of a recorded one, and a split divides the
-rest as a recorded split did. The engine is the real one, and the CPU time that it takes advances the clock.
-Its answer means nothing, which is why this is no part of the package.
+The engine is the real one, with its ledger, and the CPU time that it takes advances the clock. All messages
+share the one network link of its machine.
 """
 
 import heapq
 import pickle
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from itertools import accumulate, count
-from random import Random
+from itertools import count
 from threading import Event
 
-import numpy as np
-
 from treengeling.common.deadline import Poll
-from treengeling.common.messages import (
-    Batch,
-    ExecutorEvent,
-    ExportNode,
-    HostJoined,
-    NodeExported,
-    NodeId,
-    Parcel,
-    Reply,
-    Role,
-    RunSlice,
-    SliceEnded,
-    Snapshot,
-)
+from treengeling.common.messages import Batch, ExecutorEvent, HostJoined, RunSlice, Snapshot
+from treengeling.engine.engine import POLL_SECONDS
 from treengeling.executors import T
 from treengeling.executors.ray_actors import RayExecutor
-from treengeling.result import Status
 
-from .recording import Latencies, Recorder
+from .puppets import Puppets
+from .recording import Latencies
 
-TREES = Role.BRANCH, Role.LOOKAHEAD
-LOSER_FACTOR = 10  # the tree that had fewer steps in the recording is so much larger
-
-
-@dataclass
-class Work:
-    steps: float
-    share: float = 1.0
-    depth: int = 0
+BANDWIDTH = 125e6  # bytes a second, of every machine: 1 Gbit
 
 
 class Simulation:
@@ -54,47 +29,35 @@ class Simulation:
 
     def __init__(
         self,
-        recording: Recorder,
+        puppets: Puppets,
         latencies: Latencies,
         workers: int,
-        seconds: float,
         cpu_clock: Callable[[], float] = time.thread_time,
     ) -> None:
-        """The tree takes that many workers that many seconds, if none ever waits."""
-        self._latencies, self._cpu_clock, self._random = latencies, cpu_clock, Random(0)
-        self._samples = {
-            role: [one for one in slices if role is not Role.BRANCH or one.counts.get("conflicts")]
-            for role, slices in recording.slices.items()
-        }
-        # By steps, or the fixed cost of a tiny slice would be scaled up with it.
-        self._weights = {
-            role: list(accumulate(one.steps for one in ones)) for role, ones in self._samples.items()
-        }
-        self._balances = {role: recording.balances(role) for role in TREES}
-        steps = {role: sum(one.steps for one in self._samples.get(role, ())) for role in TREES}
-        winner = max(TREES, key=steps.__getitem__)
-        size = workers * seconds * steps[winner] / sum(one.seconds for one in self._samples[winner])
-        self._sizes = {role: size * (1 if role is winner else LOSER_FACTOR) for role in TREES}
-        self._nodes: dict[NodeId, Work] = {}
+        self._puppets, self._latencies, self._cpu_clock = puppets, latencies, cpu_clock
         self._due: list[tuple[float, int, float, bytes]] = []  # with the seconds that it kept a worker busy
         self._order, self._woken = count(), Event()
         self._joined: list[ExecutorEvent] = [HostJoined(host, (host,)) for host in range(workers)]
         self._left_at: float | None = None  # on the CPU clock; None unless the search runs
-        self.now = self.busy_seconds = self.engine_seconds = 0.0
-        self.batches = self.slices = 0
+        self._link_free_at = 0.0
+        self._clone_bytes, self._have_clone = 0, set[int]()
+        self.now = self.busy_seconds = self.engine_seconds = self.link_seconds = 0.0
+        self.batches = 0
 
     def submit(self, batches: Iterable[Batch]) -> None:
         for batch in batches:
-            pickle.dumps(batch)
+            sent = len(pickle.dumps(batch))
             self._charge_engine(self._latencies.call_cpu)
-            events = tuple(
-                self._export(one) if isinstance(one, ExportNode) else self._run(one) for one in batch.commands
-            )
-            busy = sum(event.seconds for event in events if isinstance(event, SliceEnded))
-            arrivals = sum(isinstance(one, RunSlice) and one.snapshot is not None for one in batch.commands)
-            due = self.now + self._latencies.round_trip + arrivals * self._latencies.move + busy
-            reply = Reply(batch.worker, batch.job, events, batch.occupies, busy)
-            heapq.heappush(self._due, (due, next(self._order), busy, pickle.dumps(reply)))
+            reply = self._puppets.reply_to(batch)
+            data, due = pickle.dumps(reply), self._latencies.round_trip + reply.seconds
+            for snapshot in (one.snapshot for one in batch.commands if isinstance(one, RunSlice)):
+                if snapshot == "clone" and batch.worker not in self._have_clone:
+                    self._have_clone.add(batch.worker)
+                    sent += self._clone_bytes
+                elif isinstance(snapshot, int):  # it comes from another worker's machine
+                    due += self._latencies.move + snapshot / BANDWIDTH
+            due += self._use_link(sent + len(data))
+            heapq.heappush(self._due, (due, next(self._order), reply.seconds, data))
             self.batches += 1
             self._left_at = self._cpu_clock()
 
@@ -102,7 +65,7 @@ class Simulation:
         events, self._joined = self._joined, []
         if self._due:
             self._charge_engine(0)
-            self.now = max(self.now, self._due[0][0])
+            self.now = max(self.now, min(self._due[0][0], self.now + POLL_SECONDS))
         elif not events and self._woken.wait(seconds):
             self._woken.clear()
         while self._due and self._due[0][0] <= self.now:
@@ -115,6 +78,8 @@ class Simulation:
         self._woken.set()
 
     def share(self, snapshot: Snapshot) -> Snapshot:
+        self._puppets.adopt(snapshot)
+        self._clone_bytes = len(pickle.dumps(snapshot))
         return "clone"
 
     def ask_machines(self, question: Callable[[], T], poll: Poll) -> dict[str, T]:
@@ -131,45 +96,14 @@ class Simulation:
     def close(self) -> None:
         """There is nothing to end."""
 
+    def _use_link(self, size: int) -> float:
+        """Returns when the bytes have passed. A reply's are charged with its batch's."""
+        self._link_free_at = max(self._link_free_at, self.now) + size / BANDWIDTH
+        self.link_seconds += size / BANDWIDTH
+        return self._link_free_at
+
     def _charge_engine(self, extra: float) -> None:
         seconds = extra + (0 if self._left_at is None else self._cpu_clock() - self._left_at)
         self._left_at = self._cpu_clock()
         self.now += seconds
         self.engine_seconds += seconds
-
-    def _export(self, command: ExportNode) -> NodeExported:
-        return NodeExported(command.worker, command.node, "snapshot")
-
-    def _run(self, command: RunSlice) -> SliceEnded:
-        self.slices += 1
-        role = command.role if self._samples.get(command.role) else Role.MEMBER
-        (sample,) = self._random.choices(self._samples[role], cum_weights=self._weights[role])
-        steps = (
-            command.step_limit or (command.conflict_limit or 0) * sample.steps // sample.counts["conflicts"]
-        )
-        event = SliceEnded(command.worker, command.node, memory=sample.memory, counts=sample.counts)
-        if command.role in TREES:
-            node = self._nodes.setdefault(command.node, Work(self._sizes[command.role]))
-            steps = min(steps, int(node.steps) + 1)
-            event = self._work_on(node, command, replace(event, paths=sample.paths[:1] * 2), steps)
-        elif command.role is Role.SCOUT:
-            event = replace(event, estimates=(self._sizes[Role.LOOKAHEAD],) * len(sample.estimates))
-        else:
-            event = replace(event, exported=_repeated(sample.exported, round(steps / sample.steps)))
-        return replace(event, steps=steps, seconds=steps * sample.seconds / sample.steps)
-
-    def _work_on(self, node: Work, command: RunSlice, event: SliceEnded, steps: int) -> SliceEnded:
-        if steps >= node.steps:
-            return replace(event, status=Status.UNSAT, closed_share=self._nodes.pop(command.node).share)
-        closed = node.share * steps / node.steps
-        node.steps, node.share = node.steps - steps, node.share - closed
-        if command.dual is None:
-            return replace(event, closed_share=closed)
-        balance, depth = self._random.choice(self._balances[command.role]), node.depth + 1
-        self._nodes[command.node] = Work(node.steps * balance, node.share / 2, depth)
-        self._nodes[command.dual] = Work(node.steps * (1 - balance), node.share / 2, depth)
-        return replace(event, closed_share=closed, split_literal=depth)
-
-
-def _repeated(parcel: Parcel | None, times: int) -> Parcel | None:
-    return parcel and Parcel(np.tile(parcel.clauses, times), np.tile(parcel.glues, times))

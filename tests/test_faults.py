@@ -61,6 +61,29 @@ def test_lost_hosts_and_late_replies_leave_every_answer_and_lemma_right(tmp_path
     assert min(run_cases(case).values()) > 0
 
 
+def test_a_large_crew_that_loses_hosts_gives_right_answers_and_proofs(tmp_path, monkeypatch):
+    """Its duals travel as snapshots, and its members send only their best clauses."""
+    monkeypatch.setattr("treengeling.scheduler.portfolio.parcel_limit", lambda members: 8)
+    monkeypatch.setattr("treengeling.scheduler.mail.MAX_PARCELS_AT_ONCE", 2)
+
+    def case(seed):
+        if seed % 2:
+            return {}
+        clauses, options, rng = random_case(seed)
+        executor, wish = Unreliable(seed, rng.randint(12, 40), 0.1), random_wish(rng, tmp_path / str(seed))
+        check(
+            solve_on(executor, clauses, mode=rng.choice(MODES), options=options, timeout=60, **wish),
+            clauses,
+            wish,
+        )
+        return {
+            "given duals": sum(event.snapshot is not None for event in executor.splits),
+            "parcels": sum(len(getattr(command, "parcels", ())) for command in executor.commands),
+        }
+
+    assert min(run_cases(case).values()) > 0
+
+
 def test_interrupted_runs_resume_in_any_mode_to_the_right_answer_and_a_valid_proof(tmp_path):
     def case(seed):
         clauses, options, rng = random_case(seed)

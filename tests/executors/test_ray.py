@@ -129,6 +129,18 @@ class TestOnOneInstance:
         formula = families.uniform_random(3, 200, 800, 1)
         assert satisfies(tg.solve(formula, ray="auto", mode=mode, options=EAGER).model, formula)
 
+    def test_models_are_counted_and_listed(self):
+        queens, run = families.queens(9), {"ray": "auto", "options": {"lookahead_steps": 10_000}}
+        assert tg.count(queens, **run) == len({model.tobytes() for model in tg.models(queens, **run)}) == 352
+
+    def test_a_dual_that_is_given_away_travels_through_the_object_store(self, monkeypatch):
+        monkeypatch.setattr("treengeling.scheduler.crew.FEW_HOSTS", 1)
+        monkeypatch.setattr("treengeling.scheduler.tree.SPARE_DIVISOR", 1)
+        stats = tg.solve(
+            families.van_der_waerden(77, (3, 9)), ray="auto", mode="tree", certify=True, options=EAGER
+        ).stats
+        assert (stats.certified, stats.moved_nodes > 0) == (True, True)
+
     def test_a_client_keeps_its_own_jobs_where_there_is_no_service(self, tmp_path):
         with tg.Client("auto") as client:
             job = client.submit(WAERDEN, mode="tree", proof=tmp_path / "proof", options=EAGER)

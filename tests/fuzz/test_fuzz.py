@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import shutil
+from itertools import islice
 
 import pytest
 import zstandard
@@ -80,24 +81,44 @@ def test_the_proof_checker(tmp_path):
     assert fuzz(case, 500).keys() == {True, False, "refused"}
 
 
+def mutated_checkpoint(sample, folder, rng):
+    """Most mutants get a fresh checksum."""
+    shutil.rmtree(folder, ignore_errors=True)
+    (original,) = checkpoint_files(sample)
+    target = shutil.copytree(sample, folder) / original.name
+    version, fields, arrays = read_container(original, VERSION)
+    if rng.random() < 0.6:
+        mutate_json(fields, rng)
+    else:
+        name = rng.choice(list(arrays))
+        arrays[name] = mutated_array(arrays[name], rng)
+    write_container(target, version, fields, arrays, durable=False)
+    if rng.random() < 0.05:
+        target.write_bytes(mutated_bytes(target.read_bytes(), rng))
+    return folder
+
+
 def test_the_checkpoint_reader(tmp_path):
-    """Most mutants get a fresh checksum, and the solver goes on from those that pass."""
+    """The solver goes on from the mutants that pass."""
     sample = PROJECT / "tests/fixtures/checkpoint-1/satisfiable"
-    formula, (original,) = load_formula(sample / "formula.cnf"), checkpoint_files(sample)
+    formula = load_formula(sample / "formula.cnf")
 
     def case(rng):
-        shutil.rmtree(tmp_path / "saved", ignore_errors=True)
-        target = shutil.copytree(sample, tmp_path / "saved") / original.name
-        version, fields, arrays = read_container(original, VERSION)
-        if rng.random() < 0.6:
-            mutate_json(fields, rng)
-        else:
-            name = rng.choice(list(arrays))
-            arrays[name] = mutated_array(arrays[name], rng)
-        write_container(target, version, fields, arrays, durable=False)
-        if rng.random() < 0.05:
-            target.write_bytes(mutated_bytes(target.read_bytes(), rng))
-        run = {"mode": rng.choice(("auto", "tree", "lookahead")), "proof": target.parent / "proof"}
-        return tg.solve(formula, workers=1, timeout=2, checkpoint=target.parent, **run).status.name
+        folder = mutated_checkpoint(sample, tmp_path / "saved", rng)
+        run = {"mode": rng.choice(("auto", "tree", "lookahead")), "proof": folder / "proof"}
+        return tg.solve(formula, workers=1, timeout=2, checkpoint=folder, **run).status.name
 
     assert fuzz(case, 150).keys() >= {"SAT", "refused"}
+
+
+def test_the_reader_of_a_count_s_checkpoint(tmp_path):
+    def case(rng):
+        question = rng.choice(("count", "models"))
+        folder = mutated_checkpoint(
+            PROJECT / "tests/fixtures/checkpoint-4" / question, tmp_path / "saved", rng
+        )
+        answer = getattr(tg, question)(folder / "formula.cnf", workers=1, checkpoint=folder)
+        assert question == "count" or all(len(model) == 21 for model in islice(answer, 1000))
+        return question
+
+    assert fuzz(case, 200).keys() == {"count", "models", "refused"}

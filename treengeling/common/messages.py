@@ -83,6 +83,16 @@ class Parcel:
     glues: NDArray[np.int32]
     deletions: bytes = b""  # of their copies in the proof; in a proof of pieces, the name of their bundle
 
+    def best(self, numbers: int | None) -> "Parcel":
+        """The clauses of lowest glue, and then the shortest, that fit in so many numbers; one at least."""
+        if numbers is None or self.clauses.size <= numbers:
+            return self
+        lengths = np.diff(np.flatnonzero(self.clauses == 0), prepend=-1)
+        order = np.lexsort((lengths, self.glues))
+        is_kept = np.zeros(lengths.size, bool)
+        is_kept[order[: max(np.searchsorted(lengths[order].cumsum(), numbers, "right"), 1)]] = True
+        return Parcel(self.clauses[is_kept.repeat(lengths)], self.glues[is_kept], self.deletions)
+
 
 @dataclass(frozen=True)
 class RunSlice:
@@ -94,6 +104,7 @@ class RunSlice:
     conflict_limit: int | None = None
     step_limit: int | None = None
     dual: NodeId | None = None
+    gives_dual: bool = False  # as a snapshot, for whichever host needs a node
     clauses: tuple[int, ...] = ()  # each ended by 0
     parcels: tuple[Parcel, ...] = ()  # from the other members
     snapshot: Snapshot | None = None  # where the node is new to the host
@@ -102,6 +113,7 @@ class RunSlice:
     path: Path | None = None  # likewise, with no level below the top
     backup: tuple[Parcel, ...] = ()  # likewise
     wants_backup: bool = False
+    parcel_limit: int | None = None  # the most numbers that a member exports
     region: Region | None = None  # for a counter
     model_limit: int = 0  # the slice of a counter that lists ends at so many
 
@@ -177,6 +189,7 @@ class SliceEnded:
     steps: int = 0
     memory: int = 0  # bytes of the node; a dual starts with as many
     split_literal: int = 0  # the node took it, and the dual its negation
+    snapshot: Snapshot | None = None  # of a dual that is given away
     sizes: tuple[int, ...] = ()  # the free variables of the node and of its dual, after a split
     exported: Parcel | None = None
     shortest: tuple[int, ...] = ()  # the units and binary clauses that it exported, on whatever way

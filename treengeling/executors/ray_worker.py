@@ -7,7 +7,6 @@ from ray.exceptions import ObjectLostError, RayActorError
 
 from treengeling.common.messages import (
     Batch,
-    NodeExported,
     NodeLost,
     Reply,
     RunSlice,
@@ -56,4 +55,6 @@ def _run_command(worker: Worker, command: WorkerCommand) -> WorkerEvent:
         except (ObjectLostError, RayActorError) as error:  # an object goes down with the actor that put it
             return NodeLost(command.worker, command.node, cause_of(error))
     event = worker.run(command)
-    return replace(event, snapshot=ray.put(event.snapshot)) if isinstance(event, NodeExported) else event
+    if isinstance(event, NodeLost) or event.snapshot is None:
+        return event
+    return replace(event, snapshot=ray.put(event.snapshot))

@@ -1,5 +1,6 @@
 """What the ways of attacking a formula have in common, and what they share."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import Any, Protocol
 
 from treengeling.common.messages import Command, Cube, NodeId, Role, RunSlice, Setup, SliceEnded, Snapshot
 from treengeling.scheduler.crew import Crew
+from treengeling.scheduler.mail import CubeLog
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.state import Tally
 
@@ -25,9 +27,8 @@ class Commons:
     ids: Iterator[NodeId] = field(default_factory=count)
     shortest: list[int] = field(default_factory=list)  # units and binary clauses for all, each ended by 0
     closed: dict[Role, set[Cube]] = field(default_factory=dict)  # the largest of each tree
-    newly_closed: dict[Cube, None] = field(
-        default_factory=dict
-    )  # closed cubes that no member has been told of
+    closed_log: CubeLog = field(default_factory=CubeLog)  # for the members
+    fed_hosts: list[int] = field(default_factory=list)  # that a node has reached since the last dispatch
     idle_hosts: set[int] = field(default_factory=set)  # hosts whose idle worker got nothing
     unsplit: dict[Role, Counter[int]] = field(default_factory=dict)  # members and walkers, by host
     steps: int = 0
@@ -36,11 +37,11 @@ class Commons:
     def batch_steps(self) -> float:
         return self.policy.batch_steps * self.crew.stretch
 
-    def slice_steps(self, longest: int) -> int:
+    def slice_steps(self, longest: int, most_stretch: float = math.inf) -> int:
         """Slices start short and grow with the run, so that a quick job wastes little on what doesn't pay."""
         grown = self.steps // (SLICES_SO_FAR * max(self.crew.size, 1))
         steps = min(max(grown, longest // FIRST_SLICE_DIVISOR, self.policy.batch_steps // 2, 1), longest)
-        return int(steps * self.crew.stretch)
+        return int(steps * min(self.crew.stretch, most_stretch))
 
     def memory_of(self, host: int) -> int:
         """The bytes of this job's nodes at which splitting stops there."""

@@ -1,16 +1,18 @@
 """Shares the workers between the jobs: an idle one is offered first to the job that has had the least."""
 
-from collections.abc import Callable, Container
+from collections import OrderedDict
+from collections.abc import Callable, Set
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 from treengeling.common.messages import Batch, HostJoined, Reply
-from treengeling.scheduler.crew import Crew
+from treengeling.scheduler.crew import FEW_HOSTS, Crew
 from treengeling.scheduler.scheduler import Scheduler
 
 T = TypeVar("T")
 
 SAVED_SECONDS = 1.0  # a job that can't use its share saves up no more
+MAX_OFFERS = 256  # to starving hosts in one dispatch, so that replies are taken in between
 
 
 @dataclass
@@ -27,29 +29,39 @@ class Dispatcher:
     def __init__(self) -> None:
         self.crew = Crew()
         self._idle: dict[int, list[int]] = {}  # by host, for those that have an idle worker
+        self._fresh: dict[
+            int, None
+        ] = {}  # those of them where a worker has come free since the last dispatch
+        self._starving: OrderedDict[int, None] = (
+            OrderedDict()
+        )  # the others, in the order of their next offers
+        self._owed = 0  # offers to those, that are made however many are turned down
         self._accounts: dict[int, Account] = {}
         self._advances: dict[int, float] = {}  # by busy worker: the seconds that were charged beforehand
         self._now = 0.0  # the `used` of the jobs that are being served
-        self._held: Container[int] = ()
+        self._held: Set[int] = frozenset()
         self.faults: dict[int, Exception] = {}  # of schedulers, by job; they get no offer until removed
 
     def add_host(self, host: HostJoined) -> None:
         self.crew.hosts[host.host] = host
         self.crew.host_of.update(dict.fromkeys(host.workers, host.host))
         self._idle[host.host] = list(reversed(host.workers))
+        self._starving[host.host] = None
+        self._owed = len(self._starving)
 
     def remove_host(self, host: int) -> None:
         for worker in self.crew.hosts.pop(host).workers:
             del self.crew.host_of[worker]
             self._advances.pop(worker, None)
-        self._idle.pop(host, None)
+        for hosts in self._idle, self._fresh, self._starving:
+            hosts.pop(host, None)
         for account in self._accounts.values():
             account.hosts.discard(host)
 
     def add_job(self, job: int, scheduler: Scheduler, priority: int = 0) -> None:
         """Each step of priority doubles the job's share."""
         self._accounts[job] = Account(job, scheduler, 2.0**priority, self._now - SAVED_SECONDS)
-        self.crew.jobs = len(self._accounts)
+        self.crew.jobs, self._owed = len(self._accounts), len(self._starving)
 
     def remove_job(self, job: int) -> set[int]:
         """Returns the hosts that may hold its nodes."""
@@ -65,16 +77,20 @@ class Dispatcher:
             return False
         if reply.frees:
             advance = self._advances.pop(reply.worker)
-            self._idle.setdefault(self.crew.host_of[reply.worker], []).append(reply.worker)
+            self._idle.setdefault(host := self.crew.host_of[reply.worker], []).append(reply.worker)
+            self._starving.pop(host, None)
+            self._fresh[host] = None
             if account := self._accounts.get(reply.job):
                 account.used += (reply.seconds - advance) / account.weight
                 account.expected = reply.seconds
         return True
 
-    def dispatch(self, held: Container[int] = ()) -> list[Batch]:
+    def dispatch(self, held: Set[int] = frozenset()) -> list[Batch]:
         """Held jobs get no worker. Nodes move only after every host has had the chance to run its own."""
-        self._held = held
-        batches = self._employ(list(self._idle))
+        if self._held - held:
+            self._owed = len(self._starving)
+        self._held, fresh, self._fresh = held, list(self._fresh), {}
+        batches = self._feed_starving() + self._employ(fresh)
         if len(self.crew.hosts) > 1:
             fed: list[int] = []
             for account in self._accounts.values():
@@ -84,14 +100,30 @@ class Dispatcher:
             batches += self._employ(fed)
         return batches
 
+    def _feed_starving(self) -> list[Batch]:
+        """What one is refused, most are. So a few refusals end it, and a thousand cost no more than ten."""
+        batches, refusals = [], 0
+        for _ in range(min(len(self._starving), MAX_OFFERS)):
+            if refusals >= FEW_HOSTS and self._owed <= 0:
+                break
+            offered = self._employ([next(iter(self._starving))])
+            batches += offered
+            refusals, self._owed = refusals + (not offered), self._owed - 1
+        return batches
+
     def _employ(self, hosts: list[int]) -> list[Batch]:
+        """A host that is left with an idle worker goes to the back of the starving ones."""
         batches = []
         for host in hosts:
+            self._starving.pop(host, None)
             while host in self._idle and (batch := self._offer(self._idle[host][-1])):
                 batches.append(batch)
                 self._idle[host].pop()
                 if not self._idle[host]:
                     del self._idle[host]
+            if host in self._idle:
+                self._starving[host] = None
+            self.crew.starving = len(self._starving)
         return batches
 
     def _offer(self, worker: int) -> Batch | None:

@@ -19,9 +19,10 @@ CAUTION = 3
 # The user's figure is raised by this part, and may be off by these two factors. The first and the last fade
 # with the square root of the closed nodes.
 SHORTFALL, LEAST_SPREAD, YOUNG_SPREAD = 0.5, 1.8, 2.2
-MAX_DISCORD = (
-    3  # the figure lies midway between the two estimates, unless one is over so many times the other
-)
+# The figure follows the estimate by depth. One that is above the other is lowered to midway between them,
+# or to the root of this factor above the other.
+MAX_DISCORD = 3
+SETTLED_LIMIT = 1.5  # times the lowest conflict limit: where that of a long run hovers, and a sample must be
 STEPS_PER_CLAUSE = 100  # a guess at the first slice
 
 
@@ -43,7 +44,7 @@ class LearningTree(Tree):
         self._by_depth = ByDepth(notes.get("strata", ()), (len(cube) for cube, _ in saved.open))
         self._by_size = BySize(self._policy.seed)
         self._diving: set[NodeId] = set()
-        self._slices = self._dives = 0
+        self._slices = self._dives = self._conflicts = self._conflict_steps = 0
         self._expected = float(STEPS_PER_CLAUSE * clauses + 1)
 
     @property
@@ -62,9 +63,9 @@ class LearningTree(Tree):
 
     def forecast(self) -> Forecast | None:
         """Until a node has closed, the dives show only what the tree costs at least."""
-        low, high = sorted(self._estimates())
-        discord = min(high / low, MAX_DISCORD) if high < math.inf and low else 1.0
-        remaining = low * math.sqrt(discord) * (1 + SHORTFALL / math.sqrt(self.leaves + 1))
+        by_depth, by_size = self._estimates()
+        discord = min(max(by_depth / by_size, 1), MAX_DISCORD) if by_size else 1.0
+        remaining = min(by_depth, by_size) * math.sqrt(discord) * (1 + SHORTFALL / math.sqrt(self.leaves + 1))
         if not self.leaves:
             return Forecast(self.steps, remaining, remaining / (LEAST_SPREAD * YOUNG_SPREAD), math.inf)
         spread = LEAST_SPREAD * YOUNG_SPREAD ** (1 / math.sqrt(self.leaves)) * discord**0.2
@@ -80,13 +81,15 @@ class LearningTree(Tree):
         hurry = self._policy.eager and self._lacks_nodes(host)
         most = max(1, len(host.ready) // 2, len(host.ready) - 2)  # the rest is there for other hosts
         count = min(most, max(1, math.ceil(self._commons.batch_steps / self._expected)))
+        least = self._least_conflicts()
         batch = []
         for _ in range(count):
             node = self._take_node(host)
             dual = self._dual_for(node)
             limit = self._policy.min_conflicts if hurry and dual is not None else self._limit.value
-            limit = max(limit, int(self._policy.min_conflicts * self._commons.crew.stretch))
-            batch.append(self._slice_for(worker, node, conflict_limit=limit, dual=dual))
+            if self._policy.samples:
+                limit = min(limit, int(SETTLED_LIMIT * self._policy.min_conflicts))
+            batch.append(self._slice_for(worker, node, conflict_limit=max(limit, least), dual=dual))
         return batch
 
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
@@ -97,6 +100,8 @@ class LearningTree(Tree):
             children = (event.node, command.dual) if command.dual is not None else ()
             self._by_size.record(event.node, event.steps, dict(zip(children, event.sizes, strict=False)))
         self._slices += 1
+        self._conflicts += event.counts.get("conflicts", 0)
+        self._conflict_steps += event.steps
         self._expected += (event.steps + 1 - self._expected) / min(self._slices, 8)
         self._limit.record(self._commons.crew.size, closed=closed, opened=split)
         if closed:
@@ -106,6 +111,14 @@ class LearningTree(Tree):
             if split and command.dual is not None:
                 self._diving.add(self._random.choice((event.node, command.dual)))
         return super().end_slice(command, event)
+
+    def _least_conflicts(self) -> int:
+        """A host of a large crew seldom has several nodes for one batch, so one slice must fill it."""
+        commons = self._commons
+        if commons.crew.stretch == 1:
+            return 0
+        steps = commons.batch_steps / 2 * (1 - 1 / commons.crew.stretch) / self._haste()
+        return int(steps * self._conflicts / (self._conflict_steps + 1))
 
     def _estimates(self) -> tuple[float, float]:
         unseen = UNSEEN_SLICES * self._expected

@@ -12,6 +12,7 @@ from treengeling.scheduler.tree import Tree
 
 HURRY_DIVISOR = 16
 ENOUGH_PROBES = 40
+MAX_SCOUT_STRETCH = 20
 SCOUT_SHARE = 0.02  # of the tree's steps, once it has enough probes
 # Where one probe makes up the whole estimate, far larger subtrees are likely yet to be met. The estimate and
 # the scout's share then grow by this much: a lead that is given in error, against one that is withheld.
@@ -45,7 +46,7 @@ class LookaheadTree(Tree):
 
     def expected_steps(self) -> float:
         return (
-            self._probe_steps
+            self._scout_slice()
             if self._scout_is_due()
             else self._commons.slice_steps(self._policy.lookahead_steps)
         )
@@ -85,7 +86,7 @@ class LookaheadTree(Tree):
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         if self._scout_is_due() and (scout := self._scout_on(self._commons.crew.host_of[worker])):
             self._busy_scouts[scout.id] = scout
-            return [scout.next_slice(worker, step_limit=self._probe_steps)]
+            return [scout.next_slice(worker, step_limit=self._scout_slice())]
         host = self._stocked_host(worker)
         if not host.ready:
             return []
@@ -93,7 +94,9 @@ class LookaheadTree(Tree):
         if self._commons.crew.size == 1 or not self._lacks_nodes(host):
             return [self._slice_for(worker, host.ready.pop(), step_limit=steps)]
         node = host.ready.pop(0)
-        if len(host.ready) < 2:
+        if self._commons.crew.is_large:
+            steps //= self._haste()
+        elif len(host.ready) < 2:
             steps //= HURRY_DIVISOR
         return [self._slice_for(worker, node, step_limit=max(steps, 1), dual=self._dual_for(node))]
 
@@ -135,6 +138,9 @@ class LookaheadTree(Tree):
     def _doubt(self) -> float:
         """A factor. It falls towards 1 with the square of the number of probes that carry weight."""
         return 1 + MAX_DOUBT * min(1.0, self._probe_norm / (self._probe_sum + 1)) ** 4
+
+    def _scout_slice(self) -> int:
+        return int(self._probe_steps * min(self._commons.crew.stretch, MAX_SCOUT_STRETCH))
 
     def _scout_is_due(self) -> bool:
         if self._scout_setup is None or (self._busy_scouts and not self._policy.samples):

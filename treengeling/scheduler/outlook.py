@@ -63,7 +63,8 @@ class Estimator:
     def outlook(self) -> Outlook:
         forecasts = {role: one for role, one in self._forecasts().items() if one and self._paces[role].steps}
         if forecasts:
-            leader = min(forecasts, key=lambda role: forecasts[role].remaining)
+            # A vague figure that is a little lower than a firm one is likely so by chance.
+            leader = min(forecasts, key=lambda role: forecasts[role].remaining * forecasts[role].most)
             parts = self._shares.parts_beside(leader, {role: one.total for role, one in forecasts.items()})
             spent, middle = forecasts[leader][:2]
             least, most = (

@@ -1,15 +1,13 @@
 """Solvers of the unsplit formula, one for each of some workers: members that learn clauses, or walkers."""
 
 import math
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 from treengeling.common.messages import (
     Command,
-    Cube,
     Finish,
     Forget,
     NodeId,
@@ -21,10 +19,12 @@ from treengeling.common.messages import (
 )
 from treengeling.result import Status
 from treengeling.scheduler.approach import NOWHERE, Commons, Placed
+from treengeling.scheduler.crew import stretch_for
+from treengeling.scheduler.mail import ParcelLog, parcel_limit
 
 FILLER_DIVISOR = 8
-MAX_INBOX = 1 << 18  # numbers, of closed cubes and likewise of parcels; a member that far behind misses some
 LEADING = 2  # members of a host that take turns; further ones run only beside them
+MEMBERS_ASKED = 16  # what they have read, for each slice on average
 BACKUP_GROWTH = 0.25  # a member reports its backup when its steps have grown by this part
 MAX_BACKUP_INTERVALS = 50
 
@@ -32,7 +32,7 @@ MAX_BACKUP_INTERVALS = 50
 @dataclass
 class Member(Placed):
     plan: Setup = field(default_factory=Setup)
-    inbox: list[int] = field(default_factory=list)  # negated cubes
+    cubes_read: int = 0
     read: int = 0  # the parcels that were posted before its last slice
     reading: int = 0  # the first that its running slice got
     steps: int = 0
@@ -54,8 +54,8 @@ class Portfolio:
         self._members: dict[NodeId, Member] = {}
         self._on_host: dict[int, list[Member]] = {}
         self._unbuilt: list[Member] = []
-        self._parcels: deque[tuple[NodeId, Parcel]] = deque()  # with their senders, until all have read them
-        self._first_parcel = self._parcel_numbers = 0
+        self._parcels = ParcelLog()
+        self._ended = 0  # slices
         self._placed = commons.unsplit[self.role] = Counter[int]()
         self.reinforce(setups)
         for index, member in enumerate(self._unbuilt):
@@ -76,7 +76,12 @@ class Portfolio:
             self._unbuilt.append(member)
 
     def expected_steps(self) -> int:
-        return self._commons.slice_steps(self._commons.policy.unsplit_steps)
+        """Members need short slices to share their clauses, so only their own number stretches them."""
+        return self._commons.slice_steps(self._commons.policy.unsplit_steps, stretch_for(self.solvers))
+
+    @property
+    def solvers(self) -> int:
+        return len(self._members)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         members = self._members_on(self._commons.crew.host_of[worker])
@@ -90,7 +95,8 @@ class Portfolio:
             return [member.next_slice(worker, step_limit=steps)]
         backup = member.backup if member.setup else ()
         mail = {"clauses": self._mail_for(member), "parcels": self._parcels_for(member), "backup": backup}
-        return [member.next_slice(worker, step_limit=steps, wants_backup=self._backup_is_due(member), **mail)]
+        wishes = {"wants_backup": self._backup_is_due(member), "parcel_limit": parcel_limit(self.solvers)}
+        return [member.next_slice(worker, step_limit=steps, **wishes, **mail)]
 
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
         if event.status is Status.UNSAT:
@@ -100,8 +106,7 @@ class Portfolio:
         member.steps += event.steps
         self._commons.shortest += event.shortest
         if event.exported is not None:
-            self._parcels.append((member.id, event.exported))
-            self._parcel_numbers += event.exported.clauses.size
+            self._parcels.post(member.id, event.exported)
         outdated = self._drop_read_parcels()
         if event.backup is not None:
             outdated += member.backup
@@ -159,45 +164,20 @@ class Portfolio:
         return 0 < interval <= member.steps - member.backup_steps and not member.plan.options.get("prune")
 
     def _mail_for(self, member: Member) -> tuple[int, ...]:
-        commons = self._commons
-        if member.snapshot is not None:
-            member.inbox = commons.shortest + _negations(
-                cube for tree in commons.closed.values() for cube in tree
-            )
-        self._post(_negations(commons.newly_closed))
-        commons.newly_closed.clear()
-        mail = tuple(member.inbox)
-        member.inbox.clear()
-        return mail
+        commons, is_new = self._commons, member.snapshot is not None
+        cubes = commons.closed_log.clauses_from(0 if is_new else member.cubes_read)
+        member.cubes_read = commons.closed_log.end
+        return (*commons.shortest, *cubes) if is_new else tuple(cubes)
 
     def _parcels_for(self, member: Member) -> tuple[Parcel, ...]:
-        member.reading, member.read = (
-            max(member.read, self._first_parcel),
-            self._first_parcel + len(self._parcels),
-        )
-        unread = islice(self._parcels, member.reading - self._first_parcel, None)
-        return tuple(parcel for sender, parcel in unread if sender != member.id)
+        member.reading, member.read = max(member.read, self._parcels.start), self._parcels.end
+        return self._parcels.parcels_from(member.reading, member.id)
 
     def _drop_read_parcels(self) -> list[Parcel]:
-        """The proof must hold one until each slice that got it has ended."""
+        """The proof must hold one until each slice that got it has ended. Many members are asked seldom."""
+        self._ended += 1
+        if not self._parcels or self._ended % math.ceil(self.solvers / MEMBERS_ASKED):
+            return []
         members = [member for members in self._on_host.values() for member in members]
         in_use = min((member.reading for member in members if member.running), default=math.inf)
-        unread = min(member.read for member in members)
-        dropped = []
-        while self._parcels and self._first_parcel < in_use:
-            if self._first_parcel >= unread and self._parcel_numbers <= MAX_INBOX:
-                break
-            dropped.append(self._parcels.popleft()[1])
-            self._first_parcel += 1
-            self._parcel_numbers -= dropped[-1].clauses.size
-        return dropped
-
-    def _post(self, clauses: Sequence[int]) -> None:
-        for members in self._on_host.values() if clauses else ():
-            for member in members:
-                if member.snapshot is None and len(member.inbox) < MAX_INBOX:
-                    member.inbox += clauses
-
-
-def _negations(cubes: Iterable[Cube]) -> list[int]:
-    return [-literal for cube in cubes for literal in (*cube, 0)]
+        return self._parcels.drop(min(member.read for member in members), in_use)

@@ -86,7 +86,7 @@ class Scheduler:
                 self._commons, self._saved.regions, notes
             )
         self._commons.steps = sum(approach.steps for approach in self._approaches.values())
-        self._shares = Shares(self._approaches, start.variables, start.uniform, policy)
+        self._shares = Shares(self._approaches, start.variables, start.uniform, policy, crew)
         self._estimator = Estimator(self._approaches, self._shares)
         self._credit = dict.fromkeys(self._approaches, 0.0)
         if policy.always_splits:
@@ -171,17 +171,14 @@ class Scheduler:
         return batch
 
     def fetch_nodes(self) -> tuple[list[ExportNode], list[int]]:
-        """For the hosts that have offered a worker. Also returns those that have got a node at once."""
-        exports, fed = [], []
+        """For the hosts that have offered a worker. Also returns those that a node has reached."""
+        exports: list[ExportNode] = []
         for tree in () if self._finished else self._trees:
             is_wanted = self._credit[tree.role] >= 0 or self._shares.of[tree.role] >= 0.5
             for host in self._offered if is_wanted else self._offered & self._commons.idle_hosts:
-                outcome = tree.fetch_node_for(host)
-                if isinstance(outcome, ExportNode):
-                    exports.append(outcome)
-                elif outcome:
-                    fed.append(host)
+                exports += filter(None, [tree.fetch_node_for(host)])
         self._offered.clear()
+        fed, self._commons.fed_hosts = self._commons.fed_hosts, []
         return exports, fed
 
     def _plant_trees(self, start: RootSimplified) -> list[Tree]:
@@ -229,6 +226,8 @@ class Scheduler:
     def _batch_for(self, worker: int) -> list[RunSlice]:
         filler = False
         for approach in sorted(self._approaches.values(), key=self._steps_until_due):
+            if filler and self._commons.crew.is_large and self._credit[approach.role] <= 0:
+                continue  # its messages would hold up the tree that the worker is waiting for
             expected = approach.expected_steps()
             if batch := approach.next_slices(worker, filler):
                 for command in batch:

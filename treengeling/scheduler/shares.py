@@ -14,10 +14,12 @@ from dataclasses import dataclass
 
 from treengeling.common.messages import Role
 from treengeling.scheduler.approach import Approach
+from treengeling.scheduler.crew import Crew
 from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import ENOUGH_PROBES, LookaheadTree
 from treengeling.scheduler.policy import Policy
+from treengeling.scheduler.portfolio import Portfolio
 from treengeling.scheduler.tree import Tree
 
 
@@ -100,9 +102,9 @@ class Promises:
 
 class Shares:
     def __init__(
-        self, approaches: Mapping[Role, Approach], variables: int, uniform: bool, policy: Policy
+        self, approaches: Mapping[Role, Approach], variables: int, uniform: bool, policy: Policy, crew: Crew
     ) -> None:
-        self._approaches = approaches
+        self._approaches, self._crew = approaches, crew
         self._trees = [approach for approach in approaches.values() if isinstance(approach, Tree)]
         self._promises = Promises()
         self._always_splits, self._samples = policy.always_splits, policy.samples
@@ -161,7 +163,8 @@ class Shares:
             parts[Role.BRANCH] = RIVAL_PART
         for rival in totals.keys() - {leader}:
             parts[rival] = parts.get(rival, 0) + TIE_PART * min(totals[leader] / (totals[rival] + 1), 1) ** 2
-        return {role: part for role, part in parts.items() if role in self._approaches}
+        present = parts.keys() & self._approaches.keys()
+        return {role: min(parts[role], self._reach_of(self._approaches[role])) for role in present}
 
     def _weight_in_sample(self, approach: Approach) -> float:
         """A tree is measured until it is clearly the dearer one. Look-ahead is soon known well enough."""
@@ -195,7 +198,13 @@ class Shares:
             return FULL_WEIGHT
         budget = self._budgets[approach.role]
         part = budget.part * (self._worth_of_learning() if approach.role is Role.MEMBER else 1)
-        return budget.weight if approach.steps < part * total else 0
+        return budget.weight * self._reach_of(approach) if approach.steps < part * total else 0
+
+    def _reach_of(self, approach: Approach) -> float:
+        """The part of a large crew that it can occupy. A claim to more would only hold the trees back."""
+        if not (isinstance(approach, Portfolio) and self._crew.is_large):
+            return 1
+        return min(approach.solvers / self._crew.size, 1)
 
     def _worth_of_learning(self) -> float:
         """Where the tree that learns clauses far outdoes look-ahead, splitting also throws the most away."""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from bisect import insort
 from dataclasses import dataclass, field, replace
+from heapq import heappop, heappush
 from itertools import islice
 from typing import Any
 
@@ -26,6 +27,10 @@ from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.state import SavedTree
 
 DONORS_ASKED = 8
+# A large crew keeps a spare node for so many workers: a worker that never waits, against needless splits.
+SPARE_DIVISOR = 16
+# While some of it starves, slices are so many times shorter: a tree that spreads soon, against messages.
+STARVING_DIVISOR = 3
 
 
 @dataclass
@@ -65,6 +70,9 @@ class Tree(ABC):
         self._hosts: dict[int, Host] = {}
         self._donors: dict[int, Host] = {}  # every host with a ready node, and some that have just run out
         self._closed = commons.closed[setup.role] = set(saved.closed)  # two siblings give way to their parent
+        for cube in saved.closed:
+            commons.closed_log.post(cube, self._closed)
+        self._spare: list[tuple[int, NodeId]] = []  # duals that no host has yet: a heap, the shallowest first
         self.role = setup.role
         self.steps: int = notes.get("steps", 0)
         self.progress = saved.progress
@@ -110,7 +118,11 @@ class Tree(ABC):
             return []
         parent = node.cube
         dual = self._split(node, command.dual, event.split_literal, event.paths[1] if event.paths else None)
-        self._settle(host, dual)
+        if event.snapshot is None:
+            self._settle(host, dual)
+        else:
+            dual.host, dual.snapshot = NOWHERE, event.snapshot
+            heappush(self._spare, (len(dual.cube), dual.id))
         self._make_ready(host, node)
         return [KeepDeletions(self.role, parent, event.deletions)]
 
@@ -130,27 +142,28 @@ class Tree(ABC):
             if node.exporter == index or (node.host, node.exporter) == (index, NOWHERE):
                 self._unbuild(node)
 
-    def fetch_node_for(self, index: int) -> ExportNode | bool:
+    def fetch_node_for(self, index: int) -> ExportNode | None:
         """Have a host with many waiting nodes give up its shallowest, which is likely the largest.
 
         A host that has just started on its last node asks already, if that leaves the donor some.
-        True if the node has arrived at once.
         """
         host = self._host(index)
-        if host.awaits_node or host.ready or self._unbuilt:
-            return False
+        if host.awaits_node or host.ready or self._unbuilt or self._spare:
+            return None
+        if self._commons.crew.is_large and index not in self._commons.idle_hosts:
+            return None
         donor = self._best_donor()
         if donor is None or len(donor.ready) <= (1 if host.nodes else 0):
-            return False
+            return None
         if donor.ready[0].snapshot is not None and index not in self._commons.idle_hosts:
-            return False
+            return None
         node = donor.ready.pop(0)
         donor.nodes -= 1
         donor.memory -= node.memory
         node.host = index
         if node.snapshot is not None:  # the donor never got round to it
             self.receive(node.id, node.snapshot)
-            return True
+            return None
         node.exporter = donor.index
         host.awaits_node = True
         return ExportNode(self._commons.crew.hosts[donor.index].workers[0], node.id)
@@ -164,6 +177,7 @@ class Tree(ABC):
         self._hosts[node.host].awaits_node = False
         self._settle(self._hosts[node.host], node)
         self._commons.tally.moves += 1
+        self._commons.fed_hosts.append(node.host)
 
     def _host(self, index: int) -> Host:
         if index not in self._hosts:
@@ -182,6 +196,11 @@ class Tree(ABC):
             self._unfold(node)
             node.build_on(host.index, self._commons.clone, self._setup)
             self._settle(host, node)
+        elif self._spare and not host.ready:
+            node = self.open[heappop(self._spare)[1]]
+            node.host = host.index
+            self._settle(host, node)
+            self._commons.tally.moves += 1
         return host
 
     def _unfold(self, node: OpenNode) -> None:
@@ -220,9 +239,15 @@ class Tree(ABC):
     def _lacks_nodes(self, host: Host) -> bool:
         if self._unbuilt:
             return False
+        if (crew := self._commons.crew).is_large:
+            return len(self._spare) < crew.starving + crew.size // SPARE_DIVISOR
         return host.nodes < host.target or any(
             not self._host(other).ready for other in self._commons.idle_hosts
         )
+
+    def _haste(self) -> int:
+        """The factor by which a large crew's slice is cut short."""
+        return STARVING_DIVISOR if self._commons.crew.starving > len(self._spare) else 1
 
     def _dual_for(self, node: OpenNode) -> NodeId | None:
         """None if memory forbids a split. Else the room is held until the slice ends."""
@@ -235,6 +260,8 @@ class Tree(ABC):
     def _slice_for(self, worker: int, node: OpenNode, **limits: Any) -> RunSlice:
         clauses = tuple(self._commons.shortest[node.shortest_seen :])
         node.shortest_seen = len(self._commons.shortest)
+        if limits.get("dual") is not None and self._commons.crew.is_large:
+            limits.update(gives_dual=self._lacks_nodes(self._hosts[node.host]))
         if node.setup is not None:
             limits.update(cube=node.cube, path=node.path)
         return node.next_slice(worker, clauses=clauses, **limits)
@@ -260,13 +287,12 @@ class Tree(ABC):
         cube = node.cube
         while cube and (sibling := (*cube[:-1], -cube[-1])) in self._closed:
             self._closed.remove(sibling)
-            self._commons.newly_closed.pop(sibling, None)
             commands.append(JoinBranches(self.role, cube[:-1], cube[-1]))
             cube = cube[:-1]
         if not cube:
             return [*commands, Finish(Status.UNSAT)]
         self._closed.add(cube)
-        self._commons.newly_closed[cube] = None
+        self._commons.closed_log.post(cube, self._closed)
         if len(cube) <= 2:
             self._commons.shortest += (-literal for literal in (*cube, 0))
         return commands

@@ -88,7 +88,10 @@ class Worker:
         }
         steps = counts.get("steps", 0) + counts.get("upkeep_steps", 0)
         event = replace(event, counts=counts, steps=steps, memory=node.memory)
-        return self._tracer.certify(command, event) if self._tracer else event
+        event = self._tracer.certify(command, event) if self._tracer else event
+        if command.gives_dual and command.dual is not None and event.split_literal:
+            event = replace(event, snapshot=self._give_up(command.dual))
+        return event
 
     def _restore(self, command: RunSlice, snapshot: Snapshot) -> AnyNode:
         looks_ahead, setup = command.role in (Role.LOOKAHEAD, Role.SCOUT), command.setup
@@ -150,7 +153,10 @@ def _run_member(node: Node, command: RunSlice) -> SliceEnded:
     backup = Parcel(*node.learned_clauses()) if command.wants_backup and status is Status.UNKNOWN else None
     event = _outcome(node, command, status)
     return replace(
-        event, exported=exported and Parcel(*exported), shortest=node.take_shortest(), backup=backup
+        event,
+        exported=exported and Parcel(*exported).best(command.parcel_limit),
+        shortest=node.take_shortest(),
+        backup=backup,
     )
 
 

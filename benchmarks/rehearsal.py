@@ -1,0 +1,61 @@
+"""The simulation's made-up tree on real Ray actors, which wait in place of computing."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import ray
+
+from treengeling.common.messages import Batch, ExecutorEvent, NodeLost, Reply, RunSlice, Snapshot
+from treengeling.executors.ray_actors import THREADS, RayExecutor
+from treengeling.executors.ray_worker import WorkerActor
+from treengeling.worker.mishaps import Stale
+
+from .puppets import Puppets
+
+
+@dataclass(frozen=True)
+class Script(Batch):
+    reply: Reply | None = None
+
+
+class WaitingActor(WorkerActor):
+    def run(self, batch: Batch, stale: Stale) -> Reply:
+        """Snapshots of the right size really pass through the object store."""
+        assert isinstance(batch, Script) and batch.reply is not None
+        ray.get([one.snapshot for one in batch.commands if isinstance(one, RunSlice) and one.snapshot])
+        time.sleep(batch.reply.seconds)
+        events = tuple(
+            one
+            if isinstance(one, NodeLost) or one.snapshot is None
+            else replace(one, snapshot=ray.put(np.zeros(one.snapshot, np.uint8)))
+            for one in batch.reply.events
+        )
+        return replace(batch.reply, events=events)
+
+
+class Rehearsal(RayExecutor):
+    def __init__(self, puppets: Puppets, workers: int) -> None:
+        super().__init__(workers)
+        options = {"num_cpus": 1, "max_concurrency": THREADS, "enable_task_events": False}
+        self._class: Any = ray.remote(WaitingActor).options(**options)
+        self._puppets, self._began = puppets, 0.0
+        self.now = self.busy_seconds = 0.0
+
+    def share(self, snapshot: Snapshot) -> Snapshot:
+        self._puppets.adopt(snapshot)
+        return super().share(snapshot)
+
+    def submit(self, batches: Iterable[Batch]) -> None:
+        for batch in batches:
+            self._began = self._began or time.monotonic()
+            super().submit([Script(**vars(batch), reply=self._puppets.reply_to(batch))])
+
+    def poll(self, seconds: float) -> list[ExecutorEvent]:
+        events = super().poll(seconds)
+        for reply in (event for event in events if isinstance(event, Reply)):
+            self.busy_seconds += reply.seconds
+            self.now = time.monotonic() - self._began
+        return events

@@ -1,0 +1,98 @@
+"""What changes beyond a few hosts: the cost of a dispatch, spare nodes, and the members' mail."""
+
+import numpy as np
+import pytest
+
+from tests.scheduler.driver import LOOKAHEAD, TREE, Run, ended, slices
+from treengeling.common.messages import ExportNode, HostLost, Parcel, Role, Setup
+from treengeling.scheduler import Scheduler, mail
+
+
+def crowd(hosts, setups):
+    run = Run(range(hosts), setups)
+    while run.scheduler.dispatcher._owed > 0:
+        run.running += slices(
+            command for batch in run.scheduler.dispatcher.dispatch() for command in batch.commands
+        )
+    return run
+
+
+def test_thousands_of_idle_workers_cost_a_dispatch_a_few_offers(monkeypatch):
+    run, offers, employ = crowd(3000, TREE), [], Scheduler.employ
+    monkeypatch.setattr(
+        Scheduler, "employ", lambda self, worker: offers.append(worker) or employ(self, worker)
+    )
+    for _ in range(20):
+        run.end(snapshot="dual")
+    assert len(run.running) == 21
+    assert len(offers) < 20 * 12
+
+
+@pytest.mark.parametrize("setups", [TREE, LOOKAHEAD])
+def test_a_dual_that_is_given_away_reaches_a_starving_host_without_an_export(setups):
+    run = Run(range(20), setups)
+    first = run.running[0]
+    assert first.gives_dual
+    commands = run.end(snapshot="dual")
+    assert {(one.node, one.snapshot) for one in slices(commands)} == {
+        (first.node, None),
+        (first.dual, "dual"),
+    }
+    assert not any(isinstance(one, ExportNode) for one in commands)
+
+
+def test_spare_nodes_are_kept_to_a_few_and_outlive_the_host_that_gave_them():
+    run = Run(range(32), LOOKAHEAD)
+    for _ in range(300):
+        run.end(snapshot="dual")
+    scheduler = run.scheduler.scheduler
+    assert (len(run.running), run.running[-1].dual) == (32, None)
+    before = scheduler.open_nodes
+    assert 32 < before < 3 * 32
+    lost = run.running.pop()
+    run.send(HostLost(lost.worker, "gone"))
+    assert scheduler.open_nodes == len(scheduler.save().trees[Role.LOOKAHEAD].open) == before
+
+
+def test_the_members_keep_short_slices_while_the_tree_s_grow():
+    run = Run([0] * 960, (Setup(Role.MEMBER),) * 2 + (Setup(Role.WALKER),) * 958)
+    longest = {
+        role: max(one.step_limit for one in run.running if one.role is role)
+        for role in (Role.MEMBER, Role.WALKER)
+    }
+    assert longest[Role.WALKER] > 30 * longest[Role.MEMBER]
+
+
+def test_a_member_among_hundreds_gets_the_best_parcels_and_is_asked_for_few_clauses():
+    run = Run([0] * 200, (Setup(Role.MEMBER),) * 200)
+    reader, *senders = run.running
+    for glue, sender in enumerate(senders):
+        run.send(ended(sender, exported=Parcel(np.array([1, 2, 3, 0]), np.array([200 - glue]))))
+    (command,) = slices(run.send(ended(reader)))
+    assert sorted(parcel.glues[0] for parcel in command.parcels) == list(
+        range(2, 2 + mail.MAX_PARCELS_AT_ONCE)
+    )
+    assert 200 * command.parcel_limit <= mail.PARCEL_NUMBERS
+
+
+def test_a_parcel_that_is_too_large_keeps_its_clauses_of_lowest_glue():
+    parcel = Parcel(np.array([1, 2, 3, 4, 0, 5, 6, 0, 7, 8, 9, 0]), np.array([2, 3, 2]), b"deletions")
+    best = parcel.best(9)
+    assert (best.clauses.tolist(), best.glues.tolist()) == ([1, 2, 3, 4, 0, 7, 8, 9, 0], [2, 2])
+    assert (parcel.best(1).clauses.tolist(), best.deletions, parcel.best(12)) == (
+        [7, 8, 9, 0],
+        b"deletions",
+        parcel,
+    )
+
+
+def test_a_full_log_of_closed_cubes_keeps_the_shortest_that_are_still_news(monkeypatch):
+    monkeypatch.setattr(mail, "MAX_CUBES", 10)
+    monkeypatch.setattr(mail, "MAX_CUBES_AT_ONCE", 2)
+    log, closed = mail.CubeLog(), set()
+    for cube in (1,), (2, 3), (4, 5, 6), *((number, 7, 8, 9) for number in range(10, 100)):
+        closed.add(cube)
+        log.post(cube, closed)
+    closed.remove((2, 3))
+    assert (log.clauses_from(0), log.clauses_from(log.end)) == ([-1, 0, -4, -5, -6, 0], [])
+    assert len(log._entries) <= 10

@@ -110,7 +110,7 @@ def test_a_walker_that_had_to_share_a_worker_moves_to_one_that_joins():
 
 
 def test_slices_lengthen_when_many_workers_are_busy():
-    run = Run([0] * 240, (Setup(Role.WALKER),) * 240)
+    run = Run([0] * 120, (Setup(Role.WALKER),) * 120)
     assert run.running[-1].step_limit == pytest.approx(10 * run.running[0].step_limit, rel=0.02)
 
 

@@ -96,3 +96,11 @@ def test_a_full_log_of_closed_cubes_keeps_the_shortest_that_are_still_news(monke
     closed.remove((2, 3))
     assert (log.clauses_from(0), log.clauses_from(log.end)) == ([-1, 0, -4, -5, -6, 0], [])
     assert len(log._entries) <= 10
+
+
+def test_a_stretched_batch_has_one_slice_however_many_nodes_wait():
+    run = Run([0] * 48, batch_steps=10**7)
+    for _ in range(400):
+        commands = run.end(steps=1000, counts={"conflicts": 10})
+    (command,) = slices(commands)
+    assert command.conflict_limit > 100_000

@@ -83,6 +83,11 @@ class Parcel:
     glues: NDArray[np.int32]
     deletions: bytes = b""  # of their copies in the proof; in a proof of pieces, the name of their bundle
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A message has dozens, and bytes pickle several times as quickly as arrays."""
+        arrays = (np.asarray(array, np.int32).tobytes() for array in (self.clauses, self.glues))
+        return _parcel_of, (*arrays, self.deletions)
+
     def best(self, numbers: int | None) -> "Parcel":
         """The clauses of lowest glue, and then the shortest, that fit in so many numbers; one at least."""
         if numbers is None or self.clauses.size <= numbers:
@@ -92,6 +97,10 @@ class Parcel:
         is_kept = np.zeros(lengths.size, bool)
         is_kept[order[: max(np.searchsorted(lengths[order].cumsum(), numbers, "right"), 1)]] = True
         return Parcel(self.clauses[is_kept.repeat(lengths)], self.glues[is_kept], self.deletions)
+
+
+def _parcel_of(clauses: bytes, glues: bytes, deletions: bytes) -> Parcel:
+    return Parcel(np.frombuffer(clauses, np.int32), np.frombuffer(glues, np.int32), deletions)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from treengeling.common.messages import HostJoined
 
-UNSTRETCHED_WORKERS = 24  # their messages are about a third of what one thread can handle
+UNSTRETCHED_WORKERS = 12  # their messages are about a quarter of what one thread can handle
 FEW_HOSTS = 8
 
 

@@ -23,6 +23,7 @@ SHORTFALL, LEAST_SPREAD, YOUNG_SPREAD = 0.5, 1.8, 2.2
 # or to the root of this factor above the other.
 MAX_DISCORD = 3
 SETTLED_LIMIT = 1.5  # times the lowest conflict limit: where that of a long run hovers, and a sample must be
+LONE_SLICE_STRETCH = 3  # from here on a batch has one slice: several might together run for many minutes
 STEPS_PER_CLAUSE = 100  # a guess at the first slice
 
 
@@ -80,8 +81,9 @@ class LearningTree(Tree):
             return []
         hurry = self._policy.eager and self._lacks_nodes(host)
         most = max(1, len(host.ready) // 2, len(host.ready) - 2)  # the rest is there for other hosts
-        count = min(most, max(1, math.ceil(self._commons.batch_steps / self._expected)))
         least = self._least_conflicts()
+        most = 1 if self._commons.crew.stretch >= LONE_SLICE_STRETCH else most
+        count = min(most, max(1, math.ceil(self._commons.batch_steps / self._expected)))
         batch = []
         for _ in range(count):
             node = self._take_node(host)
@@ -113,7 +115,7 @@ class LearningTree(Tree):
         return super().end_slice(command, event)
 
     def _least_conflicts(self) -> int:
-        """A host of a large crew seldom has several nodes for one batch, so one slice must fill it."""
+        """In a large crew, one slice must fill a batch."""
         commons = self._commons
         if commons.crew.stretch == 1:
             return 0

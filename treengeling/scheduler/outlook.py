@@ -13,7 +13,8 @@ from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.shares import Shares
 
 MODES = {Role.BRANCH: "tree", Role.LOOKAHEAD: "lookahead", Role.MEMBER: "portfolio", Role.WALKER: "walk"}
-MAX_WIDTH = 30  # the high end of an interval over the low end; a vaguer figure is not given
+UPPER_MARGIN = 1.5  # a sample misses a hard part of the tree more often than an easy one
+MAX_WIDTH = 45  # the high end of an interval over the low end; a vaguer figure is not given
 
 
 class Cost(NamedTuple):
@@ -71,6 +72,7 @@ class Estimator:
                 min(one.least for one in forecasts.values()),
                 min(one.most for one in forecasts.values()),
             )
+            most *= UPPER_MARGIN
             if most <= MAX_WIDTH * least:
                 wholes = [self._steps(leader, parts, spent + steps) for steps in (middle, least, most)]
                 lefts = [self._steps_left(leader, whole, spent) for whole in wholes]

@@ -24,6 +24,7 @@ from treengeling.scheduler.mail import ParcelLog, parcel_limit
 
 FILLER_DIVISOR = 8
 LEADING = 2  # members of a host that take turns; further ones run only beside them
+MAIL_COST = 3  # of a member's messages, over those of a node
 MEMBERS_ASKED = 16  # what they have read, for each slice on average
 BACKUP_GROWTH = 0.25  # a member reports its backup when its steps have grown by this part
 MAX_BACKUP_INTERVALS = 50
@@ -77,7 +78,9 @@ class Portfolio:
 
     def expected_steps(self) -> int:
         """Members need short slices to share their clauses, so only their own number stretches them."""
-        return self._commons.slice_steps(self._commons.policy.unsplit_steps, stretch_for(self.solvers))
+        return self._commons.slice_steps(
+            self._commons.policy.unsplit_steps, stretch_for(MAIL_COST * self.solvers)
+        )
 
     @property
     def solvers(self) -> int:

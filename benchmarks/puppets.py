@@ -9,6 +9,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, count
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,6 +46,21 @@ class Work:
     owned: list[bytes] = field(default_factory=list)  # the bundles that it has provided
 
 
+class Mean(NamedTuple):
+    """For each step."""
+
+    seconds: float
+    conflicts: float
+
+    @classmethod
+    def of(cls, slices: list[SliceEnded]) -> "Mean":
+        steps, conflicts = (
+            sum(one.steps for one in slices),
+            sum(one.counts.get("conflicts", 0) for one in slices),
+        )
+        return cls(sum(one.seconds for one in slices) / steps, conflicts / steps)
+
+
 class Puppets:
     def __init__(self, recording: Recorder, core_seconds: float, seed: int = 0) -> None:
         """The cheaper tree takes that long."""
@@ -53,10 +69,10 @@ class Puppets:
             role: [one for one in slices if role is not Role.BRANCH or one.counts.get("conflicts")]
             for role, slices in recording.slices.items()
         }
-        # By steps, or the fixed cost of a tiny slice would be scaled up with it.
         self._weights = {
             role: list(accumulate(one.steps for one in ones)) for role, ones in self._samples.items()
         }
+        self._means = {role: Mean.of(slices) for role, slices in self._samples.items() if slices}
         self._balances = {role: recording.balances(role) for role in TREES}
         steps = {role: sum(one.steps for one in self._samples.get(role, ())) for role in TREES}
         self.winner = max(TREES, key=steps.__getitem__)
@@ -74,7 +90,7 @@ class Puppets:
     def reply_to(self, batch: Batch) -> Reply:
         """A snapshot is the number of its bytes."""
         events = tuple(
-            NodeExported(one.worker, one.node, self._sample(Role.BRANCH).memory)
+            NodeExported(one.worker, one.node, self._sample(self.winner).memory)
             if isinstance(one, ExportNode)
             else self._run(one)
             for one in batch.commands
@@ -82,15 +98,16 @@ class Puppets:
         busy = sum(event.seconds for event in events if isinstance(event, SliceEnded))
         return Reply(batch.worker, batch.job, events, batch.occupies, busy)
 
+    def _recorded(self, role: Role) -> Role:
+        return next(one for one in (role, Role.MEMBER, self.winner) if self._samples.get(one))
+
     def _sample(self, role: Role) -> SliceEnded:
-        role = next(one for one in (role, Role.MEMBER, self.winner) if self._samples.get(one))
         return self._random.choices(self._samples[role], cum_weights=self._weights[role])[0]
 
     def _run(self, command: RunSlice) -> SliceEnded:
-        sample, cube = self._sample(command.role), ()
-        steps = (
-            command.step_limit or (command.conflict_limit or 0) * sample.steps // sample.counts["conflicts"]
-        )
+        role = self._recorded(command.role)
+        sample, mean, cube = self._sample(role), self._means[role], ()
+        steps = command.step_limit or round((command.conflict_limit or 0) / mean.conflicts)
         event = SliceEnded(command.worker, command.node, memory=sample.memory)
         node = self._nodes.setdefault(command.node, Work(self._sizes.get(command.role, 0)))
         if command.role in TREES:
@@ -104,9 +121,10 @@ class Puppets:
             event = replace(event, exported=exported and exported.best(command.parcel_limit), backup=backup)
         if self._traced and sample.receipt and command.role not in (Role.SCOUT, Role.WALKER):
             event = self._certified(event, command, node, cube, sample.receipt.entry)
-        scale = steps / sample.steps
-        counts = {name: round(value * scale) for name, value in sample.counts.items()}
-        self.seconds[command.role] += (seconds := scale * sample.seconds)
+        counts = sample.counts | {"conflicts": round(steps * mean.conflicts)}
+        # Beyond the recorded slice it goes at the mean speed, or that one's fixed cost would be scaled up.
+        seconds = min(steps / sample.steps, 1) * sample.seconds + max(steps - sample.steps, 0) * mean.seconds
+        self.seconds[command.role] += seconds
         return replace(event, steps=steps, counts=counts, seconds=seconds, core_seconds=seconds)
 
     def _work_on(self, node: Work, command: RunSlice, event: SliceEnded, steps: int) -> SliceEnded:

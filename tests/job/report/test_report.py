@@ -140,4 +140,4 @@ def test_ticks_are_round_and_a_colour_has_one_meaning(tmp_path):
         " [...Object.values(ACTIVITY_COLOURS), ...Object.values(ANSWERS).map((answer) => answer[1])]]",
     )
     assert ticks == [["0", "5 s", "10 s"], ["0", "0.5 s", "1 s"], ["0", "1 day", "2 days"]]
-    assert len(set(colours)) == len(colours) == 8
+    assert len(set(colours)) == len(colours) == 9

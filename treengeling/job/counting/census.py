@@ -211,7 +211,7 @@ class Census:
                 self._file.append(data)
             if self._listing.file is None:
                 self.harvest.offer(Rows(self._shown, data))
-            self.harvest.on_room()
+            self.harvest.release(batch)
 
     def _secured(self, count: SavedCount) -> SavedCount:
         return count if self._file is None else replace(count, listed=self._file.secure(count.found))

@@ -44,10 +44,15 @@ class Harvest:
             self.on_limit()
 
     def take_unchecked(self) -> list[bytes]:
+        """They count as waiting until they are released."""
         with self._change:
             rows, self._unchecked = self._unchecked, []
-            self._bytes -= sum(map(len, rows))
         return rows
+
+    def release(self, unchecked: bytes) -> None:
+        with self._change:
+            self._bytes -= len(unchecked)
+        self.on_room()
 
     def offer(self, rows: Rows) -> None:
         """It never waits. Rows beyond the limit are dropped."""

@@ -13,6 +13,7 @@ SAMPLE_DIVISOR = 20
 # Nothing is tuned on these.
 SUITE: dict[str, Callable[[], families.Clauses]] = {
     "uniform-3": lambda: families.uniform_random(3, 425, 1880, 51),
+    "uniform-4": lambda: families.uniform_random(4, 160, 1680, 33),
     "uniform-5": lambda: families.uniform_random(5, 91, 2000, 52),
     "colouring": lambda: families.graph_colouring(280, 1310, 4, 53),
     "multiplier-11-9": lambda: families.multiplier_miter(11, 9),
@@ -20,7 +21,6 @@ SUITE: dict[str, Callable[[], families.Clauses]] = {
     "factor-900000000013": lambda: families.factoring(900_000_000_013),
     "factor-1200000000053": lambda: families.factoring(1_200_000_000_053),
     "waerden-164-3-13": lambda: families.van_der_waerden(164, (3, 13)),
-    "waerden-84-3-3-5": lambda: families.van_der_waerden(84, (3, 3, 5)),
 }
 
 

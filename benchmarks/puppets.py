@@ -5,7 +5,7 @@ rest as a recorded split did. Receipts are made up too, as large as the recorded
 ledger accepts them. The answer means nothing, which is why this is no part of the package.
 """
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, count
 from random import Random
@@ -82,7 +82,7 @@ class Puppets:
         self._backup = max(backups, key=lambda parcel: parcel.clauses.size, default=None)
         self._nodes: dict[NodeId, Work] = {}
         self._traced: TracedSnapshot | None = None
-        self.seconds: Counter[Role] = Counter()
+        self.seconds: dict[Role, float] = defaultdict(float)
 
     def adopt(self, clone: Snapshot) -> None:
         self._traced = clone if isinstance(clone, TracedSnapshot) else None
@@ -106,7 +106,8 @@ class Puppets:
 
     def _run(self, command: RunSlice) -> SliceEnded:
         role = self._recorded(command.role)
-        sample, mean, cube = self._sample(role), self._means[role], ()
+        sample, mean = self._sample(role), self._means[role]
+        cube: Cube = ()
         steps = command.step_limit or round((command.conflict_limit or 0) / mean.conflicts)
         event = SliceEnded(command.worker, command.node, memory=sample.memory)
         node = self._nodes.setdefault(command.node, Work(self._sizes.get(command.role, 0)))

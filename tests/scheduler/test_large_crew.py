@@ -5,7 +5,7 @@ import pytest
 
 from tests.scheduler.driver import LOOKAHEAD, TREE, Run, ended, slices
 from treengeling.common.messages import ExportNode, HostLost, Parcel, Role, Setup
-from treengeling.scheduler import Scheduler, mail
+from treengeling.scheduler import Policy, Scheduler, mail
 
 
 def crowd(hosts, setups):
@@ -61,6 +61,14 @@ def test_the_members_keep_short_slices_while_the_tree_s_grow():
         for role in (Role.MEMBER, Role.WALKER)
     }
     assert longest[Role.WALKER] > 30 * longest[Role.MEMBER]
+
+
+def test_a_tree_with_few_nodes_keeps_short_slices_while_others_fill_the_crew():
+    run = Run([0] * 480, (Setup(Role.WALKER),) * 470 + LOOKAHEAD)
+    node = next(one for one in run.running if one.role is Role.LOOKAHEAD)
+    later = slices(run.send(ended(node, split_literal=1)))
+    assert run.scheduler.dispatcher.crew.stretch > 30
+    assert max(one.step_limit for one in later if one.role is Role.LOOKAHEAD) < Policy().lookahead_steps / 10
 
 
 def test_a_member_among_hundreds_gets_the_best_parcels_and_is_asked_for_few_clauses():

@@ -59,8 +59,12 @@ class LearningTree(Tree):
         return self._expected
 
     def remaining_steps(self) -> float:
-        """A few dives tend to miss the largest subtrees, and are corrected for that."""
-        return self.least_remaining_steps() * (1 + CAUTION / (self.leaves + 1)) if self.leaves else math.inf
+        """A few dives tend to miss the largest subtrees, and are corrected for that.
+
+        A large crew widens the tree before any dive has ended, and sees the small subtrees close first.
+        """
+        doubt = CAUTION + len(self.open) * self._commons.crew.is_large
+        return self.least_remaining_steps() * (1 + doubt / (self.leaves + 1)) if self.leaves else math.inf
 
     def forecast(self) -> Forecast | None:
         """Until a node has closed, the dives show only what the tree costs at least."""
@@ -116,10 +120,7 @@ class LearningTree(Tree):
 
     def _least_conflicts(self) -> int:
         """In a large crew, one slice must fill a batch."""
-        commons = self._commons
-        if commons.crew.stretch == 1:
-            return 0
-        steps = commons.batch_steps / 2 * (1 - 1 / commons.crew.stretch) / self._haste()
+        steps = self._policy.batch_steps / 2 * (self._stretch() - 1) / self._haste()
         return int(steps * self._conflicts / (self._conflict_steps + 1))
 
     def _estimates(self) -> tuple[float, float]:

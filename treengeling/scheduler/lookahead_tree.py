@@ -45,11 +45,7 @@ class LookaheadTree(Tree):
         return super().notes() | probes | {"probe_norm": self._probe_norm, "scout_steps": self._scout_steps}
 
     def expected_steps(self) -> float:
-        return (
-            self._scout_slice()
-            if self._scout_is_due()
-            else self._commons.slice_steps(self._policy.lookahead_steps)
-        )
+        return self._scout_slice() if self._scout_is_due() else self._node_slice()
 
     def remaining_steps(self) -> float:
         """Probes tend to miss a large subtree, so the search itself corrects an estimate that it outlasts."""
@@ -90,7 +86,7 @@ class LookaheadTree(Tree):
         host = self._stocked_host(worker)
         if not host.ready:
             return []
-        steps = self._commons.slice_steps(self._policy.lookahead_steps)
+        steps = self._node_slice()
         if self._commons.crew.size == 1 or not self._lacks_nodes(host):
             return [self._slice_for(worker, host.ready.pop(), step_limit=steps)]
         node = host.ready.pop(0)
@@ -138,6 +134,9 @@ class LookaheadTree(Tree):
     def _doubt(self) -> float:
         """A factor. It falls towards 1 with the square of the number of probes that carry weight."""
         return 1 + MAX_DOUBT * min(1.0, self._probe_norm / (self._probe_sum + 1)) ** 4
+
+    def _node_slice(self) -> int:
+        return self._commons.slice_steps(self._policy.lookahead_steps, self._stretch())
 
     def _scout_slice(self) -> int:
         return int(self._probe_steps * min(self._commons.crew.stretch, MAX_SCOUT_STRETCH))

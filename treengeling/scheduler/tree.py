@@ -23,14 +23,15 @@ from treengeling.common.messages import (
 )
 from treengeling.result import Status
 from treengeling.scheduler.approach import NOWHERE, Commons, Placed
+from treengeling.scheduler.crew import stretch_for
 from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.state import SavedTree
 
 DONORS_ASKED = 8
 # A large crew keeps a spare node for so many workers: a worker that never waits, against needless splits.
-SPARE_DIVISOR = 16
-# While some of it starves, slices are so many times shorter: a tree that spreads soon, against messages.
-STARVING_DIVISOR = 3
+SPARE_DIVISOR = 4
+# Once half of those are gone, slices are so many times shorter: a tree that spreads soon, against messages.
+HASTE = 3
 
 
 @dataclass
@@ -239,15 +240,24 @@ class Tree(ABC):
     def _lacks_nodes(self, host: Host) -> bool:
         if self._unbuilt:
             return False
-        if (crew := self._commons.crew).is_large:
-            return len(self._spare) < crew.starving + crew.size // SPARE_DIVISOR
+        if self._commons.crew.is_large:
+            return self._spare_part() < 1
         return host.nodes < host.target or any(
             not self._host(other).ready for other in self._commons.idle_hosts
         )
 
+    def _spare_part(self) -> float:
+        """The spare nodes that no host is waiting for, over those that a large crew keeps."""
+        crew = self._commons.crew
+        return (len(self._spare) - crew.starving) * SPARE_DIVISOR / crew.size
+
+    def _stretch(self) -> float:
+        """A tree with few nodes sends few messages, however many workers the others keep busy."""
+        return min(self._commons.crew.stretch, stretch_for(len(self.open)))
+
     def _haste(self) -> int:
         """The factor by which a large crew's slice is cut short."""
-        return STARVING_DIVISOR if self._commons.crew.starving > len(self._spare) else 1
+        return HASTE if self._commons.crew.is_large and self._spare_part() < 0.5 else 1
 
     def _dual_for(self, node: OpenNode) -> NodeId | None:
         """None if memory forbids a split. Else the room is held until the slice ends."""

@@ -4,12 +4,17 @@ import io
 import random
 from itertools import product
 
+import numpy as np
 import pytest
 
 import treengeling as tg
 from tests.support import PROJECT, run_command, satisfies
+from treengeling.common.deadline import never
+from treengeling.core.node import StopFlag
 from treengeling.formats import xors as xors_module
 from treengeling.formats.load import load_formula
+from treengeling.formats.xor_systems import reduced_lines
+from treengeling.job.root import completed
 from treengeling.service.files import JobFiles
 
 SAMPLE = "p cnf 3 2\n1 0\nx1 2 -3 0\n"
@@ -38,6 +43,7 @@ def test_answers_and_models_are_those_of_brute_force():
         result = tg.solve(text_of(8, clauses, xors, rng), workers=1)
         assert result.model.tolist() in models if models else result.status is tg.Status.UNSAT, seed
         assert sorted(tg.Solver(text_of(8, clauses, xors, rng)).enum_models()) == models, seed
+        assert tg.count(text_of(8, clauses, xors, rng), workers=1) == len(models), seed
         simple = tg.simplify(text_of(8, clauses, xors, rng))
         model = tg.solve(simple.clauses, workers=1).model
         assert simple.extend(model).tolist() in models if models else model is None, seed
@@ -52,6 +58,39 @@ def test_a_linear_system_needs_no_search(rows):
     result = tg.solve(text_of(200, [], xors, rng), workers=1, timeout=60)
     assert fits(result.model.tolist(), [], xors) if rows < 200 else result.status is tg.Status.UNSAT
     assert result.stats.conflicts < 1000
+
+
+def test_dense_lines_beside_clauses_need_little_search():
+    rng = random.Random(0)
+    clauses, xors = (
+        [[rng.choice((-1, 1)) * one for one in rng.sample(range(1, 301), size)] for _ in range(number)]
+        for size, number in ((3, 60), (100, 280))
+    )
+    result = tg.solve(text_of(300, clauses, xors, rng), workers=1, timeout=60)
+    assert fits(result.model.tolist(), clauses, xors)
+    assert result.stats.conflicts < 50_000
+
+
+def test_reduced_lines_have_the_same_models_and_fewer_literals():
+    changed = 0
+    for seed in range(200):
+        rng = random.Random(seed)
+        lines = [
+            [rng.choice((-1, 1)) * (first + rng.randrange(4)) for _ in range(rng.randint(0, 12))]
+            for first in rng.choices((1, 5, 5, 3)[: rng.randint(1, 4)], k=rng.randint(1, 6))
+        ]
+        reduced = reduced_lines(lines, lambda variable: variable % 3 == 0, never)
+        for model in product(*((-v, v) for v in range(1, 9))):
+            assert fits(model, [], reduced) == fits(model, [], lines), seed
+        assert sum(map(len, reduced)) <= sum(map(len, lines))
+        changed += sorted(reduced) != sorted(lines)
+    assert changed > 50
+
+
+def test_loose_variables_are_completed_from_the_user_s_variables_alone():
+    formula = load_formula([[1, 2], [-2, 3], [-3, -4], [-1]])
+    model = completed(formula, np.array([-1, -2], np.int32), np.array([2], np.int32), StopFlag())
+    assert model.tolist() == [-1, 2, 3, -4]
 
 
 def test_a_model_is_checked_against_the_lines_themselves(monkeypatch):

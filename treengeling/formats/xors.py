@@ -11,6 +11,7 @@ from treengeling.common.deadline import Poll, never
 from treengeling.errors import FormulaError
 from treengeling.formats.encodings import parity
 from treengeling.formats.formula import MAX_VARIABLE, Formula
+from treengeling.formats.xor_systems import reduced_lines
 
 
 def with_xors_apart(formula: Formula, starts: list[int]) -> Formula:
@@ -24,19 +25,22 @@ def with_xors_apart(formula: Formula, starts: list[int]) -> Formula:
     return Formula(formula.literals[~is_xor], formula.variables, clauses, xors=formula.literals[is_xor])
 
 
-def each_xor(formula: Formula) -> list[list[int]]:
+def reduced_xors(formula: Formula, poll: Poll = never) -> list[list[int]]:
     if formula.xors is None:
         return []
     numbers, ends = formula.xors.tolist(), np.flatnonzero(formula.xors == 0).tolist()
-    return [numbers[start + 1 : end] for start, end in pairwise([-1, *ends])]
+    lines = [numbers[start + 1 : end] for start, end in pairwise([-1, *ends])]
+    in_clauses = np.zeros(formula.variables + 1, bool)
+    in_clauses[np.abs(formula.literals)] = True
+    return reduced_lines(lines, in_clauses.item, poll)
 
 
 def with_xors_encoded(formula: Formula, poll: Poll = never) -> Formula:
-    """As chains of short parities, which Gaussian elimination joins again. New variables come last."""
+    """Reduced, and then as chains of short parities, which the core joins again. New variables come last."""
     if formula.xors is None:
         return formula
     fresh, numbers = count(formula.variables + 1), array("i")
-    for xor in each_xor(formula):
+    for xor in reduced_xors(formula, poll):
         poll()
         numbers.extend(chain.from_iterable((*clause, 0) for clause in parity(xor, True, fresh.__next__)))
     if (variables := next(fresh) - 1) > MAX_VARIABLE:

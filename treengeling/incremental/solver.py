@@ -16,7 +16,7 @@ from treengeling.core.incremental_node import IncrementalNode
 from treengeling.core.node import StopFlag
 from treengeling.errors import FormulaError, InternalError, OptionError, TreengelingError
 from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.formats.xors import each_xor
+from treengeling.formats.xors import reduced_xors
 from treengeling.incremental.call import Call
 from treengeling.incremental.cores import used_assumptions
 from treengeling.incremental.problem import NOTHING, Problem, packed, unpacked
@@ -179,7 +179,7 @@ class Solver(PysatCalls):
         if loaded.cubes is not None:
             raise FormulaError("an incremental solver takes no cubes; give each as the assumptions of a call")
         constraints = [self._problem.bound_on(*bound) for bound in bounds]
-        constraints += (self._problem.parity_of(xor, True) for xor in each_xor(loaded))
+        constraints += (self._problem.parity_of(xor, True) for xor in reduced_xors(loaded))
         self._problem.clauses.extend(loaded)
         for constraint in constraints:
             self._problem.add_constraint(constraint)

@@ -63,7 +63,8 @@ class Conquest:
             return finish.status, None
         model = root.model(finish.model)
         if self._loose.size:
-            model = completed(self._problem.formula, model, self._loose, StopFlag())
+            formula, first_link = self._problem.formula, self._problem.first_link
+            model = completed(formula, model[: first_link and first_link - 1], self._loose, StopFlag())
         return finish.status, model
 
     def _conclude_proof(self, by_root: bool) -> None:

@@ -40,7 +40,8 @@ class Decision:
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
         given = with_cubes(formula, self._cubes, run.clock.poll)
         formula = with_xors_encoded(given, run.clock.poll)
-        problem = self._pose(formula, run)
+        first_link = None if given.xors is None else given.variables + 1
+        problem = replace(self._pose(formula, run), first_link=first_link)
         # Cubes that cover say where to split, which no checkpoint depends on.
         limits = formula.cubes if self._cubes_cover is False else None
         saver = Saver(run, partial(Identity.of, given, limits))

@@ -35,3 +35,4 @@ class Problem:
     frozen: Sequence[int] = ()  # variables of whose values no step may lose one that has a model
     guard: "CubeGuard | None" = None  # with a proof for cubes that leave part of the space out
     derivation: bytes = b""  # from the guard's premise to the formula
+    first_link: int | None = None  # of the variables for XOR lines; a checkpoint may have others

@@ -158,10 +158,15 @@ def _renumbered(
 def completed(
     formula: Formula, model: NDArray[np.int32], loose: NDArray[np.int32], stop: StopFlag
 ) -> NDArray[np.int32]:
-    """With values for the loose variables, which the root never had. They are easy to find."""
-    kept = np.delete(model, loose - 1)[: formula.variables - len(loose)]
+    """With values for the loose variables, which the root never had, and for those beyond the model's end.
+
+    They are easy to find.
+    """
+    kept = model[: formula.variables]
+    kept = kept[~np.isin(np.abs(kept), loose)]
+    model = np.append(model, np.arange(len(model) + 1, formula.variables + 1, dtype=np.int32))
     literals = np.concatenate([np.column_stack([kept, 0 * kept]).ravel(), formula.literals])
-    node, model = Node.load(literals, Settings().core_options(), 0, False, stop), model.copy()
+    node = Node.load(literals, Settings().core_options(), 0, False, stop)
     if node.search() == Status.SAT:
         model[node.names() - 1] = node.names() * node.model()
     return model

@@ -7,13 +7,16 @@ from treengeling.lookahead.restless cimport most_restless_variable
 from treengeling.lookahead.weights cimport (
     Weights, list_occurrences, release_weights, weigh_literals, weigh_shrunken_clauses,
 )
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_LITERAL, NO_VARIABLE, Variable, literal_of, negate, positive
 from treengeling.nodes.base.vectors cimport (
     Keys, Words, no_keys, no_words, payload_at, push, push_key, release_keys, release_words, sort_keys,
 )
+from treengeling.nodes.propagate cimport propagate
 from treengeling.nodes.search.guided cimport guided_split
 from treengeling.nodes.simplify.forest cimport Measure, look_ahead
-from treengeling.nodes.solver cimport all_assigned, is_stopped
+from treengeling.nodes.solver cimport all_assigned, is_propagated, is_stopped
+from treengeling.nodes.state.trail cimport open_level, undo_probes
 
 
 cdef enum:
@@ -42,6 +45,17 @@ cdef Literal choose_split_literal(Solver* solver) noexcept nogil:
     if variable == NO_VARIABLE or solver.refuted:
         return NO_LITERAL
     return literal_of(variable, solver.phases.of[variable].saved < 0)
+
+
+cdef uint32_t free_variables_under(Solver* solver, Literal literal) noexcept nogil:
+    """The size of a branch, which foretells its cost. 0 if propagation refutes it."""
+    require(solver.trail.level == 0 and not solver.trail.values[literal])
+    if not is_propagated(solver):  # the search was stopped
+        return solver.variables - solver.trail.size
+    open_level(&solver.trail, literal)
+    cdef uint32_t free = solver.variables - solver.trail.size if propagate(solver) else 0
+    undo_probes(&solver.trail, 0)
+    return free
 
 
 cdef Variable choose_variable(Solver* solver) noexcept nogil:

@@ -2,6 +2,7 @@ import pytest
 
 from benchmarks.families import pigeonhole
 from tests.support import check_answer, load_node
+from treengeling.result import Status
 
 # Either sign of variable 1 shortens six clauses; the others occur twice.
 BALANCED = [[sign, sign * first, sign * (first + 1)] for sign in (1, -1) for first in range(2, 14, 2)]
@@ -48,3 +49,9 @@ def test_there_is_no_literal_when_look_ahead_refutes_the_node():
     node = load_node(formula, proof=True)
     assert node.choose_split() == 0
     check_answer(node, node.search(0), formula)
+
+
+def test_each_branch_has_the_variables_that_propagation_leaves():
+    node = load_node([[-1, 2], [-2, 3], [1, 4, 5], [-3, 4, 6], [-5, -6], [-5, 6], [2, 4, -6]])
+    assert node.search(0, 0) == Status.UNKNOWN
+    assert [node.variables_under(literal) for literal in (1, -1, 5, 1)] == [3, 5, 0, 3]

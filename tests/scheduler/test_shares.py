@@ -1,10 +1,12 @@
 """How the steps are divided, against made-up trees of known size."""
 
 from collections import Counter
+from itertools import chain, repeat
 
 from tests.scheduler.driver import TOP_LEVEL, Run, slices
 from treengeling.common.messages import Explain, Finish, Role, Setup
 from treengeling.result import Status
+from treengeling.scheduler.promises import Promises
 
 AUTO = tuple(Setup(role) for role in (Role.MEMBER, Role.WALKER, *Role))
 SLICE = 100_000  # steps of a node that learns clauses
@@ -108,3 +110,24 @@ def test_a_huge_formula_is_not_cloned_for_the_tree_until_it_has_earned_that():
 def test_a_tree_that_always_splits_has_half_the_steps_at_least():
     shares, _ = play(2000, never, setups=TOP_LEVEL, always_splits=True)
     assert shares[Role.BRANCH] >= 0.49
+
+
+def test_a_tree_that_was_underrated_is_believed_as_it_draws_to_its_end():
+    ending, peeling = Promises(), Promises()
+    for steps in range(200, 3600, 10):
+        ending.record(steps, min(1200, 3700 - steps))
+        peeling.record(steps, 1200)
+    assert ending.least_remaining() < 600 < 4000 < peeling.least_remaining()
+
+
+def test_look_ahead_is_probed_until_its_doubt_no_longer_withholds_the_lead():
+    """One large probe among the first makes it look dearer than the learning tree, which has 8,191 nodes."""
+    probes = chain([150_000 * SLICE], repeat(1000 * SLICE))
+    run = Run([0, 0], AUTO, unsplit_steps=SLICE, lookahead_steps=SLICE)
+    for _ in range(1000):
+        command = run.running[0]
+        if command.role is Role.BRANCH:
+            run.end(Status.UNSAT if run.depths.get(command.node) == 12 else Status.UNKNOWN, steps=SLICE)
+        else:
+            run.end(estimates=(next(probes),) if command.role is Role.SCOUT else (), steps=SLICE // 2)
+    assert run.scheduler.scheduler._shares.leader.role is Role.LOOKAHEAD

@@ -199,7 +199,7 @@ class SliceEnded:
     memory: int = 0  # bytes of the node; a dual starts with as many
     split_literal: int = 0  # the node took it, and the dual its negation
     snapshot: Snapshot | None = None  # of a dual that is given away
-    sizes: tuple[int, ...] = ()  # the free variables of the node and of its dual, after a split
+    sizes: tuple[int, ...] = ()  # the variables that propagation leaves free in the node and in its dual
     exported: Parcel | None = None
     shortest: tuple[int, ...] = ()  # the units and binary clauses that it exported, on whatever way
     closed_share: float = 0.0  # of the search space, by look-ahead search

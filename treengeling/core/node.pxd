@@ -52,4 +52,5 @@ cdef class Node(Pooled):
     cdef ClauseChannel channel
 
     cdef Literal present(self, int32_t literal) except? 0
+    cdef Literal unfixed(self, int32_t literal) except? 0
     cdef tuple listing(self, void (*task)(Call*) noexcept nogil)

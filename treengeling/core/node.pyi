@@ -56,6 +56,8 @@ class Node:
         """Free the clauses of a cloned root. It can still extend models, and tell how."""
     def choose_split(self) -> int:
         """A literal; 0 if look-ahead decided the node or was stopped."""
+    def variables_under(self, literal: int) -> int:
+        """Those that propagation leaves free in that branch of a split; 0 if it refutes the branch."""
     def hand_over(self) -> bytes:
         """Give up the node's lemmas, before a split or when it is refuted. Returns their deletions."""
     def split(self, literal: int) -> Node:

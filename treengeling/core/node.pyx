@@ -17,7 +17,7 @@ from treengeling.cloning.portable cimport (
     Listing, follow_reconstruction, list_exported, list_irredundant, list_learned, list_reconstruction,
 )
 from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
-from treengeling.lookahead.choose cimport choose_split_literal
+from treengeling.lookahead.choose cimport choose_split_literal, free_variables_under
 from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, to_signed, variable_of
 from treengeling.nodes.base.memory cimport AT_LIMIT, TOO_LARGE, Pool, Task, drain, run_guarded
@@ -101,6 +101,10 @@ cdef void retire_task(Call* call) noexcept nogil:
 
 cdef void choose_task(Call* call) noexcept nogil:
     call.literal = choose_split_literal(call.solver)
+
+
+cdef void size_task(Call* call) noexcept nogil:
+    call.result = free_variables_under(call.solver, call.literal)
 
 
 cdef void hand_over_task(Call* call) noexcept nogil:
@@ -230,6 +234,12 @@ cdef class Node(Pooled):
             raise ValueError(f"the node has no literal {literal}")
         return to_internal(&self.solver, from_signed(literal))
 
+    cdef Literal unfixed(self, int32_t literal) except? 0:
+        cdef Literal internal = self.present(literal)
+        if internal == NO_LITERAL or self.solver.trail.values[internal]:
+            raise ValueError(f"literal {literal} is fixed")
+        return internal
+
     cdef tuple listing(self, void (*task)(Call*) noexcept nogil):
         cdef Listing listing = Listing(no_words(), no_words())
         cdef Call call
@@ -355,6 +365,11 @@ cdef class Node(Pooled):
             return 0
         return to_signed(to_external(&self.solver.externals, call.literal))
 
+    def variables_under(self, int32_t literal):
+        cdef Call call
+        call.literal = self.unfixed(literal)
+        return self.run(size_task, &call)
+
     def hand_over(self):
         cdef Call call
         self.run(hand_over_task, &call)
@@ -372,9 +387,7 @@ cdef class Node(Pooled):
     def enter(self, cube):
         cdef Call call
         for literal in cube:
-            call.literal = self.present(literal)
-            if call.literal == NO_LITERAL or self.solver.trail.values[call.literal]:
-                raise ValueError(f"literal {literal} is fixed")
+            call.literal = self.unfixed(literal)
             self.run(branch_task, &call)
 
     def import_clauses(self, literals, glues=None):

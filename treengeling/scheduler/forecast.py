@@ -110,6 +110,9 @@ class BySize:
         self._open.update(children)
         self._total += sum(map(self._cost, children.values()))
 
+    def size_of(self, node: NodeId) -> float:
+        return self._open.get(node, math.inf)
+
     def remaining_steps(self, open_nodes: int, unseen: float) -> float:
         if not self._samples or len(self._open) < open_nodes:
             return math.inf

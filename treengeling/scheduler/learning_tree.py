@@ -14,23 +14,25 @@ from treengeling.scheduler.tree import Host, OpenNode, Tree
 
 DIVES_PER_DOUBLING = 3  # of the slices
 DIVE_MEMORY = 256 << 20  # dives leave nodes open, so none starts on a host that holds more bytes
+DIVE_CANDIDATES = 1_000  # the shallowest nodes of a host, of which a dive starts at the largest
+# That a dive takes the larger branch: meeting the few subtrees that hold most of the work, against a bias.
+LARGER_CHANCE = 0.6
 UNSEEN_SLICES = 4  # what a node deeper than any that has run is taken to need
 CAUTION = 3
-# The user's figure is raised by this part, and may be off by these two factors. The first and the last fade
-# with the square root of the closed nodes.
-SHORTFALL, LEAST_SPREAD, YOUNG_SPREAD = 0.5, 1.8, 2.2
-# The figure follows the estimate by depth. One that is above the other is lowered to midway between them,
-# or to the root of this factor above the other.
-MAX_DISCORD = 3
+# The user's figure may be off by these two factors. The second fades with the square root of the closed nodes.
+LEAST_SPREAD, YOUNG_SPREAD = 1.8, 2.2
+# It is the lower estimate. If that is the one by size, which tends to fall short, it is raised by this power
+# of the factor between the two, as far as that is within a bound.
+DISCORD_POWER, MAX_DISCORD = 0.4, 3
 SETTLED_LIMIT = 1.5  # times the lowest conflict limit: where that of a long run hovers, and a sample must be
 LONE_SLICE_STRETCH = 3  # from here on a batch has one slice: several might together run for many minutes
 STEPS_PER_CLAUSE = 100  # a guess at the first slice
 
 
 class LearningTree(Tree):
-    """Its first slices are dives: random paths from the shallowest open node down to a refuted one.
+    """Its first slices are dives: random paths from the largest open node down to a refuted one.
 
-    They sample every depth fairly, which makes the estimate sound. Then the deepest node runs first, which
+    They sample every depth and size, which makes the estimate sound. Then the deepest node runs first, which
     keeps the open ones few.
     """
 
@@ -70,10 +72,10 @@ class LearningTree(Tree):
         """Until a node has closed, the dives show only what the tree costs at least."""
         by_depth, by_size = self._estimates()
         discord = min(max(by_depth / by_size, 1), MAX_DISCORD) if by_size else 1.0
-        remaining = min(by_depth, by_size) * math.sqrt(discord) * (1 + SHORTFALL / math.sqrt(self.leaves + 1))
+        remaining = min(by_depth, by_size) * discord**DISCORD_POWER
         if not self.leaves:
             return Forecast(self.steps, remaining, remaining / (LEAST_SPREAD * YOUNG_SPREAD), math.inf)
-        spread = LEAST_SPREAD * YOUNG_SPREAD ** (1 / math.sqrt(self.leaves)) * discord**0.2
+        spread = LEAST_SPREAD * YOUNG_SPREAD ** (1 / math.sqrt(self.leaves))
         return Forecast.within(spread, self.steps, remaining)
 
     def least_remaining_steps(self) -> float:
@@ -115,7 +117,8 @@ class LearningTree(Tree):
         if event.node in self._diving:
             self._diving.remove(event.node)
             if split and command.dual is not None:
-                self._diving.add(self._random.choice((event.node, command.dual)))
+                smaller, larger = sorted((event.node, command.dual), key=self._by_size.size_of)
+                self._diving.add(larger if self._random.random() < LARGER_CHANCE else smaller)
         return super().end_slice(command, event)
 
     def _least_conflicts(self) -> int:
@@ -134,6 +137,8 @@ class LearningTree(Tree):
         wanted = math.inf if self._policy.samples else DIVES_PER_DOUBLING * math.log2(self._slices + 2)
         if host.nodes < host.target or (self._dives < wanted and host.memory < DIVE_MEMORY):
             self._dives += 1
-            self._diving.add(host.ready[0].id)
-            return host.ready.pop(0)
+            sizes = [self._by_size.size_of(node.id) for node in host.ready[:DIVE_CANDIDATES]]
+            node = host.ready.pop(sizes.index(max(sizes)))
+            self._diving.add(node.id)
+            return node
         return host.ready.pop()

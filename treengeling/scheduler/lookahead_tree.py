@@ -13,7 +13,8 @@ from treengeling.scheduler.tree import Tree
 HURRY_DIVISOR = 16
 ENOUGH_PROBES = 40
 MAX_SCOUT_STRETCH = 20
-SCOUT_SHARE = 0.02  # of the tree's steps, once it has enough probes
+SCOUT_SHARE = 0.02  # of the tree's steps, once it has enough probes and the lead
+PROBING_SHARE = 0.8  # until then
 # Where one probe makes up the whole estimate, far larger subtrees are likely yet to be met. The estimate and
 # the scout's share then grow by this much: a lead that is given in error, against one that is withheld.
 MAX_DOUBT = 6
@@ -146,5 +147,5 @@ class LookaheadTree(Tree):
             return False
         if self._policy.samples:
             return self._scout_steps <= SAMPLING_SHARE * self.steps
-        share = SCOUT_SHARE * self._doubt() if self.probes >= ENOUGH_PROBES else 0.8
+        share = SCOUT_SHARE * self._doubt() if self.probes >= ENOUGH_PROBES and self.leads else PROBING_SHARE
         return self._scout_steps <= share * self.steps

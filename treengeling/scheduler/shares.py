@@ -8,7 +8,6 @@ An approach's share of the steps is its weight over the sum of all weights.
 """
 
 import math
-from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -20,6 +19,7 @@ from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import ENOUGH_PROBES, LookaheadTree
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.portfolio import Portfolio
+from treengeling.scheduler.promises import Promises
 from treengeling.scheduler.tree import Tree
 
 
@@ -55,6 +55,9 @@ MAX_WORTH = 12  # the most; it bounds that delay
 # or looks this many times as dear: the chance that its estimate falls, against steps spent on the loser.
 RIVAL_PART = 0.08
 RIVAL_MARGIN = 6
+# While the learning tree is cheaper, look-ahead is probed until its interval rules out the lead, or it has had
+# this part of that tree's total: a lead that doubt has withheld, against steps spent on the loser.
+DOUBTED_PART = 0.03
 TIE_PART = 0.4  # what the loser is expected to get by turns in the lead, where both trees cost the same
 
 # A tree is hopeless if it needs this many times the steps of the whole run so far. A lower factor saves
@@ -73,31 +76,6 @@ LEADING_LOOKAHEAD_WEIGHT = 0.1  # after that, while it is the cheapest and an ur
 SAMPLED_UNSPLIT_WEIGHT = 0.08
 OUTDONE_WEIGHT = 0.1
 SAMPLED_ERROR = 0.5  # below this relative error, look-ahead leaves ever more steps to the learning tree
-
-# An estimate is kept each time the tree's steps have grown by this factor: how soon a broken one is seen,
-# against how many are kept.
-PROMISE_SPACING = 1.2
-# ... and forgotten when they have grown by this one: catching a tree that keeps overrunning, against
-# holding its first poor guesses against it.
-PROMISE_MEMORY = 16
-
-
-class Promises:
-    """Catches a tree that always looks nearly done, as one does whose splits only peel off easy cases."""
-
-    def __init__(self) -> None:
-        self._totals: deque[tuple[int, float]] = deque()  # steps then, and the total that was promised
-
-    def record(self, steps: int, remaining: float) -> None:
-        if not self._totals or steps > PROMISE_SPACING * self._totals[-1][0]:
-            self._totals.append((steps, steps + remaining))
-        while self._totals[0][0] * PROMISE_MEMORY < steps:
-            self._totals.popleft()
-
-    def least_remaining(self, steps: int) -> float:
-        """The total is taken to overrun the steps so far as much as they have overrun a promise."""
-        overrun = max(steps / (total + 1) for _, total in self._totals)
-        return steps * (overrun - 1)
 
 
 class Shares:
@@ -124,6 +102,8 @@ class Shares:
         self.remaining = {tree.role: self._trusted_remaining(tree) for tree in self._trees}
         finite = [tree for tree in self._trees if self.remaining[tree.role] < math.inf]
         self.leader = min(finite, key=lambda tree: self.remaining[tree.role], default=None)
+        for tree in self._trees:
+            tree.leads = tree is self.leader
         total = self.leader.steps + self.remaining[self.leader.role] if self.leader else math.inf
         claims = {role: self._claim(approach, total) for role, approach in self._approaches.items()}
         self.waiting = [
@@ -147,9 +127,7 @@ class Shares:
     def forecasts(self) -> dict[Role, Forecast | None]:
         """A learning tree that has broken its promises needs more than it says, and nobody knows how much."""
         forecasts = {tree.role: tree.forecast() for tree in self._trees}
-        if (one := forecasts.get(Role.BRANCH)) and (
-            overrun := self._promises.least_remaining(int(one.spent))
-        ) > 0:
+        if (one := forecasts.get(Role.BRANCH)) and (overrun := self._promises.least_remaining()):
             most = max(one.most, overrun * (1 + overrun / one.spent))
             forecasts[Role.BRANCH] = one._replace(remaining=max(one.remaining, overrun), most=most)
         return forecasts
@@ -186,14 +164,14 @@ class Shares:
         if not isinstance(tree, LearningTree):
             return remaining
         self._promises.record(tree.steps, remaining)
-        return max(remaining, self._promises.least_remaining(tree.steps))
+        return max(remaining, self._promises.least_remaining())
 
     def _claim(self, approach: Approach, total: float) -> float:
         """Its weight; or 0 if it has spent its budget."""
         if isinstance(approach, LearningTree):
             return FULL_WEIGHT if self._always_splits else self._claim_of_learning_tree(approach, total)
         if isinstance(approach, LookaheadTree):
-            return self._claim_of_lookahead(approach)
+            return self._claim_of_lookahead(approach, total)
         if approach.role is Role.COUNTER:
             return FULL_WEIGHT
         budget = self._budgets[approach.role]
@@ -224,14 +202,21 @@ class Shares:
             return HOPELESS_TREE_WEIGHT * self._smallness
         return (YOUNG_TREE_WEIGHT if tree.leaves < YOUNG_LEAVES else GROWN_TREE_WEIGHT) * self._smallness
 
-    def _claim_of_lookahead(self, tree: LookaheadTree) -> float:
+    def _claim_of_lookahead(self, tree: LookaheadTree, total: float) -> float:
         if not tree.probes + tree.cut_probes:
             return self._smallness**2  # even the first probe is dear on a large formula
         if self._is_hopeless(self.remaining[tree.role]):
             return TRICKLE * self._smallness
         if tree.probes < ENOUGH_PROBES:
             return PROBING_WEIGHT * self._smallness
-        return LEADING_LOOKAHEAD_WEIGHT if tree is self.leader else 0
+        if tree is self.leader:
+            return LEADING_LOOKAHEAD_WEIGHT
+        may_lead = (
+            (forecast := tree.forecast())
+            and self.leader
+            and forecast.least < self.remaining[self.leader.role]
+        )
+        return PROBING_WEIGHT * self._smallness if may_lead and tree.steps < DOUBTED_PART * total else 0
 
     def _is_hopeless(self, remaining: float) -> bool:
         return remaining > HOPELESS * (1 + sum(approach.steps for approach in self._approaches.values()))

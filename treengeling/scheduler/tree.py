@@ -75,6 +75,7 @@ class Tree(ABC):
             commons.closed_log.post(cube, self._closed)
         self._spare: list[tuple[int, NodeId]] = []  # duals that no host has yet: a heap, the shallowest first
         self.role = setup.role
+        self.leads = False
         self.steps: int = notes.get("steps", 0)
         self.progress = saved.progress
         self._unbuilt = [

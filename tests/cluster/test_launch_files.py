@@ -165,8 +165,9 @@ def test_the_manifest_keeps_the_token_on_and_mounts_its_claim():
 
 def test_kubernetes_waits_for_the_service_to_stop():
     from treengeling.service.remote import RESTART_SECONDS
+    from treengeling.service.web.actor import KILL_SECONDS
 
-    assert manifest()[2].get("terminationGracePeriodSeconds", 30) > 2 * RESTART_SECONDS
+    assert manifest()[2].get("terminationGracePeriodSeconds", 30) > 2 * RESTART_SECONDS + KILL_SECONDS
 
 
 def test_no_untried_ray_is_installed_as_we_use_its_private_functions():

@@ -104,28 +104,32 @@ def find_service() -> RemoteService | None:
     return service
 
 
-def start_service(state: Path, workers: int | None, limits: Limits, patience: float | None) -> None:
-    """On the caller's machine, or on the head for a caller that came through `ray://`."""
-    if _find_actor() is not None:
-        raise ServiceError("the cluster has a service already; `treengeling serve --stop` ends it")
-    machine = ray.get_runtime_context().get_node_id()
-    actor_class: Any = ray.remote(ServiceActor).options(
-        name=NAME,
+def detached_here(actor_class: type, name: str, threads: int = 1) -> Any:
+    """Its actor stays on this machine, outlives the caller, and is restarted after a crash."""
+    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
+    return ray.remote(actor_class).options(
+        name=name,
         namespace=NAMESPACE,
         lifetime="detached",
         num_cpus=0,
         max_restarts=-1,
-        max_concurrency=THREADS,
-        scheduling_strategy=NodeAffinitySchedulingStrategy(machine, soft=False),
+        max_concurrency=threads,
+        scheduling_strategy=here,
         enable_task_events=False,
     )
-    actor = actor_class.remote(str(state), workers, limits, patience)
+
+
+def start_service(state: Path, workers: int | None, limits: Limits, patience: float | None) -> None:
+    """On the caller's machine, or on the head for a caller that came through `ray://`."""
+    if _find_actor() is not None:
+        raise ServiceError("the cluster has a service already; `treengeling serve --stop` ends it")
+    actor = detached_here(ServiceActor, NAME, THREADS).remote(str(state), workers, limits, patience)
     try:
         _require_same_build(RemoteService(actor))
     except BaseException:
         _kill(actor)
         raise
-    if machine_cpus().get(machine):
+    if machine_cpus().get(ray.get_runtime_context().get_node_id()):
         log.warning(
             "workers will run beside the service, and Ray kills it first if they use up the memory; "
             "`ray start --num-cpus=0` keeps them off this machine"

@@ -5,20 +5,20 @@ It reads the uploads, so one that exhausts its memory costs no job its workers.
 
 import time
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import ray
 from ray.exceptions import RayError
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from treengeling.errors import ServiceError, TreengelingError
 from treengeling.executors.ray_connection import cause_of, require_connection
-from treengeling.service.remote import NAMESPACE, RESTART_SECONDS, find_service
+from treengeling.service.remote import NAMESPACE, RESTART_SECONDS, detached_here, find_service
 from treengeling.service.service import Service
 from treengeling.service.web.site import Site
 
 NAME = "http"
 OPENING_TRIES = 10
+KILL_SECONDS = 30  # for its name to come free; with the service's stop, it must fit a platform's grace period
 
 
 class HttpActor:
@@ -45,16 +45,7 @@ class HttpActor:
 def start_http(state: Path, site: Site) -> str:
     """After the service, and from the same connection. Returns the URL."""
     stop_http()
-    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
-    actor_class: Any = ray.remote(HttpActor).options(
-        name=NAME,
-        namespace=NAMESPACE,
-        lifetime="detached",
-        num_cpus=0,
-        max_restarts=-1,
-        scheduling_strategy=here,
-        enable_task_events=False,
-    )
+    actor_class = detached_here(HttpActor, NAME)
     try:
         outcome = ray.get(actor_class.remote(str(state), site).outcome.remote(), timeout=RESTART_SECONDS)
     except RayError as error:
@@ -67,7 +58,7 @@ def start_http(state: Path, site: Site) -> str:
 def stop_http() -> None:
     """If there is any. It holds nothing of its own, so it is simply ended."""
     require_connection()
-    deadline = time.monotonic() + RESTART_SECONDS
+    deadline = time.monotonic() + KILL_SECONDS
     while time.monotonic() < deadline:
         try:
             ray.kill(ray.get_actor(NAME, namespace=NAMESPACE))

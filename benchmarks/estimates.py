@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 
@@ -24,7 +25,14 @@ SUITE: dict[str, Callable[[], families.Clauses]] = {
 }
 
 
-def compare(formula: Path | families.Clauses, limit: float, seeds: int) -> Iterator[str]:
+def proof_bytes(formula: Path | families.Clauses, limit: float) -> int | None:
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "proof"
+        is_refuted = tg.solve(formula, timeout=limit, proof=file).status is tg.Status.UNSAT
+        return file.stat().st_size if is_refuted else None
+
+
+def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: bool) -> Iterator[str]:
     seen: list[tg.Progress] = []
     stats = tg.solve(formula, timeout=limit, progress=seen.append).stats
     yield f"{stats.status} in {stats.seconds:.0f} s, last led by {seen[-1].leader if seen else None}"
@@ -34,12 +42,15 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int) -> Itera
     left = then and then.seconds_left and then.seconds_left / (stats.seconds - then.seconds)
     yield f"live {left:.2f}" if left else "live none"
     truth = stats.seconds * stats.workers
+    written = proof_bytes(formula, limit) if proofs else None
     for seed in range(seeds):
         found = tg.estimate(formula, seconds=stats.seconds / SAMPLE_DIVISOR, seed=seed)
         if found.core_seconds is None or found.high is None:
             yield "can't tell"
         else:
             yield f"{found.core_seconds / truth:.2f} ({found.low / truth:.2f} to {found.high / truth:.2f})"
+        if written and found.proof_bytes:
+            yield f"proof {found.proof_bytes / written:.2f} of {written / 1e6:.0f} MB"
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
@@ -47,16 +58,17 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int) -> Itera
 @click.option("--limit", type=float, default=600.0, help="Seconds for a formula.")
 @click.option("--seeds", type=click.IntRange(1), default=3, help="Estimates of each.")
 @click.option("--suite/--no-suite", default=True, help="The generated formulas, after the files.")
-def main(files: list[Path], limit: float, seeds: int, suite: bool) -> None:
+@click.option("--proofs", is_flag=True, help="Solve once more with a proof file, and compare its size.")
+def main(files: list[Path], limit: float, seeds: int, suite: bool, proofs: bool) -> None:
     """Solve each formula with the default options.
 
     Then print over the truth: the time left that was shown at a quarter of the run, and the core-seconds of
     estimates that get a twentieth of its time, with their intervals.
     """
     for file in files:
-        click.echo(f"{file.name}: {'; '.join(compare(file, limit, seeds))}")
+        click.echo(f"{file.name}: {'; '.join(compare(file, limit, seeds, proofs))}")
     for name, generate in SUITE.items() if suite else ():
-        click.echo(f"{name}: {'; '.join(compare(generate(), limit, seeds))}")
+        click.echo(f"{name}: {'; '.join(compare(generate(), limit, seeds, proofs))}")
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ DIVE_CANDIDATES = 1_000  # the shallowest nodes of a host, of which a dive start
 LARGER_CHANCE = 0.6
 UNSEEN_SLICES = 4  # what a node deeper than any that has run is taken to need
 CAUTION = 3
-# The user's figure may be off by these two factors. The second fades with the square root of the closed nodes.
+# The user's figure may be off by these two factors. The second fades with the root of the closed nodes.
 LEAST_SPREAD, YOUNG_SPREAD = 1.8, 2.2
 # It is the lower estimate. If that is the one by size, which tends to fall short, it is raised by this power
 # of the factor between the two, as far as that is within a bound.

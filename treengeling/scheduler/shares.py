@@ -55,8 +55,8 @@ MAX_WORTH = 12  # the most; it bounds that delay
 # or looks this many times as dear: the chance that its estimate falls, against steps spent on the loser.
 RIVAL_PART = 0.08
 RIVAL_MARGIN = 6
-# While the learning tree is cheaper, look-ahead is probed until its interval rules out the lead, or it has had
-# this part of that tree's total: a lead that doubt has withheld, against steps spent on the loser.
+# While the learning tree is cheaper, look-ahead is probed until its interval rules out the lead, or it has
+# had this part of that tree's total: a lead that doubt has withheld, against steps spent on the loser.
 DOUBTED_PART = 0.03
 TIE_PART = 0.4  # what the loser is expected to get by turns in the lead, where both trees cost the same
 

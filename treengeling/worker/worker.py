@@ -136,11 +136,10 @@ class Worker:
         status = Status(node.search(command.conflict_limit, command.step_limit))
         if status is Status.UNKNOWN and command.dual is not None:
             if literal := node.choose_split():
-                sizes = (
-                    tuple(map(node.variables_under, (literal, -literal))) if isinstance(node, Node) else ()
-                )
+                sides = (literal, -literal)
+                sizes = tuple(map(node.variables_under, sides)) if isinstance(node, Node) else ()
                 event = replace(_outcome(node, command, status), deletions=node.hand_over())
-                dual = self.nodes[command.dual] = node.split(literal)
+                self.nodes[command.dual] = node.split(literal)
                 return replace(event, split_literal=literal, sizes=sizes)
             status = Status(node.search(0, 0))
         event = _outcome(node, command, status)

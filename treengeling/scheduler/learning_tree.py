@@ -18,7 +18,8 @@ DIVE_CANDIDATES = 1_000  # the shallowest nodes of a host, of which a dive start
 # That a dive takes the larger branch: meeting the few subtrees that hold most of the work, against a bias.
 LARGER_CHANCE = 0.6
 UNSEEN_SLICES = 4  # what a node deeper than any that has run is taken to need
-CAUTION = 3
+# A few dives tend to miss the largest subtrees. An estimate is raised by such a part over the closed nodes.
+CAUTION, SHORTFALL = 3, 1  # to divide the cores, and for the user
 # The user's figure may be off by these two factors. The second fades with the root of the closed nodes.
 LEAST_SPREAD, YOUNG_SPREAD = 1.8, 2.2
 # It is the lower estimate. If that is the one by size, which tends to fall short, it is raised by this power
@@ -61,10 +62,7 @@ class LearningTree(Tree):
         return self._expected
 
     def remaining_steps(self) -> float:
-        """A few dives tend to miss the largest subtrees, and are corrected for that.
-
-        A large crew widens the tree before any dive has ended, and sees the small subtrees close first.
-        """
+        """A large crew widens the tree before any dive has ended, and sees the small subtrees close first."""
         doubt = CAUTION + len(self.open) * self._commons.crew.is_large
         return self.least_remaining_steps() * (1 + doubt / (self.leaves + 1)) if self.leaves else math.inf
 
@@ -72,7 +70,7 @@ class LearningTree(Tree):
         """Until a node has closed, the dives show only what the tree costs at least."""
         by_depth, by_size = self._estimates()
         discord = min(max(by_depth / by_size, 1), MAX_DISCORD) if by_size else 1.0
-        remaining = min(by_depth, by_size) * discord**DISCORD_POWER
+        remaining = min(by_depth, by_size) * discord**DISCORD_POWER * (1 + SHORTFALL / (self.leaves + 1))
         if not self.leaves:
             return Forecast(self.steps, remaining, remaining / (LEAST_SPREAD * YOUNG_SPREAD), math.inf)
         spread = LEAST_SPREAD * YOUNG_SPREAD ** (1 / math.sqrt(self.leaves))

@@ -1,4 +1,4 @@
-"""The loop of look-ahead search, and random probes that estimate what it will cost."""
+"""The loop of look-ahead search."""
 
 from libc.math cimport sqrtf
 from libc.stdint cimport uint32_t
@@ -14,24 +14,12 @@ from treengeling.lookahead.search.residue cimport (
     Residue, affirm, assumption_of, find_literal, holds, weights_of,
 )
 from treengeling.lookahead.search.weigh cimport preselect, weigh
-from treengeling.nodes.base.intrinsics cimport load_flag
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, Variable, literal_of, negate
-from treengeling.nodes.base.random cimport random_fraction
-from treengeling.nodes.solver cimport UNKNOWN
 from treengeling.nodes.state.arena cimport contains, span_of_words
 from treengeling.nodes.state.guide cimport LEAF, ONLY_SECOND, branch_of, fork_at
 
 
-cdef enum:
-    HOPELESS_DEPTH = 60
-
-cdef float MAX_CHANCE = 0.72
 cdef float TRIGGER_DECAY = 0.98
-
-
-cdef struct Decision:
-    Literal literal
-    float balance  # its measure over that of its negation; at most 1
 
 
 cdef void explore(Explorer* explorer, uint64_t work) noexcept nogil:
@@ -46,46 +34,10 @@ cdef void explore_to_branch(Explorer* explorer) noexcept nogil:
         advance(explorer)
 
 
-cdef inline bint is_open(const Explorer* explorer) noexcept nogil:
-    return explorer.status == UNKNOWN and not load_flag(explorer.stop)
-
-
 cdef void advance(Explorer* explorer) noexcept nogil:
     cdef Literal literal = next_decision(explorer).literal
     if literal != NO_LITERAL and try_branch(explorer, literal):
         enter_branch(explorer)
-
-
-cdef Probe probe(Explorer* explorer, uint64_t work) noexcept nogil:
-    """Knuth's estimate of the work of the whole search, from one random path. It uses up the solver.
-
-    Two things lower the variance. The path counts a choice only where neither branch fails at once, and it
-    favours the branch that the measure expects to be larger. The status is right only if it is a model.
-    """
-    cdef double estimate = 0, weight = 1, chance
-    cdef uint64_t before
-    cdef uint32_t depth
-    cdef Decision decision
-    while is_open(explorer) and explorer.work < work and explorer.depth < HOPELESS_DEPTH:
-        before, depth = explorer.work, explorer.depth
-        decision = next_decision(explorer)
-        estimate += weight * (explorer.work - before)
-        if explorer.depth < depth:
-            return Probe(estimate, True)
-        if decision.literal == NO_LITERAL:
-            continue
-        chance = min(1 / (1 + sqrtf(decision.balance)), MAX_CHANCE)
-        if random_fraction(&explorer.random) >= chance:
-            decision.literal, chance = negate(decision.literal), 1 - chance
-        before = explorer.work
-        if try_branch(explorer, negate(decision.literal)):
-            abandon_branch(explorer)
-            before = explorer.work
-            if try_branch(explorer, decision.literal):
-                weight /= chance
-                enter_branch(explorer)
-        estimate += weight * (explorer.work - before)
-    return Probe(estimate, explorer.status != UNKNOWN)
 
 
 cdef Decision next_decision(Explorer* explorer) noexcept nogil:

@@ -1,6 +1,6 @@
 """Look-ahead search: its techniques, slices, splits, snapshots and probes."""
 
-from statistics import mean
+from statistics import mean, stdev
 
 import pytest
 
@@ -115,6 +115,14 @@ def test_probes_estimate_the_steps_of_the_search():
     estimate = mean(scout.probe(10**6)[0] for _ in range(300))
     assert 0.7 < estimate / node.statistics()["steps"] < 1.4
     assert scout.probe(1)[1:] == (False, None)
+
+
+def test_probes_are_steady_where_one_branch_fixes_far_more_than_the_other():
+    scout, node = (load_lookahead_node(families.langford(10)) for _ in range(2))
+    node.search()
+    ratios = [scout.probe(10**6)[0] / node.statistics()["steps"] for _ in range(500)]
+    assert 0.8 < mean(ratios) < 1.25
+    assert stdev(ratios) < 1.5
 
 
 def test_a_probe_may_meet_a_model():

@@ -11,8 +11,9 @@ from treengeling.cloning.explorers cimport (
     become_second_branch, explorer_model, import_units, keep_first_branch, list_explorer_arrays,
     own_explorer_arrays, resume_explorer, start_explorer,
 )
-from treengeling.lookahead.search.explore cimport Probe, explore, explore_to_branch, probe
+from treengeling.lookahead.search.explore cimport explore, explore_to_branch
 from treengeling.lookahead.search.explorer cimport WORK_PER_STEP, Explorer, Level
+from treengeling.lookahead.search.probes cimport Probe, probe
 from treengeling.nodes.base.literals cimport NO_LITERAL, to_signed
 from treengeling.nodes.base.random cimport random_word, seed_random
 from treengeling.nodes.base.vectors cimport Bytes

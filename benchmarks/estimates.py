@@ -13,15 +13,18 @@ from . import families
 SAMPLE_DIVISOR = 20
 # Nothing is tuned on these.
 SUITE: dict[str, Callable[[], families.Clauses]] = {
-    "uniform-3": lambda: families.uniform_random(3, 425, 1880, 51),
-    "uniform-4": lambda: families.uniform_random(4, 160, 1680, 33),
-    "uniform-5": lambda: families.uniform_random(5, 91, 2000, 52),
-    "colouring": lambda: families.graph_colouring(280, 1310, 4, 53),
-    "multiplier-11-9": lambda: families.multiplier_miter(11, 9),
-    "multiplier-13-8": lambda: families.multiplier_miter(13, 8),
-    "factor-900000000013": lambda: families.factoring(900_000_000_013),
-    "factor-1200000000053": lambda: families.factoring(1_200_000_000_053),
-    "waerden-164-3-13": lambda: families.van_der_waerden(164, (3, 13)),
+    "uniform-3": lambda: families.uniform_random(3, 465, 2045, 101),
+    "uniform-4": lambda: families.uniform_random(4, 160, 1680, 102),
+    "uniform-5": lambda: families.uniform_random(5, 95, 2090, 103),
+    "colouring-4": lambda: families.graph_colouring(310, 1455, 4, 104),
+    "colouring-5": lambda: families.graph_colouring(200, 1450, 5, 105),
+    "multiplier-10-10": lambda: families.multiplier_miter(10, 10),
+    "multiplier-12-9": lambda: families.multiplier_miter(12, 9),
+    "multiplier-14-8": lambda: families.multiplier_miter(14, 8),
+    "factor-2000000000003": lambda: families.factoring(2_000_000_000_003),
+    "factor-3500000000039": lambda: families.factoring(3_500_000_000_039),
+    "waerden-186-3-14": lambda: families.van_der_waerden(186, (3, 14)),
+    "weak-schur-4-67": lambda: families.weak_schur(4, 67),
 }
 
 

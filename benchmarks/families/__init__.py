@@ -4,7 +4,7 @@ from .arithmetic import adder_miter, factoring, multiplier_miter
 from .circuits import Circuit, random_circuit
 from .clauses import Clauses, shuffled, write_dimacs
 from .puzzles import langford, latin_squares, mutilated_chessboard, pigeonhole, quasigroup_completion, queens
-from .ramsey_theory import rado, ramsey, schur, van_der_waerden
+from .ramsey_theory import rado, ramsey, schur, van_der_waerden, weak_schur
 from .randomized import graph_colouring, parity_chains, uniform_random
 
 __all__ = [
@@ -28,5 +28,6 @@ __all__ = [
     "shuffled",
     "uniform_random",
     "van_der_waerden",
+    "weak_schur",
     "write_dimacs",
 ]

@@ -38,6 +38,12 @@ def schur(colours: int, numbers: int) -> Clauses:
     return rado(colours, numbers, 1, 1, 1)
 
 
+def weak_schur(colours: int, numbers: int) -> Clauses:
+    """As `schur`, where x and y differ. 2, 3 and 4 colours fail from 9, 24 and 67 on."""
+    sums = [(x, y, x + y) for x in range(1, numbers) for y in range(x + 1, numbers + 1 - x)]
+    return avoiding(numbers, [sums] * colours)
+
+
 def van_der_waerden(numbers: int, lengths: Sequence[int]) -> Clauses:
     """Colour 1 to `numbers` with no arithmetic progression of `lengths[c]` terms in colour c."""
     if any(length < 2 for length in lengths):

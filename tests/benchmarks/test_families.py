@@ -23,6 +23,8 @@ def satisfiable(clauses, assumptions=()):
         (lambda n: families.pigeonhole(n, 4), 5),
         (lambda n: families.schur(2, n), 5),
         (lambda n: families.schur(3, n), 14),
+        (lambda n: families.weak_schur(2, n), 9),
+        (lambda n: families.weak_schur(3, n), 24),
         (lambda n: families.rado(3, n, 1, 2, 1), 43),
         (lambda n: families.van_der_waerden(n, (3, 4)), 18),
         (lambda n: families.van_der_waerden(n, (3, 3, 3)), 27),

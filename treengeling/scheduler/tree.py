@@ -30,8 +30,9 @@ from treengeling.scheduler.state import SavedTree
 DONORS_ASKED = 8
 # A large crew keeps a spare node for so many workers: a worker that never waits, against needless splits.
 SPARE_DIVISOR = 4
-# Once half of those are gone, slices are so many times shorter: a tree that spreads soon, against messages.
-HASTE = 3
+# Slices are so many times shorter once half of those are gone, and once hosts starve: a tree that spreads
+# soon, against messages.
+HASTE, STARVING_HASTE = 3, 6
 
 
 @dataclass
@@ -258,7 +259,9 @@ class Tree(ABC):
 
     def _haste(self) -> int:
         """The factor by which a large crew's slice is cut short."""
-        return HASTE if self._commons.crew.is_large and self._spare_part() < 0.5 else 1
+        if not self._commons.crew.is_large or (part := self._spare_part()) >= 0.5:
+            return 1
+        return HASTE if part >= 0 else STARVING_HASTE
 
     def _dual_for(self, node: OpenNode) -> NodeId | None:
         """None if memory forbids a split. Else the room is held until the slice ends."""

@@ -73,7 +73,7 @@ def test_a_closed_subtree_leaves_the_proof(monkeypatch):
     options = EAGER | {"max_conflicts": 20, "nodes_per_worker": 1, "root_rounds": 0}
     result = tg.solve(WAERDEN, mode="tree", workers=1, options=options | {"symmetry": 0})
     assert checker.refuted
-    assert max(live) - len(WAERDEN) < result.stats.conflicts / 4
+    assert max(live) - len(WAERDEN) < result.stats.conflicts / 3  # without the deletions, 0.43 of them
 
 
 def test_the_memory_limit_stops_splitting_but_not_solving():

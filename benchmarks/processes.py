@@ -23,7 +23,7 @@ class Execution:
     errors: bytes
 
 
-class Reaper(threading.Thread):
+class ExitWaiter(threading.Thread):
     """Blocks on a process, because `Popen.wait` polls, which blurs the time, and drops the rusage."""
 
     def __init__(self, process: subprocess.Popen[bytes]) -> None:
@@ -46,23 +46,23 @@ def execute(command: Sequence[str], limit: float, cut: threading.Event | None = 
         process = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, start_new_session=True
         )
-        reaper = Reaper(process)
+        waiter = ExitWaiter(process)
         try:
-            reaper.start()
+            waiter.start()
             while (left := started + limit - time.perf_counter()) > 0 and not (cut and cut.is_set()):
-                if reaper.done.wait(min(left, CUT_SECONDS)):
+                if waiter.done.wait(min(left, CUT_SECONDS)):
                     break
-            timed_out = not reaper.done.is_set()
+            timed_out = not waiter.done.is_set()
         finally:
             end_group(process.pid)
-        reaper.join()
+        waiter.join()
         output.seek(0)
         errors.seek(0)
         return Execution(
             exit_code=process.returncode,
             timed_out=timed_out,
-            seconds=reaper.ended - started,
-            cpu_seconds=reaper.usage.ru_utime + reaper.usage.ru_stime,
+            seconds=waiter.ended - started,
+            cpu_seconds=waiter.usage.ru_utime + waiter.usage.ru_stime,
             output=output.read(),
             errors=errors.read(),
         )

@@ -11,9 +11,9 @@ import ray
 from treengeling.common.messages import Batch, ExecutorEvent, NodeLost, Reply, RunSlice, Snapshot
 from treengeling.executors.ray_actors import THREADS, RayExecutor
 from treengeling.executors.ray_worker import WorkerActor
-from treengeling.worker.mishaps import Stale
+from treengeling.worker.failures import Stale
 
-from .puppets import Puppets
+from .replay import Replay
 
 
 @dataclass(frozen=True)
@@ -37,21 +37,21 @@ class WaitingActor(WorkerActor):
 
 
 class Rehearsal(RayExecutor):
-    def __init__(self, puppets: Puppets, workers: int) -> None:
+    def __init__(self, replay: Replay, workers: int) -> None:
         super().__init__(workers)
         options = {"num_cpus": 1, "max_concurrency": THREADS, "enable_task_events": False}
         self._class: Any = ray.remote(WaitingActor).options(**options)
-        self._puppets, self._began = puppets, 0.0
+        self._replay, self._began = replay, 0.0
         self.now = self.busy_seconds = 0.0
 
     def share(self, snapshot: Snapshot) -> Snapshot:
-        self._puppets.adopt(snapshot)
+        self._replay.adopt(snapshot)
         return super().share(snapshot)
 
     def submit(self, batches: Iterable[Batch]) -> None:
         for batch in batches:
             self._began = self._began or time.monotonic()
-            super().submit([Script(**vars(batch), reply=self._puppets.reply_to(batch))])
+            super().submit([Script(**vars(batch), reply=self._replay.reply_to(batch))])
 
     def poll(self, seconds: float) -> list[ExecutorEvent]:
         events = super().poll(seconds)

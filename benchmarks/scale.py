@@ -17,8 +17,8 @@ from treengeling.formats.load import FormulaSource
 from treengeling.job.job import Job
 from treengeling.result import Result, Status
 
-from .puppets import Puppets
 from .recording import Latencies, Recorder, measure_latencies
+from .replay import Replay
 from .simulation import Simulation
 
 REHEARSED_WORKERS = 16
@@ -38,23 +38,23 @@ def record(file: Path, settings: Settings) -> tuple[Recorder, Latencies]:
         return recording, measure_latencies(executor, (0, 1), recording.clone)
 
 
-def simulate(file: Path, settings: Settings, puppets: Puppets, latencies: Latencies, workers: int) -> str:
-    cluster = Simulation(puppets, latencies, workers)
+def simulate(file: Path, settings: Settings, replay: Replay, latencies: Latencies, workers: int) -> str:
+    cluster = Simulation(replay, latencies, workers)
     if not run_on(cluster, file, settings).stats.certified:
         raise click.ClickException("the simulated run has not ended with a certificate")
     whole, memory = workers * cluster.now, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
     return (
         f"{cluster.now:.0f} s, {cluster.busy_seconds / whole:.1%} busy, "
-        f"{puppets.seconds[puppets.winner] / whole:.1%} on the winning tree; "
+        f"{replay.seconds[replay.winner] / whole:.1%} on the winning tree; "
         f"engine {cluster.engine_seconds / cluster.now:.0%}, link {cluster.link_seconds / cluster.now:.0%}, "
         f"{cluster.batches / cluster.now:.0f} batches/s, {memory} MB so far"
     )
 
 
-def rehearse(file: Path, settings: Settings, puppets: Puppets) -> str:
+def rehearse(file: Path, settings: Settings, replay: Replay) -> str:
     from .rehearsal import Rehearsal
 
-    with closing(Rehearsal(puppets, REHEARSED_WORKERS)) as cluster:
+    with closing(Rehearsal(replay, REHEARSED_WORKERS)) as cluster:
         cluster.start_all(lambda: None)
         run_on(cluster, file, settings)
     return f"{cluster.now:.0f} s, {cluster.busy_seconds / REHEARSED_WORKERS / cluster.now:.1%} busy"
@@ -80,11 +80,11 @@ def main(file: Path, mode: str, sizes: Sequence[int], seconds: float, rehearsals
         recording, latencies = record(file, settings)
         click.echo(", ".join(f"{name} {1000 * value:.2f} ms" for name, value in vars(latencies).items()))
         for work in (REHEARSED_WORKERS * each for each in rehearsals):
-            click.echo(f"real: {rehearse(file, settings, Puppets(recording, work))}")
-            line = simulate(file, settings, Puppets(recording, work), latencies, REHEARSED_WORKERS)
+            click.echo(f"real: {rehearse(file, settings, Replay(recording, work))}")
+            line = simulate(file, settings, Replay(recording, work), latencies, REHEARSED_WORKERS)
             click.echo(f"simulated: {line}")
     for workers in sizes:
-        line = simulate(file, settings, Puppets(recording, workers * seconds), latencies, workers)
+        line = simulate(file, settings, Replay(recording, workers * seconds), latencies, workers)
         click.echo(f"{mode}, {workers} workers: {line}")
 
 

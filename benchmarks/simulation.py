@@ -17,8 +17,8 @@ from treengeling.engine.engine import POLL_SECONDS
 from treengeling.executors import T
 from treengeling.executors.ray_actors import RayExecutor
 
-from .puppets import Puppets
 from .recording import Latencies
+from .replay import Replay
 
 BANDWIDTH = 125e6  # bytes a second, of every machine: 1 Gbit
 
@@ -29,12 +29,12 @@ class Simulation:
 
     def __init__(
         self,
-        puppets: Puppets,
+        replay: Replay,
         latencies: Latencies,
         workers: int,
         cpu_clock: Callable[[], float] = time.thread_time,
     ) -> None:
-        self._puppets, self._latencies, self._cpu_clock = puppets, latencies, cpu_clock
+        self._replay, self._latencies, self._cpu_clock = replay, latencies, cpu_clock
         self._due: list[tuple[float, int, float, bytes]] = []  # with the seconds that it kept a worker busy
         self._order, self._woken = count(), Event()
         self._joined: list[ExecutorEvent] = [HostJoined(host, (host,)) for host in range(workers)]
@@ -48,7 +48,7 @@ class Simulation:
         for batch in batches:
             sent = len(pickle.dumps(batch))
             self._charge_engine(self._latencies.call_cpu)
-            reply = self._puppets.reply_to(batch)
+            reply = self._replay.reply_to(batch)
             data, due = pickle.dumps(reply), self._latencies.round_trip + reply.seconds
             for snapshot in (one.snapshot for one in batch.commands if isinstance(one, RunSlice)):
                 if snapshot == "clone" and batch.worker not in self._have_clone:
@@ -78,7 +78,7 @@ class Simulation:
         self._woken.set()
 
     def share(self, snapshot: Snapshot) -> Snapshot:
-        self._puppets.adopt(snapshot)
+        self._replay.adopt(snapshot)
         self._clone_bytes = len(pickle.dumps(snapshot))
         return "clone"
 

@@ -61,10 +61,10 @@ def test_lost_hosts_and_late_replies_leave_every_answer_and_lemma_right(tmp_path
     assert min(run_cases(case).values()) > 0
 
 
-def test_a_large_crew_that_loses_hosts_gives_right_answers_and_proofs(tmp_path, monkeypatch):
+def test_a_large_pool_that_loses_hosts_gives_right_answers_and_proofs(tmp_path, monkeypatch):
     """Its duals travel as snapshots, and its members send only their best clauses."""
-    monkeypatch.setattr("treengeling.scheduler.portfolio.parcel_limit", lambda members: 8)
-    monkeypatch.setattr("treengeling.scheduler.mail.MAX_PARCELS_AT_ONCE", 2)
+    monkeypatch.setattr("treengeling.scheduler.portfolio.export_limit", lambda members: 8)
+    monkeypatch.setattr("treengeling.scheduler.clause_logs.MAX_BATCHES_AT_ONCE", 2)
 
     def case(seed):
         if seed % 2:
@@ -78,7 +78,7 @@ def test_a_large_crew_that_loses_hosts_gives_right_answers_and_proofs(tmp_path, 
         )
         return {
             "given duals": sum(event.snapshot is not None for event in executor.splits),
-            "parcels": sum(len(getattr(command, "parcels", ())) for command in executor.commands),
+            "shared": sum(len(getattr(command, "shared", ())) for command in executor.commands),
         }
 
     assert min(run_cases(case).values()) > 0

@@ -34,7 +34,10 @@ HEIGHTS = {name: height for height, layer in enumerate(LAYERS) for name in layer
 FOR_USERS = {"__init__", "__main__", "api", "errors", "options", "progress", "result", "version"}
 CHECKER = "treengeling.proofs.checker"
 # It gets a file's bytes as the DIMACS reader does. None of these modules knows of clauses.
-BYTE_READERS = [f"treengeling.formats.{name}" for name in ("archives", "chunks", "faults", "files")]
+BYTE_READERS = [
+    f"treengeling.formats.{name}"
+    for name in ("streams.archives", "streams.chunks", "streams.files", "faults")
+]
 CHECKER_MAY_USE = CHECKER, "treengeling.errors", "treengeling.common.deadline", *BYTE_READERS
 
 STRING_OR_COMMENT = re.compile(r'""".*?"""|\'\'\'.*?\'\'\'|"[^"\n]*"|\'[^\'\n]*\'|#[^\n]*', re.DOTALL)

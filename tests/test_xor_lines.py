@@ -11,9 +11,9 @@ import treengeling as tg
 from tests.support import PROJECT, run_command, satisfies
 from treengeling.common.deadline import never
 from treengeling.core.node import StopFlag
-from treengeling.formats import xors as xors_module
+from treengeling.formats.constraints import xors as xors_module
+from treengeling.formats.constraints.xor_systems import reduced_lines
 from treengeling.formats.load import load_formula
-from treengeling.formats.xor_systems import reduced_lines
 from treengeling.job.root import completed
 from treengeling.service.files import JobFiles
 

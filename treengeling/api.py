@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from treengeling.common.settings import Settings, StrPath, checked_integer
 from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.job.decision import Decision
 from treengeling.job.job import Job
+from treengeling.job.solve_question import SolveQuestion
 from treengeling.progress import Progress
 from treengeling.result import Result, Status
 
@@ -69,7 +69,7 @@ def solve(
         InternalError: when a model or a piece of the proof fails its check.
         MemoryError: when a node can't get the memory that it needs.
     """
-    return Job(formula, Settings.pick(locals()), Decision(cubes, split_on), watch=progress).run()
+    return Job(formula, Settings.pick(locals()), SolveQuestion(cubes, split_on), watch=progress).run()
 
 
 def count(
@@ -97,9 +97,9 @@ def count(
         TimeoutError: at the time limit. With a checkpoint, the same call goes on from there.
     """
     settings = Settings.pick(locals())
-    from treengeling.job.counting.census import Census
+    from treengeling.job.counting.count_question import CountQuestion
 
-    result = Job(formula, settings, Census(project), watch=progress).run()
+    result = Job(formula, settings, CountQuestion(project), watch=progress).run()
     if result.count is None:
         raise _time_is_up(result)
     return result.count
@@ -134,7 +134,7 @@ def models(
         TimeoutError: after the models that were found within the time limit.
     """
     settings = Settings.pick(locals())
-    from treengeling.job.counting.census import Census, Listing
+    from treengeling.job.counting.count_question import CountQuestion, Listing
     from treengeling.job.counting.parts import projection_of
     from treengeling.job.counting.stream import ModelStream
 
@@ -145,8 +145,8 @@ def models(
     def generate() -> Generator[NDArray[np.int32], None, None]:
         if limit == 0:
             return
-        census = Census(listing=Listing(limit))
-        with ModelStream(Job(loaded, settings, census, watch=progress), census.harvest) as stream:
+        question = CountQuestion(listing=Listing(limit))
+        with ModelStream(Job(loaded, settings, question, watch=progress), question.model_queue) as stream:
             for rows in stream.rows():
                 yield from rows.literals()
         if stream.result().status is Status.UNKNOWN:

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from benchmarks import families
-from benchmarks.puppets import Puppets
 from benchmarks.recording import Latencies, Recorder
+from benchmarks.replay import Replay
 from benchmarks.scale import run_on
 from benchmarks.simulation import Simulation
 from tests.unreliable import Unreliable
@@ -22,7 +22,7 @@ def test_a_large_tree_keeps_many_workers_busy_unless_calls_are_dear(mode):
     utilizations = []
     for call_cpu in 0.0005, 0.05:
         latencies = Latencies(call_cpu, 0.002, 0.005)
-        cluster = Simulation(Puppets(recording, 24 * 12), latencies, 24, cpu_clock=lambda: 0)
+        cluster = Simulation(Replay(recording, 24 * 12), latencies, 24, cpu_clock=lambda: 0)
         stats = run_on(cluster, FORMULA, settings).stats
         assert stats.certified and stats.moved_nodes >= 23
         utilizations.append(cluster.busy_seconds / 24 / cluster.now)

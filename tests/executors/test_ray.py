@@ -134,7 +134,7 @@ class TestOnOneInstance:
         assert tg.count(queens, **run) == len({model.tobytes() for model in tg.models(queens, **run)}) == 352
 
     def test_a_dual_that_is_given_away_travels_through_the_object_store(self, monkeypatch):
-        monkeypatch.setattr("treengeling.scheduler.crew.FEW_HOSTS", 1)
+        monkeypatch.setattr("treengeling.scheduler.worker_pool.FEW_HOSTS", 1)
         monkeypatch.setattr("treengeling.scheduler.tree.SPARE_DIVISOR", 1)
         stats = tg.solve(
             families.van_der_waerden(77, (3, 9)), ray="auto", mode="tree", certify=True, options=EAGER

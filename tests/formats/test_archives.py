@@ -15,9 +15,9 @@ import pytest
 import zstandard
 
 from treengeling.errors import FormulaError
-from treengeling.formats.archives import codec_of, unpack
-from treengeling.formats.chunks import CHUNK_BYTES
 from treengeling.formats.load import load_formula
+from treengeling.formats.streams.archives import codec_of, unpack
+from treengeling.formats.streams.chunks import CHUNK_BYTES
 
 TEXT = b"p cnf 3 2\n1 -2 0\n3 0\n"
 FORMULA = load_formula([[1, -2], [3]])

@@ -43,7 +43,7 @@ def outcome(file, strict=False):
 @pytest.fixture(autouse=True)
 def short_head(monkeypatch):
     """Otherwise the look at a file's head would join all pieces of these small inputs."""
-    monkeypatch.setattr("treengeling.formats.archives.HEAD_BYTES", 4)
+    monkeypatch.setattr("treengeling.formats.streams.archives.HEAD_BYTES", 4)
 
 
 def read(text, strict=False):

@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 from treengeling.errors import FormulaError, FormulaWarning
-from treengeling.formats.chunks import CHUNK_BYTES
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.formats.load import load_formula
+from treengeling.formats.streams.chunks import CHUNK_BYTES
 
 TEXT = "p cnf 3 2\n1 -2 0\n3 0\n"
 FORMULA = load_formula([[1, -2], [3]])

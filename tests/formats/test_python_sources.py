@@ -9,9 +9,9 @@ import pytest
 from pysat.formula import CNF, WCNF, Atom, CNFPlus
 
 from treengeling.errors import FormulaError
-from treengeling.formats.arrays import BLOCK_LITERALS
 from treengeling.formats.formula import MAX_VARIABLE, Formula
 from treengeling.formats.load import load_formula
+from treengeling.formats.objects.arrays import BLOCK_LITERALS
 
 CLAUSES = [[1, -2], [3, 3], [-1, 1]]
 LITERALS = [1, -2, 0, 3, 3, 0, -1, 1, 0]

@@ -15,8 +15,8 @@ from benchmarks import families
 from tests.fuzz.driver import fuzz
 from tests.fuzz.mutations import mutate_json, mutated_array, mutated_bytes
 from tests.support import PROJECT, is_verified
-from treengeling.formats.arrays import check_formula
 from treengeling.formats.load import load_formula
+from treengeling.formats.objects.arrays import check_formula
 from treengeling.job.checkpoints.container import read_container, write_container
 from treengeling.job.checkpoints.contents import VERSION
 from treengeling.job.checkpoints.folder import checkpoint_files

@@ -9,7 +9,7 @@ from pysat.formula import CNFPlus
 
 import treengeling as tg
 from tests.random_cases import random_options
-from treengeling.formats import encodings
+from treengeling.formats.constraints import encodings
 from treengeling.incremental.problem import Constraint
 from treengeling.options import NOT_INCREMENTAL
 

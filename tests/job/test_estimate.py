@@ -11,7 +11,7 @@ from tests.unreliable import Unreliable
 from treengeling.common.messages import Role
 from treengeling.common.settings import SampleSettings, Settings
 from treengeling.engine.engine import Engine
-from treengeling.job.estimation import Estimation
+from treengeling.job.estimation import EstimateQuestion
 from treengeling.job.job import Job
 
 HARD = families.uniform_random(3, 450, 2000, 1)
@@ -19,7 +19,7 @@ HARD = families.uniform_random(3, 450, 2000, 1)
 
 def sample(clauses, slices, **options):
     """It ends after so many slices, and not at a time."""
-    executor, question = Unreliable(0, 2, stop_after=slices), Estimation()
+    executor, question = Unreliable(0, 2, stop_after=slices), EstimateQuestion()
     engine = Engine(executor)
     try:
         executor.job = Job(clauses, SampleSettings(options=options), question, engine=engine)

@@ -14,7 +14,7 @@ import treengeling as tg
 from benchmarks import families
 from tests.random_cases import random_case
 from tests.support import PROJECT, is_satisfiable, run_command, satisfies
-from treengeling.formats.answers import read_answer
+from treengeling.formats.models.answers import read_answer
 from treengeling.job.checkpoints.container import write_container
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_SIMPLIFY_CASES", "300").split(":")))

@@ -31,7 +31,7 @@ class OneJob:
     def handle(self, event):
         match event:
             case RootSimplified():
-                self.scheduler = Scheduler(self.policy, self.dispatcher.crew, event)
+                self.scheduler = Scheduler(self.policy, self.dispatcher.pool, event)
                 self.dispatcher.add_job(0, self.scheduler)
                 self.tally = self.scheduler.tally
             case HostJoined():

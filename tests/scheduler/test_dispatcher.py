@@ -1,4 +1,4 @@
-"""Several jobs on one crew, and a crew that changes."""
+"""Several jobs on one worker pool, and a worker pool that changes."""
 
 from collections import Counter
 
@@ -20,7 +20,7 @@ class Pool:
 
     def add(self, job, priority=0, seconds=0.1, members=4):
         start = RootSimplified("clone", (Setup(Role.MEMBER),) * members)
-        self.jobs[job] = Scheduler(Policy(), self.dispatcher.crew, start), seconds
+        self.jobs[job] = Scheduler(Policy(), self.dispatcher.pool, start), seconds
         self.dispatcher.add_job(job, self.jobs[job][0], priority)
 
     def play(self, batches):

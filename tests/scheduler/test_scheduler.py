@@ -6,12 +6,12 @@ import pytest
 
 from tests.scheduler.driver import LOOKAHEAD, TOP_LEVEL, TREE, OneJob, Run, ended, slices
 from treengeling.common.messages import (
+    ClauseBatch,
     ExportNode,
     Finish,
     Forget,
     JoinBranches,
     NodeExported,
-    Parcel,
     Role,
     RunSlice,
     Setup,
@@ -185,10 +185,10 @@ def test_the_portfolio_relays_clauses_to_the_other_learners():
     setups = Setup(Role.MEMBER), Setup(Role.MEMBER), Setup(Role.WALKER)
     started = portfolio.handle(RootSimplified("clone", setups))
     first, second, walker = sorted(started, key=lambda command: command.role is Role.WALKER)
-    parcel = Parcel(np.array([1, 2, 3, 0]), np.array([2]), b"its deletions")
-    assert [command.parcels for command in portfolio.handle(ended(first, exported=parcel))] == [()]
-    assert [command.parcels for command in portfolio.handle(ended(walker))] == [()]
-    assert [command.parcels for command in portfolio.handle(ended(second))] == [(parcel,)]
-    assert [command.parcels for command in portfolio.handle(ended(first))] == [()]
+    batch = ClauseBatch(np.array([1, 2, 3, 0]), np.array([2]), b"its deletions")
+    assert [command.shared for command in portfolio.handle(ended(first, exported=batch))] == [()]
+    assert [command.shared for command in portfolio.handle(ended(walker))] == [()]
+    assert [command.shared for command in portfolio.handle(ended(second))] == [(batch,)]
+    assert [command.shared for command in portfolio.handle(ended(first))] == [()]
     forget, again = portfolio.handle(ended(second))
-    assert (forget, again.parcels) == (Forget(b"its deletions"), ())
+    assert (forget, again.shared) == (Forget(b"its deletions"), ())

@@ -6,7 +6,7 @@ from itertools import chain, repeat
 from tests.scheduler.driver import TOP_LEVEL, Run, slices
 from treengeling.common.messages import Explain, Finish, Role, Setup
 from treengeling.result import Status
-from treengeling.scheduler.promises import Promises
+from treengeling.scheduler.overruns import Overruns
 
 AUTO = tuple(Setup(role) for role in (Role.MEMBER, Role.WALKER, *Role))
 SLICE = 100_000  # steps of a node that learns clauses
@@ -113,7 +113,7 @@ def test_a_tree_that_always_splits_has_half_the_steps_at_least():
 
 
 def test_a_tree_that_was_underrated_is_believed_as_it_draws_to_its_end():
-    ending, peeling = Promises(), Promises()
+    ending, peeling = Overruns(), Overruns()
     for steps in range(200, 3600, 10):
         ending.record(steps, min(1200, 3700 - steps))
         peeling.record(steps, 1200)

@@ -21,7 +21,7 @@ from tests.service.test_client import ENDLESS, WAERDEN, until
 from tests.support import EAGER, is_verified, run_command, satisfies
 from treengeling.formats.load import load_formula
 from treengeling.service.records import Limits, Request
-from treengeling.service.web import connections, parcel, uploads
+from treengeling.service.web import connections, packed_upload, uploads
 from treengeling.service.web.app import STATIC
 from treengeling.service.web.dimacs_upload import read_upload
 from treengeling.service.web.server import local_server
@@ -232,9 +232,9 @@ def test_a_bad_submission_gets_400_and_its_cause(server, query, body, cause):
         (b"{", b"[", 400),
     ],
 )
-def test_a_malformed_parcel_is_refused(server, old, new, status):
-    body = b"".join(parcel.pack(load_formula([[1, 2]]), Request())).replace(old, new, 1)
-    assert call(server, "POST", "/jobs", body, {"Content-Type": parcel.MEDIA_TYPE})[0] == status
+def test_a_malformed_batch_is_refused(server, old, new, status):
+    body = b"".join(packed_upload.pack(load_formula([[1, 2]]), Request())).replace(old, new, 1)
+    assert call(server, "POST", "/jobs", body, {"Content-Type": packed_upload.MEDIA_TYPE})[0] == status
     assert call(server, "GET", "/jobs")[1] == []
 
 

@@ -34,7 +34,7 @@ def require_lasting_cluster(address: str) -> None:
 
 
 @dataclass(frozen=True)
-class Place:
+class ServiceAddress:
     ray: str
     url: str | None = None
     token: str | None = None
@@ -78,7 +78,7 @@ def place_flags(command: Callable[..., Any]) -> Callable[..., Any]:
                 raise click.UsageError("a token needs --url")
             require_lasting_cluster(ray)
         return command(
-            place=Place(ray, url, token if token_file is None else _read_token(token_file)), **others
+            place=ServiceAddress(ray, url, token if token_file is None else _read_token(token_file)), **others
         )
 
     return with_place

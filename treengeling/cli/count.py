@@ -16,33 +16,38 @@ from treengeling.cli.output import announce, comment_log, log_summary, print_ans
 from treengeling.common.deadline import TimeIsUp
 from treengeling.common.settings import Settings
 from treengeling.job.clock import Watch
-from treengeling.job.counting.census import Census, Listing
+from treengeling.job.counting.count_question import CountQuestion, Listing
 from treengeling.job.counting.stream import ModelStream
 from treengeling.job.job import Job
 from treengeling.result import Result, Status, decimal
 
 
-def _census_flags(function: Function) -> Function:
+def _question_flags(function: Function) -> Function:
     return click.argument("file", default="-")(project_flag(run_flags(search_flags(function))))
 
 
 @click.command(context_settings=HELP)
-@_census_flags
+@_question_flags
 def count_command(project: Iterable[int] | None, **chosen: Any) -> int:
     """Count the models of a formula. Without FILE, or with -, read standard input."""
-    return _answer(Census(project), lambda job, _: job.run_until_interrupt(), **chosen)
+    return _answer(CountQuestion(project), lambda job, _: job.run_until_interrupt(), **chosen)
 
 
 @click.command(context_settings=HELP)
 @limit_flag
-@_census_flags
+@_question_flags
 def models_command(project: Iterable[int] | None, limit: int | None, **chosen: Any) -> int:
     """Print every model of a formula, one a line. Without FILE, or with -, read standard input."""
-    return _answer(Census(project, Listing(limit)), _list, **chosen)
+    return _answer(CountQuestion(project, Listing(limit)), _list, **chosen)
 
 
 def _answer(
-    census: Census, run: Callable[[Job, Census], Result], file: str, quiet: bool, verbose: bool, **chosen: Any
+    question: CountQuestion,
+    run: Callable[[Job, CountQuestion], Result],
+    file: str,
+    quiet: bool,
+    verbose: bool,
+    **chosen: Any,
 ) -> int:
     settings, log = Settings(**chosen), comment_log(quiet, verbose)
     streams.deadline.shorten(settings.timeout)
@@ -50,16 +55,16 @@ def _answer(
     def obtain() -> Result:
         with progress_display(log) as display:
             watch: Watch | None = None if quiet else display
-            return run(Job(streams.input_source(file), settings, census, watch=watch), census)
+            return run(Job(streams.input_source(file), settings, question, watch=watch), question)
 
-    return announce(obtain, partial(_show, log, census))
+    return announce(obtain, partial(_show, log, question))
 
 
-def _list(job: Job, census: Census) -> Result:
+def _list(job: Job, question: CountQuestion) -> Result:
     """A signal ends the list between two lines. A list that is cut short never passes for a whole one."""
     streams.keep_writing_at_signals()
     is_whole = False
-    with ModelStream(job, census.harvest) as stream, suppress(TimeIsUp):
+    with ModelStream(job, question.model_queue) as stream, suppress(TimeIsUp):
         for rows in stream.rows(streams.check):
             sys.stdout.write(rows.lines())
         is_whole = True
@@ -67,8 +72,8 @@ def _list(job: Job, census: Census) -> Result:
     return result if is_whole else Result(Status.UNKNOWN, None, result.stats)
 
 
-def _show(log: logging.Logger, census: Census, result: Result) -> None:
+def _show(log: logging.Logger, question: CountQuestion, result: Result) -> None:
     log_summary(log, result)
     if result.status is Status.UNKNOWN:
-        log.info("there are at least %s models", decimal(census.least))
+        log.info("there are at least %s models", decimal(question.least))
     print_answer(result, False)

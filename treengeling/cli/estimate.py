@@ -11,7 +11,7 @@ from treengeling.cli.flags import DURATION, HELP, seed_flag, set_flag, strict_fl
 from treengeling.cli.output import ANSWERS
 from treengeling.cli.streams import input_source, keep_writing_at_signals
 from treengeling.common.settings import SampleSettings, check_duration
-from treengeling.job.estimation import DEFAULT_SECONDS, Estimate, Estimation
+from treengeling.job.estimation import DEFAULT_SECONDS, Estimate, EstimateQuestion
 from treengeling.job.job import Job
 from treengeling.progress import spoken
 
@@ -30,7 +30,7 @@ MIN_CORE_SECONDS = 10  # for each worker of a cluster that is worth a line
 def estimate_command(file: str, seconds: float, as_json: bool, **chosen: Any) -> None:
     """Tell what refuting a formula would cost. Without FILE, or with -, read standard input."""
     check_duration("seconds", seconds)
-    question, settings = Estimation(), SampleSettings(timeout=seconds, **chosen)
+    question, settings = EstimateQuestion(), SampleSettings(timeout=seconds, **chosen)
     with share_display("sampled") as show:
         job = Job(input_source(file), settings, question, watch=lambda now: show(now.seconds / seconds))
         result = job.run_until_interrupt()

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from treengeling.cli.connect import Place, place_flags
+from treengeling.cli.connect import ServiceAddress, place_flags
 from treengeling.cli.flags import DURATION, HELP, limit_flag, project_flag, solver_flags
 from treengeling.cli.output import announce, print_answer
 from treengeling.cli.streams import input_source
@@ -39,7 +39,7 @@ job_argument = click.argument("job", metavar="ID")
 @solver_flags
 @place_flags
 @json_flag
-def submit_command(file: str, name: str | None, place: Place, as_json: bool, **chosen: Any) -> None:
+def submit_command(file: str, name: str | None, place: ServiceAddress, as_json: bool, **chosen: Any) -> None:
     """Upload a formula, and print the job's id. Without FILE, or with -, read standard input."""
     name = Path(file).name[:MAX_NAME] if name is None else name
     with place.client() as client:
@@ -50,7 +50,7 @@ def submit_command(file: str, name: str | None, place: Place, as_json: bool, **c
 @click.command(context_settings=HELP)
 @place_flags
 @json_flag
-def jobs_command(place: Place, as_json: bool) -> None:
+def jobs_command(place: ServiceAddress, as_json: bool) -> None:
     """List the jobs, the oldest first."""
     with place.client() as client:
         infos = client.infos()
@@ -62,7 +62,7 @@ def jobs_command(place: Place, as_json: bool) -> None:
 @report_flag
 @place_flags
 @json_flag
-def status_command(job: str, report: str | None, place: Place, as_json: bool) -> None:
+def status_command(job: str, report: str | None, place: ServiceAddress, as_json: bool) -> None:
     """Show how far a job is."""
     with place.client() as client:
         if report is not None:
@@ -86,7 +86,7 @@ def result_command(
     timeout: float | None,
     no_model: bool,
     report: str | None,
-    place: Place,
+    place: ServiceAddress,
     as_json: bool,
 ) -> int:
     """Wait for a job, and print its answer. The exit codes are the solver's."""
@@ -114,7 +114,7 @@ def result_command(
 @job_argument
 @place_flags
 @json_flag
-def cancel_command(job: str, place: Place, as_json: bool) -> None:
+def cancel_command(job: str, place: ServiceAddress, as_json: bool) -> None:
     """Stop a job, and show its state. It keeps its checkpoint until it is deleted."""
     with place.client() as client:
         handle = client.job(job)
@@ -127,7 +127,7 @@ def cancel_command(job: str, place: Place, as_json: bool) -> None:
 @click.option("--timeout", type=DURATION, help="Of further running. Default: no limit.")
 @place_flags
 @json_flag
-def resume_command(job: str, timeout: float | None, place: Place, as_json: bool) -> None:
+def resume_command(job: str, timeout: float | None, place: ServiceAddress, as_json: bool) -> None:
     """Go on from the checkpoint of a job that failed, was cancelled or ran out of time."""
     with place.client() as client:
         handle = client.job(job)
@@ -139,7 +139,7 @@ def resume_command(job: str, timeout: float | None, place: Place, as_json: bool)
 @click.argument("jobs", metavar="ID...", nargs=-1, required=True)
 @place_flags
 @json_flag
-def delete_command(jobs: tuple[str, ...], place: Place, as_json: bool) -> None:
+def delete_command(jobs: tuple[str, ...], place: ServiceAddress, as_json: bool) -> None:
     """Remove jobs that have ended, with their results, proofs and checkpoints."""
     with place.client() as client:
         handles = [client.job(job) for job in dict.fromkeys(jobs)]

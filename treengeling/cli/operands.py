@@ -9,9 +9,9 @@ from pathlib import Path
 import click
 
 from treengeling.common.deadline import never
-from treengeling.formats.dimacs import text_of
+from treengeling.formats.dimacs.reader import text_of
 from treengeling.formats.faults import Fault
-from treengeling.formats.files import open_path
+from treengeling.formats.streams.files import open_path
 
 FORMULA_NAME = re.compile(r"\.(i?cnf|dimacs)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 HEADER = re.compile(rb"^p\s+\w*cnf", re.IGNORECASE | re.MULTILINE)

@@ -8,7 +8,7 @@ import click
 from treengeling.cli.flags import HELP, VARIABLES, set_flag, strict_flag
 from treengeling.cli.output import ANSWERS, print_model
 from treengeling.cli.streams import input_source
-from treengeling.formats.answers import read_answer
+from treengeling.formats.models.answers import read_answer
 from treengeling.job.simplifying.model_map import ModelMap
 from treengeling.job.simplifying.simplified import simplify
 from treengeling.result import Status

@@ -11,8 +11,8 @@ from treengeling.cli.flags import HELP, run_flags, solver_flags, split_flag
 from treengeling.cli.operands import read_operands
 from treengeling.cli.output import announce, comment_log, log_summary, print_answer
 from treengeling.common.settings import Settings
-from treengeling.job.decision import Decision
 from treengeling.job.job import Job
+from treengeling.job.solve_question import SolveQuestion
 from treengeling.result import Result
 from treengeling.version import __version__
 
@@ -62,7 +62,7 @@ def solve_command(
     def solve() -> Result:
         with progress_display(log) as display:
             source, watch = streams.input_source(operands.file), None if quiet else display
-            return Job(source, settings, Decision(split_on=split_on), watch=watch).run_until_interrupt()
+            return Job(source, settings, SolveQuestion(split_on=split_on), watch=watch).run_until_interrupt()
 
     def show(result: Result) -> None:
         log_summary(log, result)

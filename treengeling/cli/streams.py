@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from treengeling.common.deadline import Deadline, TimeIsUp
 from treengeling.errors import FormulaError, OutputError
-from treengeling.formats.pipes import write_all
+from treengeling.formats.streams.pipes import write_all
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -21,7 +21,7 @@ PORTION_BYTES = 2048
 deadline = Deadline()  # of the command: its time limit, or a signal
 
 
-class Outlet(io.RawIOBase):
+class StandardStream(io.RawIOBase):
     """Once it has failed it stays so, and nothing waits for it again."""
 
     def __init__(self, descriptor: int, name: str) -> None:
@@ -53,7 +53,7 @@ class Outlet(io.RawIOBase):
         return len(data)
 
 
-output = Outlet(1, "standard output")
+output = StandardStream(1, "standard output")
 
 
 def check() -> None:
@@ -63,7 +63,7 @@ def check() -> None:
         raise TimeIsUp
 
 
-def take_over_streams() -> Outlet:
+def take_over_streams() -> StandardStream:
     """Returns standard output, for the caller to report its failure."""
     for descriptor, stream in enumerate((sys.stdin, sys.stdout, sys.stderr)):
         if stream is None:  # or the next file that is opened would take its number
@@ -71,7 +71,7 @@ def take_over_streams() -> Outlet:
     if sys.stdout is None:
         output.failure = OutputError("standard output is closed")
     sys.stdout = _text(output, getattr(sys.stdout, "encoding", None))
-    sys.stderr = _text(Outlet(2, "standard error"), getattr(sys.stderr, "encoding", None))
+    sys.stderr = _text(StandardStream(2, "standard error"), getattr(sys.stderr, "encoding", None))
     return output
 
 
@@ -105,5 +105,5 @@ def _handle_signals(handler: Callable[..., None] | signal.Handlers) -> None:
         signal.signal(number, handler)
 
 
-def _text(outlet: Outlet, encoding: str | None) -> io.TextIOWrapper:
+def _text(outlet: StandardStream, encoding: str | None) -> io.TextIOWrapper:
     return io.TextIOWrapper(outlet, encoding, "backslashreplace", line_buffering=True)

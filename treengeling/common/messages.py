@@ -76,7 +76,7 @@ class Space:
 
 
 @dataclass(frozen=True, eq=False)
-class Parcel:
+class ClauseBatch:
     """Clauses that a member has learned: the latest for the others, or its best as its backup."""
 
     clauses: NDArray[np.int32]  # each ended by 0
@@ -86,9 +86,9 @@ class Parcel:
     def __reduce__(self) -> tuple[Any, ...]:
         """A message has dozens, and bytes pickle several times as quickly as arrays."""
         arrays = (np.asarray(array, np.int32).tobytes() for array in (self.clauses, self.glues))
-        return _parcel_of, (*arrays, self.deletions)
+        return _batch_of, (*arrays, self.deletions)
 
-    def best(self, numbers: int | None) -> "Parcel":
+    def best(self, numbers: int | None) -> "ClauseBatch":
         """The clauses of lowest glue, and then the shortest, that fit in so many numbers; one at least."""
         if numbers is None or self.clauses.size <= numbers:
             return self
@@ -96,11 +96,11 @@ class Parcel:
         order = np.lexsort((lengths, self.glues))
         is_kept = np.zeros(lengths.size, bool)
         is_kept[order[: max(np.searchsorted(lengths[order].cumsum(), numbers, "right"), 1)]] = True
-        return Parcel(self.clauses[is_kept.repeat(lengths)], self.glues[is_kept], self.deletions)
+        return ClauseBatch(self.clauses[is_kept.repeat(lengths)], self.glues[is_kept], self.deletions)
 
 
-def _parcel_of(clauses: bytes, glues: bytes, deletions: bytes) -> Parcel:
-    return Parcel(np.frombuffer(clauses, np.int32), np.frombuffer(glues, np.int32), deletions)
+def _batch_of(clauses: bytes, glues: bytes, deletions: bytes) -> ClauseBatch:
+    return ClauseBatch(np.frombuffer(clauses, np.int32), np.frombuffer(glues, np.int32), deletions)
 
 
 @dataclass(frozen=True)
@@ -115,14 +115,14 @@ class RunSlice:
     dual: NodeId | None = None
     gives_dual: bool = False  # as a snapshot, for whichever host needs a node
     clauses: tuple[int, ...] = ()  # each ended by 0
-    parcels: tuple[Parcel, ...] = ()  # from the other members
+    shared: tuple[ClauseBatch, ...] = ()  # from the other members
     snapshot: Snapshot | None = None  # where the node is new to the host
     setup: Setup | None = None  # at the first slice of a copy of the internal clone
     cube: Cube = ()  # that such a copy enters
     path: Path | None = None  # likewise, with no level below the top
-    backup: tuple[Parcel, ...] = ()  # likewise
+    backup: tuple[ClauseBatch, ...] = ()  # likewise
     wants_backup: bool = False
-    parcel_limit: int | None = None  # the most numbers that a member exports
+    export_limit: int | None = None  # the most numbers that a member exports
     region: Region | None = None  # for a counter
     model_limit: int = 0  # the slice of a counter that lists ends at so many
 
@@ -200,11 +200,11 @@ class SliceEnded:
     split_literal: int = 0  # the node took it, and the dual its negation
     snapshot: Snapshot | None = None  # of a dual that is given away
     sizes: tuple[int, ...] = ()  # the variables that propagation leaves free in the node and in its dual
-    exported: Parcel | None = None
+    exported: ClauseBatch | None = None
     shortest: tuple[int, ...] = ()  # the units and binary clauses that it exported, on whatever way
     closed_share: float = 0.0  # of the search space, by look-ahead search
     paths: tuple[Path, ...] = ()  # of a node of look-ahead search, and of its dual
-    backup: Parcel | None = None
+    backup: ClauseBatch | None = None
     estimates: tuple[float, ...] = ()  # the steps of the look-ahead tree, by each of a scout's probes
     probe_was_cut: bool = False  # the last found no end, and its estimate is a lower bound
     model: Any = None  # 1 or -1 for each variable of the internal clone

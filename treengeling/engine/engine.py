@@ -40,7 +40,7 @@ class Engine:
 
     @property
     def workers(self) -> int:
-        return self._dispatcher.crew.size
+        return self._dispatcher.pool.size
 
     def call(self, function: Callable[[], T]) -> T:
         """Run it on the engine's thread, between two events."""
@@ -98,7 +98,7 @@ class Engine:
             match event:
                 case Reply():
                     if self._dispatcher.accept(event) and event.job in self._searches:
-                        _log_mishaps(event)
+                        _log_failures(event)
                         self._searches[event.job].take(event)
                     continue
                 case HostJoined():
@@ -118,7 +118,7 @@ class Engine:
                 future.set_exception(error)
 
     def _add(self, job: int, search: Search) -> None:
-        self._dispatcher.add_job(job, search.start(self._dispatcher.crew), search.priority)
+        self._dispatcher.add_job(job, search.start(self._dispatcher.pool), search.priority)
         self._searches[job] = search
         self._active.add(job)
 
@@ -129,6 +129,6 @@ class Engine:
             self.executor.drop(job, self._dispatcher.remove_job(job))
 
 
-def _log_mishaps(reply: Reply) -> None:
+def _log_failures(reply: Reply) -> None:
     for cause in {event.cause for event in reply.events if isinstance(event, NodeLost) and event.raised}:
         log.info("worker %d lost a slice: %s", reply.worker, cause)

@@ -29,8 +29,8 @@ from treengeling.common.messages import (
 from treengeling.errors import ClusterError
 from treengeling.progress import Progress
 from treengeling.proofs.proof import Proof
-from treengeling.scheduler import Crew, Policy, RootSimplified, Scheduler
-from treengeling.scheduler.outlook import Outlook
+from treengeling.scheduler import Policy, RootSimplified, Scheduler, WorkerPool
+from treengeling.scheduler.estimator import RunEstimate
 
 log = logging.getLogger("treengeling")
 
@@ -84,7 +84,7 @@ class Search:
         self.tally = start.saved.tally
         self.counts: Counter[str] = Counter()
         self.busy_seconds = self.core_seconds = self.started_after = 0.0
-        self.outlook = Outlook()  # when progress was last asked for, or at the end
+        self.estimate = RunEstimate()  # when progress was last asked for, or at the end
         self.workers = self.lost_workers = 0  # the most at one time; those that died with its slices
         self.outcome: Finish | Exception | None = None
         self.is_whole = False  # the scheduler and the proof agree, so they may be saved
@@ -95,10 +95,10 @@ class Search:
     def is_held(self) -> bool:
         return self._proof.is_behind or (self._collector is not None and self._collector.is_full)
 
-    def start(self, crew: Crew) -> Scheduler:
-        self._crew = crew
-        self.scheduler = Scheduler(self._policy, crew, self._start)
-        self.tally, self.workers, self.is_whole = self.scheduler.tally, crew.size, True
+    def start(self, pool: WorkerPool) -> Scheduler:
+        self._pool = pool
+        self.scheduler = Scheduler(self._policy, pool, self._start)
+        self.tally, self.workers, self.is_whole = self.scheduler.tally, pool.size, True
         self.started_after = time.monotonic() - self._began
         self._carry_out(self.scheduler.handle())
         self._reinforce()
@@ -106,18 +106,18 @@ class Search:
 
     def progress(self) -> Progress:
         scheduler, tally, now = self.scheduler, self.tally, time.monotonic() - self._began
-        self.outlook = scheduler.outlook()
+        self.estimate = scheduler.estimate()
         nodes = scheduler.open_nodes, tally.closed_nodes
         left = self.seconds_left(now)
         return Progress(
-            now, tally.progress, left, scheduler.leader, *nodes, len(self._awaited), self._crew.size
+            now, tally.progress, left, scheduler.leader, *nodes, len(self._awaited), self._pool.size
         )
 
     def seconds_left(self, now: float) -> float | None:
-        """By the last outlook, with as much of the cores as it has had so far."""
-        if self.outlook.left is None or self.core_seconds <= RATE_SECONDS:
+        """By the last estimate, with as much of the cores as it has had so far."""
+        if self.estimate.left is None or self.core_seconds <= RATE_SECONDS:
             return None
-        return self.outlook.left.middle * (now - self.started_after) / self.core_seconds
+        return self.estimate.left.middle * (now - self.started_after) / self.core_seconds
 
     def expect(self, batch: Batch) -> None:
         if batch.occupies:
@@ -149,7 +149,7 @@ class Search:
     def conclude(self) -> None:
         """Once the engine has let go of it."""
         if hasattr(self, "scheduler"):
-            self.outlook = self.scheduler.outlook()
+            self.estimate = self.scheduler.estimate()
 
     def _account(self, event: ExecutorEvent) -> None:
         match event:
@@ -162,11 +162,11 @@ class Search:
                         self.busy_seconds += result.seconds
                         self.core_seconds += result.core_seconds
             case HostLost():
-                lost = {worker for worker in self._awaited if worker not in self._crew.host_of}
+                lost = {worker for worker in self._awaited if worker not in self._pool.host_of}
                 self._awaited -= lost
                 self.lost_workers += len(lost)
             case HostJoined():
-                self.workers = max(self.workers, self._crew.size)
+                self.workers = max(self.workers, self._pool.size)
 
     def _advance(self, event: ExecutorEvent) -> None:
         match event:
@@ -223,8 +223,8 @@ class Search:
 
     def _reinforce(self) -> None:
         """By doubling, so that a thousand workers that join one by one make ten plans."""
-        if self._crew.size > self._planned:
-            self._planned = max(self._crew.size, 2 * self._planned)
+        if self._pool.size > self._planned:
+            self._planned = max(self._pool.size, 2 * self._planned)
             self.scheduler.reinforce(self._plan(self._planned))
 
     def _report(self, text: str) -> None:

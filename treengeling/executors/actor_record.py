@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from treengeling.common.messages import Batch, NodeLost, Reply
-from treengeling.worker.mishaps import Stale, nodes_of, written_off
+from treengeling.worker.failures import Stale, nodes_of, written_off
 
 REST_SECONDS = (1, 4, 16, 60)  # of a worker whose batches keep raising, so that its trouble has time to pass
 
@@ -18,7 +18,7 @@ class Actor:
     pinged: float | None = None
     is_asked: bool = False  # for the machines that are draining
     rest: tuple[float, Reply] | None = None  # its end, and the reply that frees the worker then
-    _mishaps: int = 0  # batches in a row that raised
+    _failures: int = 0  # batches in a row that raised
     _stale: Stale = field(default_factory=list)
 
     def send(self, batch: Batch, now: float) -> Stale:
@@ -38,10 +38,10 @@ class Actor:
         if not reply.frees:
             return reply
         if not any(isinstance(event, NodeLost) and event.raised for event in reply.events):
-            self._mishaps = 0
+            self._failures = 0
             return reply
-        self.rest = now + REST_SECONDS[min(self._mishaps, len(REST_SECONDS) - 1)], replace(reply, events=())
-        self._mishaps += 1
+        self.rest = now + REST_SECONDS[min(self._failures, len(REST_SECONDS) - 1)], replace(reply, events=())
+        self._failures += 1
         return replace(reply, frees=False)
 
     def write_off(self, batch: Batch, stale: Stale, error: BaseException) -> Reply:

@@ -16,7 +16,7 @@ from unittest.mock import patch
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import Poll, never
 from treengeling.errors import ClusterError
-from treengeling.executors.errand import Errand
+from treengeling.executors.detached_call import DetachedCall
 from treengeling.executors.ray_address import check_reachable, with_port
 from treengeling.executors.ray_instance import PrivateInstance, environment_restored, signals_deferred
 from treengeling.executors.ray_token import check_admitted, forget_token, send_token
@@ -32,7 +32,7 @@ class _Shared:
     users = 0
     cleanup = ExitStack()
     has_ray = False  # imported to its end
-    unfinished: Errand[Any] | None = None  # inside Ray, and left behind by a caller who was interrupted
+    unfinished: DetachedCall[Any] | None = None  # inside Ray, and left behind by a caller who was interrupted
 
 
 @contextmanager
@@ -98,11 +98,11 @@ def _is_connected(interrupt: Poll) -> bool:
 def _imported_ray(interrupt: Poll) -> Any:
     """On another thread, since an import that a signal cuts short can't be repeated."""
     if not _Shared.has_ray:
-        importing = Errand(partial(import_module, "ray"))
+        importing = DetachedCall(partial(import_module, "ray"))
         try:
             importing.start().result(interrupt)
         except BaseException:
-            if not importing.call_off():
+            if not importing.cancel():
                 _leave_behind(importing)
             raise
         _Shared.has_ray = True
@@ -147,9 +147,9 @@ def _join_cluster(address: str, cleanup: ExitStack, interrupt: Poll) -> None:
 
     if address.startswith("ray://") and find_spec("grpc") is None:
         raise ClusterError(f"{address} needs Ray Client: pip install 'ray[client]=={ray.__version__}'")
-    Errand(partial(check_reachable, address)).start().result(interrupt)
+    DetachedCall(partial(check_reachable, address)).start().result(interrupt)
     send_token(cleanup)
-    joining = Errand(partial(_init, with_port(address), f"connect to the Ray cluster at {address}"))
+    joining = DetachedCall(partial(_init, with_port(address), f"connect to the Ray cluster at {address}"))
 
     def leave_when_joined() -> None:
         while not joining.has_ended(POLL_SECONDS):
@@ -159,8 +159,8 @@ def _join_cluster(address: str, cleanup: ExitStack, interrupt: Poll) -> None:
     def leave() -> None:
         if joining.has_ended():
             ray.shutdown()
-        elif not joining.call_off():
-            _leave_behind(Errand(leave_when_joined).start())
+        elif not joining.cancel():
+            _leave_behind(DetachedCall(leave_when_joined).start())
 
     cleanup.callback(leave)
     joining.start().result(interrupt)
@@ -185,9 +185,9 @@ def _init(address: str, action: str) -> None:
         raise ClusterError(f"can't {action}: {cause}") from error
 
 
-def _leave_behind(errand: Errand[Any]) -> None:
-    _Shared.unfinished = errand
-    errand.has_ended(within=GRACE_SECONDS)
+def _leave_behind(call: DetachedCall[Any]) -> None:
+    _Shared.unfinished = call
+    call.has_ended(within=GRACE_SECONDS)
     atexit.register(_skip_rays_exit_hook)  # after Ray's, and so it runs before
 
 

@@ -14,9 +14,9 @@ from treengeling.common.messages import (
     WorkerEvent,
 )
 from treengeling.executors.ray_connection import cause_of
+from treengeling.worker.failures import Stale
 from treengeling.worker.fingerprint import build_name
 from treengeling.worker.host import Host
-from treengeling.worker.mishaps import Stale
 from treengeling.worker.worker import Worker
 
 FETCH_SECONDS = 120

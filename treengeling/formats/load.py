@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from treengeling.common.deadline import Poll, never
 from treengeling.errors import FormulaError, FormulaWarning
-from treengeling.formats._clauses import collect_clauses
-from treengeling.formats.arrays import check_formula, read_array
-from treengeling.formats.dimacs import read_dimacs
+from treengeling.formats.dimacs.reader import read_dimacs
 from treengeling.formats.faults import Fault, describe
-from treengeling.formats.files import Readable, name_of, open_path
 from treengeling.formats.formula import Formula
-from treengeling.formats.holders import HasClauses, declared_variables, refuse_other_constraints
+from treengeling.formats.objects._clauses import collect_clauses
+from treengeling.formats.objects.arrays import check_formula, read_array
+from treengeling.formats.objects.holders import HasClauses, declared_variables, refuse_other_constraints
+from treengeling.formats.streams.files import Readable, name_of, open_path
 
 __all__ = ["FormulaSource", "load_formula", "with_cubes"]
 

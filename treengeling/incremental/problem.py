@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from treengeling.core.incremental_node import IncrementalNode
 from treengeling.errors import FormulaError, InternalError
-from treengeling.formats import encodings
-from treengeling.formats._clauses import Collector
+from treengeling.formats.constraints import encodings
 from treengeling.formats.formula import Formula
+from treengeling.formats.objects._clauses import Collector
 from treengeling.incremental.numbering import Numbering
 from treengeling.job.root import check_model
 

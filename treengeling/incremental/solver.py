@@ -15,8 +15,8 @@ from treengeling.common.settings import Settings, checked_integer
 from treengeling.core.incremental_node import IncrementalNode
 from treengeling.core.node import StopFlag
 from treengeling.errors import FormulaError, InternalError, OptionError, TreengelingError
+from treengeling.formats.constraints.xors import reduced_xors
 from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.formats.xors import reduced_xors
 from treengeling.incremental.call import Call
 from treengeling.incremental.cores import used_assumptions
 from treengeling.incremental.problem import NOTHING, Problem, packed, unpacked

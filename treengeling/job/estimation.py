@@ -9,12 +9,12 @@ from treengeling.common.settings import SampleSettings, check_duration
 from treengeling.engine.engine import Engine
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import FormulaSource
-from treengeling.job.decision import Decision
 from treengeling.job.job import Job
 from treengeling.job.run import Run
+from treengeling.job.solve_question import SolveQuestion
 from treengeling.progress import Progress
 from treengeling.result import Result, Status
-from treengeling.scheduler.outlook import Outlook
+from treengeling.scheduler.estimator import RunEstimate
 
 DEFAULT_SECONDS = 60
 REPEAT_SPREAD = 2  # between two runs on a formula that was solved while it was sampled
@@ -45,7 +45,7 @@ class Estimate:
         return asdict(self) | {"status": self.status.name}
 
 
-class Estimation(Decision):
+class EstimateQuestion(SolveQuestion):
     _run: Run
 
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
@@ -55,7 +55,7 @@ class Estimation(Decision):
     def estimate(self, result: Result) -> Estimate:
         run = getattr(self, "_run", None)
         search, stats = run and run.search, result.stats
-        outlook = search.outlook if search else Outlook()
+        run_estimate = search.estimate if search else RunEstimate()
         serial = (
             search.started_after - stats.startup_seconds if search else stats.seconds - stats.startup_seconds
         )
@@ -64,12 +64,17 @@ class Estimation(Decision):
         if result.status is not Status.UNKNOWN:
             proof_bytes = written if result.status is Status.UNSAT else 0
             bounds = spent / REPEAT_SPREAD, spent * REPEAT_SPREAD
-            return Estimate(spent, *bounds, proof_bytes, outlook.mode, serial, result.status)
-        if (cost := outlook.whole) is None:
-            return Estimate(None, spent, None, None, outlook.mode, serial)
-        proof_bytes = max(math.ceil(outlook.proof_bytes or 0), written)
+            return Estimate(spent, *bounds, proof_bytes, run_estimate.mode, serial, result.status)
+        if (cost := run_estimate.whole) is None:
+            return Estimate(None, spent, None, None, run_estimate.mode, serial)
+        proof_bytes = max(math.ceil(run_estimate.proof_bytes or 0), written)
         return Estimate(
-            serial + cost.middle, serial + cost.low, serial + cost.high, proof_bytes, outlook.mode, serial
+            serial + cost.middle,
+            serial + cost.low,
+            serial + cost.high,
+            proof_bytes,
+            run_estimate.mode,
+            serial,
         )
 
 
@@ -86,5 +91,5 @@ def estimate(
 ) -> Estimate:
     """What `solve` would cost, from a sample of so many seconds. Other arguments are those of `solve`."""
     check_duration("seconds", seconds)
-    question, settings = Estimation(), SampleSettings.pick(locals() | {"timeout": seconds})
+    question, settings = EstimateQuestion(), SampleSettings.pick(locals() | {"timeout": seconds})
     return question.estimate(Job(formula, settings, question, watch=progress).run())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from treengeling.common.deadline import Deadline, Poll, TimeIsUp, never
 from treengeling.common.settings import Settings
 from treengeling.errors import OptionError, OutputError
-from treengeling.formats.output_file import OutputFile
+from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.checkpoints.folder import CheckpointFolder
 from treengeling.proofs.proof_file import ProofFile, ProofNotWritten
 from treengeling.proofs.writer import ProofWriter

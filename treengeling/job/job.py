@@ -14,14 +14,14 @@ from treengeling.common.settings import Settings
 from treengeling.engine.engine import Engine
 from treengeling.engine.start import started_engine
 from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.formats.output_file import OutputFile
+from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.clock import Clock, Watch
-from treengeling.job.decision import Decision
 from treengeling.job.files import deliver, write_statistics
 from treengeling.job.question import Question
 from treengeling.job.report.journal import Journal
 from treengeling.job.report.page import page_data, render
 from treengeling.job.run import Run
+from treengeling.job.solve_question import SolveQuestion
 from treengeling.progress import Progress
 from treengeling.result import Result
 
@@ -47,7 +47,7 @@ class Job:
         watch: Watch | None = None,
         on_checkpoint: Callable[[], None] = never,
     ) -> None:
-        self._source, self._question, self._engine = source, question or Decision(), engine
+        self._source, self._question, self._engine = source, question or SolveQuestion(), engine
         self._run = Run(
             settings=settings,
             clock=Clock(settings.timeout, watch, lambda: Progress(self._run.clock.seconds, self.progress)),

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from treengeling.common.settings import Settings
 from treengeling.core.node import Node, StopFlag, falsified_clause, reconstruct
 from treengeling.errors import CheckpointError, InternalError
+from treengeling.formats.constraints.xors import falsified_xor
 from treengeling.formats.formula import Formula
-from treengeling.formats.xors import falsified_xor
 from treengeling.job.checkpoints.contents import SavedRoot
 from treengeling.proofs.proof import Proof
 from treengeling.result import Status

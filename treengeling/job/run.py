@@ -67,7 +67,7 @@ class Run:
         seconds, search, tally, counts = self.clock.seconds, self.search, self.tally, self.counts
         workers = max(self.workers, search.workers if search else 0)
         busy = self.clock.busy_seconds + (search.busy_seconds if search else 0.0)
-        left = search.outlook.left if search and not status else None
+        left = search.estimate.left if search and not status else None
         return Statistics(
             status=status.name,
             seconds=seconds,

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Search
 from treengeling.errors import CheckpointWarning, OutputError
-from treengeling.formats.packing import packing_of
+from treengeling.formats.streams.packing import packing_of
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount, SavedRoot
 from treengeling.job.checkpoints.folder import CheckpointFolder
 from treengeling.job.run import Run

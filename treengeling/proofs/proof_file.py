@@ -8,9 +8,9 @@ from typing import NamedTuple
 from treengeling.common.deadline import Poll, never
 from treengeling.common.settings import StrPath
 from treengeling.errors import OutputError
-from treengeling.formats.output_file import OutputFile
-from treengeling.formats.packing import COMPRESSORS, Compressor, packing_of
-from treengeling.formats.pipes import STANDARD_OUTPUT
+from treengeling.formats.streams.output_file import OutputFile
+from treengeling.formats.streams.packing import COMPRESSORS, Compressor, packing_of
+from treengeling.formats.streams.pipes import STANDARD_OUTPUT
 from treengeling.proofs._drat_text import drat_as_text
 
 BLOCK = 1 << 22

@@ -6,7 +6,7 @@ from concurrent.futures import Future, wait
 from threading import Condition, Thread
 
 from treengeling.common.deadline import Poll, TimeIsUp, never
-from treengeling.formats.pipes import WAIT_SECONDS
+from treengeling.formats.streams.pipes import WAIT_SECONDS
 from treengeling.proofs.proof_file import ProofFile, ProofMark
 
 # More rides out longer hiccups of the disk, and takes longer to compress when the run is told to end.

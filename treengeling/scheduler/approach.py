@@ -8,10 +8,10 @@ from itertools import count
 from typing import Any, Protocol
 
 from treengeling.common.messages import Command, Cube, NodeId, Role, RunSlice, Setup, SliceEnded, Snapshot
-from treengeling.scheduler.crew import Crew
-from treengeling.scheduler.mail import CubeLog
+from treengeling.scheduler.clause_logs import CubeLog
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.state import Tally
+from treengeling.scheduler.worker_pool import WorkerPool
 
 FIRST_SLICE_DIVISOR = 10
 SLICES_SO_FAR = 10
@@ -19,9 +19,9 @@ NOWHERE = -1  # the host of a solver that is yet to be built
 
 
 @dataclass
-class Commons:
+class SchedulerContext:
     policy: Policy
-    crew: Crew
+    pool: WorkerPool
     clone: Snapshot  # of the internal clone, from which every solver can be built
     tally: Tally = field(default_factory=Tally)
     ids: Iterator[NodeId] = field(default_factory=count)
@@ -35,19 +35,19 @@ class Commons:
 
     @property
     def batch_steps(self) -> float:
-        return self.policy.batch_steps * self.crew.stretch
+        return self.policy.batch_steps * self.pool.stretch
 
     def slice_steps(self, longest: int, most_stretch: float = math.inf) -> int:
         """Slices start short and grow with the run, so that a quick job wastes little on what doesn't pay."""
-        grown = self.steps // (SLICES_SO_FAR * max(self.crew.size, 1))
+        grown = self.steps // (SLICES_SO_FAR * max(self.pool.size, 1))
         steps = min(max(grown, longest // FIRST_SLICE_DIVISOR, self.policy.batch_steps // 2, 1), longest)
-        return int(steps * min(self.crew.stretch, most_stretch))
+        return int(steps * min(self.pool.stretch, most_stretch))
 
     def memory_of(self, host: int) -> int:
         """The bytes of this job's nodes at which splitting stops there."""
-        joined = self.crew.hosts[host]
+        joined = self.pool.hosts[host]
         machine = self.policy.machine_memory or joined.machine_memory // 3
-        return machine // (joined.hosts_on_machine * self.crew.jobs)
+        return machine // (joined.hosts_on_machine * self.pool.jobs)
 
 
 @dataclass

@@ -9,7 +9,7 @@ from typing import Any
 
 from treengeling.common.messages import Command, Deliver, Finish, NodeId, Region, Role, RunSlice, SliceEnded
 from treengeling.result import Status
-from treengeling.scheduler.approach import Commons
+from treengeling.scheduler.approach import SchedulerContext
 from treengeling.scheduler.forecast import Forecast
 
 HURRY_DIVISOR = 16  # of a slice's steps, while workers wait for a branch of its region
@@ -21,15 +21,15 @@ class Counting:
     name = "counting"
     role = Role.COUNTER
 
-    def __init__(self, commons: Commons, regions: Sequence[Region], notes: dict[str, Any]) -> None:
-        self._commons = commons
+    def __init__(self, context: SchedulerContext, regions: Sequence[Region], notes: dict[str, Any]) -> None:
+        self._context = context
         self._waiting: list[tuple[float, NodeId, Region]] = []  # a heap, with the largest first
         self._running: dict[NodeId, tuple[int, Region]] = {}  # with their hosts
         self._kept: dict[int, tuple[NodeId, Region]] = {}  # by the worker that is in it, to spare a way back
         self._equipped: set[int] = set()  # workers that have the space
         self.steps: int = notes.get("steps", 0)
         for region in regions:
-            self._post(next(commons.ids), region)
+            self._post(next(context.ids), region)
 
     @property
     def open_nodes(self) -> int:
@@ -43,11 +43,11 @@ class Counting:
         return {"steps": self.steps}
 
     def expected_steps(self) -> int:
-        return self._commons.slice_steps(self._commons.policy.lookahead_steps)
+        return self._context.slice_steps(self._context.policy.lookahead_steps)
 
     def forecast(self) -> Forecast | None:
         """The rest is taken to cost as much for its share as what is closed."""
-        closed = self._commons.tally.progress
+        closed = self._context.tally.progress
         if not TESTED_PROGRESS <= closed <= 1 - TESTED_PROGRESS:
             return None
         return Forecast.within(SHARE_SPREAD, self.steps, self.steps * (1 - closed) / closed)
@@ -61,30 +61,30 @@ class Counting:
             node, region = self._kept.pop(next(iter(self._kept)))
         else:
             return []
-        self._running[node] = self._commons.crew.host_of[worker], region
-        steps = self.expected_steps() // (HURRY_DIVISOR if self.open_nodes < self._commons.crew.size else 1)
+        self._running[node] = self._context.pool.host_of[worker], region
+        steps = self.expected_steps() // (HURRY_DIVISOR if self.open_nodes < self._context.pool.size else 1)
         command = RunSlice(
             worker,
             node,
             self.role,
             step_limit=max(steps, 1),
-            snapshot=None if worker in self._equipped else self._commons.clone,
+            snapshot=None if worker in self._equipped else self._context.clone,
             region=region,
-            model_limit=self._commons.policy.slice_models,
+            model_limit=self._context.policy.slice_models,
         )
         self._equipped.add(worker)
         return [command]
 
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
-        commons, rest = self._commons, event.region
-        tally, (_, region) = commons.tally, self._running.pop(event.node)
+        context, rest = self._context, event.region
+        tally, (_, region) = context.tally, self._running.pop(event.node)
         closed = _size(region) - (_size(rest) if rest else 0.0)
         tally.progress = min(tally.progress + max(closed, 0.0), 1.0)
         if rest is None:
             tally.closed_nodes += 1
         else:
             # A region that moves on is a new node: the deaths of its workers so far are not held against it.
-            node = event.node if rest == region else next(commons.ids)
+            node = event.node if rest == region else next(context.ids)
             self._kept[command.worker] = node, self._divided(rest)
         commands: list[Command] = [Deliver(event.found, event.models)] if event.found else []
         return commands if self.open_nodes else [*commands, Finish(Status.UNSAT)]
@@ -96,18 +96,18 @@ class Counting:
     def lose_host(self, index: int) -> None:
         for node in [node for node, (host, _) in self._running.items() if host == index]:
             self._take_back(node)
-        for worker in self._equipped - self._commons.crew.host_of.keys():
+        for worker in self._equipped - self._context.pool.host_of.keys():
             self._equipped.remove(worker)
             if worker in self._kept:
                 self._post(*self._kept.pop(worker))
 
     def _divided(self, region: Region) -> Region:
         """It gives away its first forks, likely the largest, until there are some more than workers."""
-        tally, workers = self._commons.tally, self._commons.crew.size
+        tally, workers = self._context.tally, self._context.pool.size
         while region.forks and self.open_nodes + 1 < workers + workers // 2:
             position, share = region.forks[0]
             literals = (*region.literals[:position], -region.literals[position])
-            self._post(next(self._commons.ids), Region(literals, (), share, len(literals)))
+            self._post(next(self._context.ids), Region(literals, (), share, len(literals)))
             region = region._replace(forks=region.forks[1:], fresh=max(region.fresh, len(literals)))
             tally.splits += 1
             tally.max_depth = max(tally.max_depth, len(literals))
@@ -115,7 +115,7 @@ class Counting:
 
     def _take_back(self, node: NodeId) -> None:
         self._post(node, self._running.pop(node)[1])
-        self._commons.tally.rebuilds += 1
+        self._context.tally.rebuilds += 1
 
     def _post(self, node: NodeId, region: Region) -> None:
         heappush(self._waiting, (-_size(region), node, region))

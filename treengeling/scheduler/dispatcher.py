@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from treengeling.common.messages import Batch, HostJoined, Reply
-from treengeling.scheduler.crew import FEW_HOSTS, Crew
 from treengeling.scheduler.scheduler import Scheduler
+from treengeling.scheduler.worker_pool import FEW_HOSTS, WorkerPool
 
 T = TypeVar("T")
 
@@ -27,7 +27,7 @@ class Account:
 
 class Dispatcher:
     def __init__(self) -> None:
-        self.crew = Crew()
+        self.pool = WorkerPool()
         self._idle: dict[int, list[int]] = {}  # by host, for those that have an idle worker
         self._fresh: dict[
             int, None
@@ -43,15 +43,15 @@ class Dispatcher:
         self.faults: dict[int, Exception] = {}  # of schedulers, by job; they get no offer until removed
 
     def add_host(self, host: HostJoined) -> None:
-        self.crew.hosts[host.host] = host
-        self.crew.host_of.update(dict.fromkeys(host.workers, host.host))
+        self.pool.hosts[host.host] = host
+        self.pool.host_of.update(dict.fromkeys(host.workers, host.host))
         self._idle[host.host] = list(reversed(host.workers))
         self._starving[host.host] = None
         self._owed = len(self._starving)
 
     def remove_host(self, host: int) -> None:
-        for worker in self.crew.hosts.pop(host).workers:
-            del self.crew.host_of[worker]
+        for worker in self.pool.hosts.pop(host).workers:
+            del self.pool.host_of[worker]
             self._advances.pop(worker, None)
         for hosts in self._idle, self._fresh, self._starving:
             hosts.pop(host, None)
@@ -61,23 +61,23 @@ class Dispatcher:
     def add_job(self, job: int, scheduler: Scheduler, priority: int = 0) -> None:
         """Each step of priority doubles the job's share."""
         self._accounts[job] = Account(job, scheduler, 2.0**priority, self._now - SAVED_SECONDS)
-        self.crew.jobs, self._owed = len(self._accounts), len(self._starving)
+        self.pool.jobs, self._owed = len(self._accounts), len(self._starving)
 
     def remove_job(self, job: int) -> set[int]:
         """Returns the hosts that may hold its nodes."""
         account = self._accounts.pop(job)
         self.faults.pop(job, None)
-        self.crew.jobs = len(self._accounts)
-        self.crew.most_busy *= bool(self._accounts)
+        self.pool.jobs = len(self._accounts)
+        self.pool.most_busy *= bool(self._accounts)
         return account.hosts
 
     def accept(self, reply: Reply) -> bool:
         """False if the worker was given up for dead. Its nodes are rebuilt, so the reply is void."""
-        if reply.worker not in self.crew.host_of:
+        if reply.worker not in self.pool.host_of:
             return False
         if reply.frees:
             advance = self._advances.pop(reply.worker)
-            self._idle.setdefault(host := self.crew.host_of[reply.worker], []).append(reply.worker)
+            self._idle.setdefault(host := self.pool.host_of[reply.worker], []).append(reply.worker)
             self._starving.pop(host, None)
             self._fresh[host] = None
             if account := self._accounts.get(reply.job):
@@ -91,7 +91,7 @@ class Dispatcher:
             self._owed = len(self._starving)
         self._held, fresh, self._fresh = held, list(self._fresh), {}
         batches = self._feed_starving() + self._employ(fresh)
-        if len(self.crew.hosts) > 1:
+        if len(self.pool.hosts) > 1:
             fed: list[int] = []
             for account in self._accounts.values():
                 exports, hosts = self._ask(account, account.scheduler.fetch_nodes) or ([], [])
@@ -123,7 +123,7 @@ class Dispatcher:
                     del self._idle[host]
             if host in self._idle:
                 self._starving[host] = None
-            self.crew.starving = len(self._starving)
+            self.pool.starving = len(self._starving)
         return batches
 
     def _offer(self, worker: int) -> Batch | None:
@@ -132,9 +132,9 @@ class Dispatcher:
                 self._now = max(self._now, account.used)
                 account.used = max(account.used, self._now - SAVED_SECONDS)
                 account.used += account.expected / account.weight
-                account.hosts.add(self.crew.host_of[worker])
+                account.hosts.add(self.pool.host_of[worker])
                 self._advances[worker] = account.expected
-                self.crew.most_busy = max(self.crew.most_busy, len(self._advances))
+                self.pool.most_busy = max(self.pool.most_busy, len(self._advances))
                 return Batch(worker, account.job, tuple(slices), account.scheduler.policy.node_memory)
         return None
 

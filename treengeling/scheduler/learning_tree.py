@@ -6,7 +6,7 @@ from typing import Any
 
 from treengeling.common.messages import Command, NodeId, RunSlice, Setup, SliceEnded
 from treengeling.result import Status
-from treengeling.scheduler.approach import Commons
+from treengeling.scheduler.approach import SchedulerContext
 from treengeling.scheduler.forecast import ByDepth, BySize, Forecast
 from treengeling.scheduler.policy import ConflictLimit
 from treengeling.scheduler.state import SavedTree
@@ -40,9 +40,9 @@ class LearningTree(Tree):
     name = "tree"
 
     def __init__(
-        self, commons: Commons, setup: Setup, saved: SavedTree, notes: dict[str, Any], clauses: int
+        self, context: SchedulerContext, setup: Setup, saved: SavedTree, notes: dict[str, Any], clauses: int
     ) -> None:
-        super().__init__(commons, setup, saved, notes)
+        super().__init__(context, setup, saved, notes)
         self._limit = ConflictLimit(self._policy)
         self._random = Random(self._policy.seed)
         self._by_depth = ByDepth(notes.get("strata", ()), (len(cube) for cube, _ in saved.open))
@@ -62,8 +62,8 @@ class LearningTree(Tree):
         return self._expected
 
     def remaining_steps(self) -> float:
-        """A large crew widens the tree before any dive has ended, and sees the small subtrees close first."""
-        doubt = CAUTION + len(self.open) * self._commons.crew.is_large
+        """A large pool widens the tree before any dive has ended, and sees the small subtrees close first."""
+        doubt = CAUTION + len(self.open) * self._context.pool.is_large
         return self.least_remaining_steps() * (1 + doubt / (self.leaves + 1)) if self.leaves else math.inf
 
     def forecast(self) -> Forecast | None:
@@ -86,8 +86,8 @@ class LearningTree(Tree):
         hurry = self._policy.eager and self._lacks_nodes(host)
         most = max(1, len(host.ready) // 2, len(host.ready) - 2)  # the rest is there for other hosts
         least = self._least_conflicts()
-        most = 1 if self._commons.crew.stretch >= LONE_SLICE_STRETCH else most
-        count = min(most, max(1, math.ceil(self._commons.batch_steps / self._expected)))
+        most = 1 if self._context.pool.stretch >= LONE_SLICE_STRETCH else most
+        count = min(most, max(1, math.ceil(self._context.batch_steps / self._expected)))
         batch = []
         for _ in range(count):
             node = self._take_node(host)
@@ -109,7 +109,7 @@ class LearningTree(Tree):
         self._conflicts += event.counts.get("conflicts", 0)
         self._conflict_steps += event.steps
         self._expected += (event.steps + 1 - self._expected) / min(self._slices, 8)
-        self._limit.record(self._commons.crew.size, closed=closed, opened=split)
+        self._limit.record(self._context.pool.size, closed=closed, opened=split)
         if closed:
             self._advance(0.5**depth)
         if event.node in self._diving:
@@ -120,7 +120,7 @@ class LearningTree(Tree):
         return super().end_slice(command, event)
 
     def _least_conflicts(self) -> int:
-        """In a large crew, one slice must fill a batch."""
+        """In a large worker pool, one slice must fill a batch."""
         steps = self._policy.batch_steps / 2 * (self._stretch() - 1) / self._haste()
         return int(steps * self._conflicts / (self._conflict_steps + 1))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from treengeling.common.messages import Command, NodeId, Role, RunSlice, Setup, SliceEnded
-from treengeling.scheduler.approach import Commons, Placed
+from treengeling.scheduler.approach import Placed, SchedulerContext
 from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.state import SavedTree
 from treengeling.scheduler.tree import Tree
@@ -28,9 +28,14 @@ class LookaheadTree(Tree):
     name = "look-ahead"
 
     def __init__(
-        self, commons: Commons, setup: Setup, saved: SavedTree, notes: dict[str, Any], scout: Setup | None
+        self,
+        context: SchedulerContext,
+        setup: Setup,
+        saved: SavedTree,
+        notes: dict[str, Any],
+        scout: Setup | None,
     ) -> None:
-        super().__init__(commons, setup, saved, notes)
+        super().__init__(context, setup, saved, notes)
         self._scout_setup = scout
         self._idle_scouts: list[Placed] = []
         self._busy_scouts: dict[NodeId, Placed] = {}
@@ -81,17 +86,17 @@ class LookaheadTree(Tree):
         return math.sqrt(max((self._probe_norm / (self._probe_sum + 1)) ** 2 - 1 / probes, 1 / probes**2))
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
-        if self._scout_is_due() and (scout := self._scout_on(self._commons.crew.host_of[worker])):
+        if self._scout_is_due() and (scout := self._scout_on(self._context.pool.host_of[worker])):
             self._busy_scouts[scout.id] = scout
             return [scout.next_slice(worker, step_limit=self._scout_slice())]
         host = self._stocked_host(worker)
         if not host.ready:
             return []
         steps = self._node_slice()
-        if self._commons.crew.size == 1 or not self._lacks_nodes(host):
+        if self._context.pool.size == 1 or not self._lacks_nodes(host):
             return [self._slice_for(worker, host.ready.pop(), step_limit=steps)]
         node = host.ready.pop(0)
-        if self._commons.crew.is_large:
+        if self._context.pool.is_large:
             steps //= self._haste()
         elif len(host.ready) < 2:
             steps //= HURRY_DIVISOR
@@ -127,9 +132,9 @@ class LookaheadTree(Tree):
         if scout := next((scout for scout in self._idle_scouts if scout.host == host), None):
             self._idle_scouts.remove(scout)
         elif self._scout_setup and (self._policy.samples or not self._idle_scouts):
-            scout, seed = Placed(next(self._commons.ids), Role.SCOUT), self._scout_setup.seed
+            scout, seed = Placed(next(self._context.ids), Role.SCOUT), self._scout_setup.seed
             seed += (len(self._idle_scouts) + len(self._busy_scouts) + self.probes << 32) % 2**63
-            scout.build_on(host, self._commons.clone, replace(self._scout_setup, seed=seed))
+            scout.build_on(host, self._context.clone, replace(self._scout_setup, seed=seed))
         return scout
 
     def _doubt(self) -> float:
@@ -137,10 +142,10 @@ class LookaheadTree(Tree):
         return 1 + MAX_DOUBT * min(1.0, self._probe_norm / (self._probe_sum + 1)) ** 4
 
     def _node_slice(self) -> int:
-        return self._commons.slice_steps(self._policy.lookahead_steps, self._stretch())
+        return self._context.slice_steps(self._policy.lookahead_steps, self._stretch())
 
     def _scout_slice(self) -> int:
-        return int(self._probe_steps * min(self._commons.crew.stretch, MAX_SCOUT_STRETCH))
+        return int(self._probe_steps * min(self._context.pool.stretch, MAX_SCOUT_STRETCH))
 
     def _scout_is_due(self) -> bool:
         if self._scout_setup is None or (self._busy_scouts and not self._policy.samples):

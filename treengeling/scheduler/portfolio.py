@@ -7,24 +7,24 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from treengeling.common.messages import (
+    ClauseBatch,
     Command,
     Finish,
     Forget,
     NodeId,
-    Parcel,
     Role,
     RunSlice,
     Setup,
     SliceEnded,
 )
 from treengeling.result import Status
-from treengeling.scheduler.approach import NOWHERE, Commons, Placed
-from treengeling.scheduler.crew import stretch_for
-from treengeling.scheduler.mail import ParcelLog, parcel_limit
+from treengeling.scheduler.approach import NOWHERE, Placed, SchedulerContext
+from treengeling.scheduler.clause_logs import ClauseBatchLog, export_limit
+from treengeling.scheduler.worker_pool import stretch_for
 
 FILLER_DIVISOR = 8
 LEADING = 2  # members of a host that take turns; further ones run only beside them
-MAIL_COST = 3  # of a member's messages, over those of a node
+SHARING_COST = 3  # of a member's messages, over those of a node
 MEMBERS_ASKED = 16  # what they have read, for each slice on average
 BACKUP_GROWTH = 0.25  # a member reports its backup when its steps have grown by this part
 MAX_BACKUP_INTERVALS = 50
@@ -34,11 +34,11 @@ MAX_BACKUP_INTERVALS = 50
 class Member(Placed):
     plan: Setup = field(default_factory=Setup)
     cubes_read: int = 0
-    read: int = 0  # the parcels that were posted before its last slice
+    read: int = 0  # the clause batches that were posted before its last slice
     reading: int = 0  # the first that its running slice got
     steps: int = 0
     running: bool = False
-    backup: tuple[Parcel, ...] = ()  # no other member reads it, so the next may delete it from the proof
+    backup: tuple[ClauseBatch, ...] = ()  # no other member reads it, so the next may delete it from the proof
     backup_steps: int = 0
 
 
@@ -46,24 +46,28 @@ class Portfolio:
     """The job has written a slice's proof before it comes here, so what it exported may travel."""
 
     def __init__(
-        self, commons: Commons, setups: Sequence[Setup], backup: Sequence[Parcel], notes: dict[str, Any]
+        self,
+        context: SchedulerContext,
+        setups: Sequence[Setup],
+        backup: Sequence[ClauseBatch],
+        notes: dict[str, Any],
     ) -> None:
-        self._commons = commons
+        self._context = context
         self.role = setups[0].role
         self.name = "local search" if self.role is Role.WALKER else "portfolio"
         self.steps: int = notes.get("steps", 0)
         self._members: dict[NodeId, Member] = {}
         self._on_host: dict[int, list[Member]] = {}
         self._unbuilt: list[Member] = []
-        self._parcels = ParcelLog()
+        self._shared_log = ClauseBatchLog()
         self._ended = 0  # slices
-        self._placed = commons.unsplit[self.role] = Counter[int]()
+        self._placed = context.unsplit[self.role] = Counter[int]()
         self.reinforce(setups)
         for index, member in enumerate(self._unbuilt):
             member.backup = tuple(backup[index :: len(setups)])
 
     @property
-    def backup(self) -> tuple[Parcel, ...]:
+    def backup(self) -> tuple[ClauseBatch, ...]:
         return tuple(backup for member in self._members.values() for backup in member.backup)
 
     def notes(self) -> dict[str, Any]:
@@ -72,14 +76,14 @@ class Portfolio:
     def reinforce(self, setups: Sequence[Setup]) -> None:
         """Grow to as many members as there are setups."""
         for setup in setups[len(self._members) :]:
-            member = Member(next(self._commons.ids), self.role, plan=setup)
+            member = Member(next(self._context.ids), self.role, plan=setup)
             self._members[member.id] = member
             self._unbuilt.append(member)
 
     def expected_steps(self) -> int:
         """Members need short slices to share their clauses, so only their own number stretches them."""
-        return self._commons.slice_steps(
-            self._commons.policy.unsplit_steps, stretch_for(MAIL_COST * self.solvers)
+        return self._context.slice_steps(
+            self._context.policy.unsplit_steps, stretch_for(SHARING_COST * self.solvers)
         )
 
     @property
@@ -87,7 +91,7 @@ class Portfolio:
         return len(self._members)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
-        members = self._members_on(self._commons.crew.host_of[worker])
+        members = self._members_on(self._context.pool.host_of[worker])
         in_turn = sorted(members[:LEADING], key=lambda member: member.steps) + members[LEADING:]
         member = next((member for member in in_turn if not member.running), None)
         if member is None:
@@ -97,9 +101,13 @@ class Portfolio:
         if self.role is Role.WALKER:
             return [member.next_slice(worker, step_limit=steps)]
         backup = member.backup if member.setup else ()
-        mail = {"clauses": self._mail_for(member), "parcels": self._parcels_for(member), "backup": backup}
-        wishes = {"wants_backup": self._backup_is_due(member), "parcel_limit": parcel_limit(self.solvers)}
-        return [member.next_slice(worker, step_limit=steps, **wishes, **mail)]
+        imports = {
+            "clauses": self._closed_cubes_for(member),
+            "shared": self._shared_for(member),
+            "backup": backup,
+        }
+        wishes = {"wants_backup": self._backup_is_due(member), "export_limit": export_limit(self.solvers)}
+        return [member.next_slice(worker, step_limit=steps, **wishes, **imports)]
 
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
         if event.status is Status.UNSAT:
@@ -107,14 +115,14 @@ class Portfolio:
         member = self._members[event.node]
         member.running = False
         member.steps += event.steps
-        self._commons.shortest += event.shortest
+        self._context.shortest += event.shortest
         if event.exported is not None:
-            self._parcels.post(member.id, event.exported)
-        outdated = self._drop_read_parcels()
+            self._shared_log.post(member.id, event.exported)
+        outdated = self._drop_read_clauses()
         if event.backup is not None:
             outdated += member.backup
             member.backup, member.backup_steps = (event.backup,), member.steps
-        return [Forget(parcel.deletions) for parcel in outdated if parcel.deletions]
+        return [Forget(clause_batch.deletions) for clause_batch in outdated if clause_batch.deletions]
 
     def lose_slice(self, command: RunSlice) -> None:
         self._unbuild(self._members[command.node])
@@ -124,11 +132,11 @@ class Portfolio:
             self._unbuild(member)
 
     def _members_on(self, host: int) -> list[Member]:
-        if self.role is Role.WALKER and not self._commons.closed:
+        if self.role is Role.WALKER and not self._context.closed:
             self._thin_out(host)
         while self._unbuilt and (self._room_on(host) > 0 or not self._on_host):
             member = self._unbuilt.pop(0)
-            member.build_on(host, self._commons.clone, member.plan)
+            member.build_on(host, self._context.clone, member.plan)
             self._on_host.setdefault(host, []).append(member)
             self._placed[host] += 1
         return self._on_host.get(host, [])
@@ -147,9 +155,9 @@ class Portfolio:
 
     def _room_on(self, host: int) -> int:
         """Without a tree to fill the gaps, members and walkers together must spread over all workers."""
-        commons = self._commons
-        rivals = [self._placed] if commons.closed else commons.unsplit.values()
-        return len(commons.crew.hosts[host].workers) - sum(placed[host] for placed in rivals)
+        context = self._context
+        rivals = [self._placed] if context.closed else context.unsplit.values()
+        return len(context.pool.hosts[host].workers) - sum(placed[host] for placed in rivals)
 
     def _unbuild(self, member: Member) -> None:
         self._on_host[member.host].remove(member)
@@ -158,29 +166,29 @@ class Portfolio:
             del self._on_host[member.host], self._placed[member.host]
         member.host, member.running = NOWHERE, False
         self._unbuilt.insert(0, member)
-        self._commons.tally.rebuilds += 1
+        self._context.tally.rebuilds += 1
 
     def _backup_is_due(self, member: Member) -> bool:
         """What a member that prunes has learned is not implied."""
-        least = self._commons.policy.backup_steps
+        least = self._context.policy.backup_steps
         interval = min(max(BACKUP_GROWTH * member.steps, least), MAX_BACKUP_INTERVALS * least)
         return 0 < interval <= member.steps - member.backup_steps and not member.plan.options.get("prune")
 
-    def _mail_for(self, member: Member) -> tuple[int, ...]:
-        commons, is_new = self._commons, member.snapshot is not None
-        cubes = commons.closed_log.clauses_from(0 if is_new else member.cubes_read)
-        member.cubes_read = commons.closed_log.end
-        return (*commons.shortest, *cubes) if is_new else tuple(cubes)
+    def _closed_cubes_for(self, member: Member) -> tuple[int, ...]:
+        context, is_new = self._context, member.snapshot is not None
+        cubes = context.closed_log.clauses_from(0 if is_new else member.cubes_read)
+        member.cubes_read = context.closed_log.end
+        return (*context.shortest, *cubes) if is_new else tuple(cubes)
 
-    def _parcels_for(self, member: Member) -> tuple[Parcel, ...]:
-        member.reading, member.read = max(member.read, self._parcels.start), self._parcels.end
-        return self._parcels.parcels_from(member.reading, member.id)
+    def _shared_for(self, member: Member) -> tuple[ClauseBatch, ...]:
+        member.reading, member.read = max(member.read, self._shared_log.start), self._shared_log.end
+        return self._shared_log.batches_from(member.reading, member.id)
 
-    def _drop_read_parcels(self) -> list[Parcel]:
+    def _drop_read_clauses(self) -> list[ClauseBatch]:
         """The proof must hold one until each slice that got it has ended. Many members are asked seldom."""
         self._ended += 1
-        if not self._parcels or self._ended % math.ceil(self.solvers / MEMBERS_ASKED):
+        if not self._shared_log or self._ended % math.ceil(self.solvers / MEMBERS_ASKED):
             return []
         members = [member for members in self._on_host.values() for member in members]
         in_use = min((member.reading for member in members if member.running), default=math.inf)
-        return self._parcels.drop(min(member.read for member in members), in_use)
+        return self._shared_log.drop(min(member.read for member in members), in_use)

@@ -24,18 +24,18 @@ from treengeling.common.messages import (
     WorkerEvent,
 )
 from treengeling.result import Status
-from treengeling.scheduler.approach import Approach, Commons
+from treengeling.scheduler.approach import Approach, SchedulerContext
 from treengeling.scheduler.counting import Counting
-from treengeling.scheduler.crew import Crew
-from treengeling.scheduler.deaths import MAX_DEATHS, Deaths
+from treengeling.scheduler.estimator import Estimator, RunEstimate
+from treengeling.scheduler.failure_counts import MAX_FAILURES, FailureCounts
 from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import LookaheadTree
-from treengeling.scheduler.outlook import Estimator, Outlook
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.portfolio import Portfolio
 from treengeling.scheduler.shares import Shares
 from treengeling.scheduler.state import SavedSearch, SavedTree
 from treengeling.scheduler.tree import Tree
+from treengeling.scheduler.worker_pool import WorkerPool
 
 SAVED_SLICES = 2  # an approach that can't run when it is due saves up no more than that for each worker
 EXPLAINED_GROWTH = 1.5  # of the steps
@@ -59,15 +59,17 @@ class Running(NamedTuple):
 
 
 class Scheduler:
-    def __init__(self, policy: Policy, crew: Crew, start: RootSimplified) -> None:
+    def __init__(self, policy: Policy, pool: WorkerPool, start: RootSimplified) -> None:
         self.policy = policy
         self.tally = replace(start.saved.tally)
-        self._commons = Commons(policy, crew, start.snapshot, self.tally, shortest=list(start.saved.shortest))
+        self._context = SchedulerContext(
+            policy, pool, start.snapshot, self.tally, shortest=list(start.saved.shortest)
+        )
         self._saved = start.saved
         self._trees = self._plant_trees(start)
         self._portfolios = {
             role: Portfolio(
-                self._commons,
+                self._context,
                 setups,
                 self._saved.backup * (role is Role.MEMBER),
                 self._saved.notes.get(role, {}),
@@ -83,17 +85,17 @@ class Scheduler:
         if self._saved.regions:
             notes = self._saved.notes.get(Role.COUNTER, {})
             self._counting = self._approaches[Role.COUNTER] = Counting(
-                self._commons, self._saved.regions, notes
+                self._context, self._saved.regions, notes
             )
-        self._commons.steps = sum(approach.steps for approach in self._approaches.values())
-        self._shares = Shares(self._approaches, start.variables, start.uniform, policy, crew)
+        self._context.steps = sum(approach.steps for approach in self._approaches.values())
+        self._shares = Shares(self._approaches, start.variables, start.uniform, policy, pool)
         self._estimator = Estimator(self._approaches, self._shares)
         self._credit = dict.fromkeys(self._approaches, 0.0)
         if policy.always_splits:
             self._credit[Role.BRANCH] = self._approaches[Role.BRANCH].expected_steps()
         self._running: dict[NodeId, Running] = {}
         self._offered: set[int] = set()  # hosts, since nodes were last fetched
-        self._deaths = Deaths()
+        self._failures = FailureCounts()
         self._explained: tuple[Tree | None, list[Approach], int] | None = None
         self._finished = False
 
@@ -102,7 +104,7 @@ class Scheduler:
 
     @property
     def steps(self) -> int:
-        return self._commons.steps
+        return self._context.steps
 
     @property
     def open_nodes(self) -> int:
@@ -112,8 +114,8 @@ class Scheduler:
     def leader(self) -> str:
         return self._approaches[max(self._shares.of, key=self._shares.of.__getitem__)].name
 
-    def outlook(self) -> Outlook:
-        return self._estimator.verdict() if self._finished else self._estimator.outlook()
+    def estimate(self) -> RunEstimate:
+        return self._estimator.verdict() if self._finished else self._estimator.estimate()
 
     def place_of(self, node: NodeId) -> tuple[Role, Cube | None]:
         """Of a running solver. Only a tree's node has a cube."""
@@ -127,7 +129,7 @@ class Scheduler:
         saved, members = self._saved, self._portfolios.get(Role.MEMBER)
         return SavedSearch(
             saved.trees | {tree.role: tree.save() for tree in self._trees},
-            tuple(self._commons.shortest),
+            tuple(self._context.shortest),
             members.backup if members else saved.backup,
             replace(self.tally),
             saved.notes | {role: approach.notes() for role, approach in self._approaches.items()},
@@ -135,7 +137,7 @@ class Scheduler:
         )
 
     def reinforce(self, setups: Sequence[Setup]) -> None:
-        """The setups for a larger crew."""
+        """The setups for a larger pool."""
         for role, portfolio in self._portfolios.items():
             portfolio.reinforce(_with_role(setups, role))
 
@@ -164,9 +166,9 @@ class Scheduler:
 
     def employ(self, worker: int) -> list[RunSlice]:
         """Slices for an idle worker, as far as its host has the nodes."""
-        host = self._commons.crew.host_of[worker]
+        host = self._context.pool.host_of[worker]
         batch = [] if self._finished else self._batch_for(worker)
-        (self._commons.idle_hosts.discard if batch else self._commons.idle_hosts.add)(host)
+        (self._context.idle_hosts.discard if batch else self._context.idle_hosts.add)(host)
         self._offered.add(host)
         return batch
 
@@ -175,10 +177,10 @@ class Scheduler:
         exports: list[ExportNode] = []
         for tree in () if self._finished else self._trees:
             is_wanted = self._credit[tree.role] >= 0 or self._shares.of[tree.role] >= 0.5
-            for host in self._offered if is_wanted else self._offered & self._commons.idle_hosts:
+            for host in self._offered if is_wanted else self._offered & self._context.idle_hosts:
                 exports += filter(None, [tree.fetch_node_for(host)])
         self._offered.clear()
-        fed, self._commons.fed_hosts = self._commons.fed_hosts, []
+        fed, self._context.fed_hosts = self._context.fed_hosts, []
         return exports, fed
 
     def _plant_trees(self, start: RootSimplified) -> list[Tree]:
@@ -186,17 +188,17 @@ class Scheduler:
         scout = next(iter(_with_role(start.setups, Role.SCOUT)), None)
         trees: list[Tree] = []
         for setup in _with_role(start.setups, Role.LOOKAHEAD) + _with_role(start.setups, Role.BRANCH):
-            common = self._commons, setup, saved.get(setup.role, SavedTree()), notes.get(setup.role, {})
+            common = self._context, setup, saved.get(setup.role, SavedTree()), notes.get(setup.role, {})
             learns = setup.role is Role.BRANCH
             trees.append(LearningTree(*common, start.clauses) if learns else LookaheadTree(*common, scout))
         return trees
 
     def _end_slice(self, event: SliceEnded) -> list[Command]:
         command, _, approach, charged = self._running.pop(event.node)
-        self._deaths.forgive(command.role, event)
+        self._failures.record_success(command.role, event)
         self._estimator.record(command.role, event)
         approach.steps += event.steps
-        self._commons.steps += event.steps
+        self._context.steps += event.steps
         self._charge(approach, event.steps - charged)
         commands: list[Command] = [Finish(Status.SAT, event.model)]
         if event.status is not Status.SAT:
@@ -210,28 +212,28 @@ class Scheduler:
             commands += self._write_off(running, event)
         for approach in self._approaches.values():
             approach.lose_host(event.host)
-        self._commons.idle_hosts.discard(event.host)
+        self._context.idle_hosts.discard(event.host)
         self._offered.discard(event.host)
         return commands
 
     def _write_off(self, running: Running, event: NodeLost | HostLost) -> list[Command]:
         del self._running[running.command.node]
         self._charge(running.approach, -running.charged)
-        if not self._deaths.record(running.command.node, event):
+        if not self._failures.record(running.command.node, event):
             return []
         fate = "died" if isinstance(event, HostLost) else "failed"
         solver = f"the same solver ({running.approach.name})"
-        return [GiveUp(f"{MAX_DEATHS} workers {fate} while they ran {solver}; the last: {event.cause}")]
+        return [GiveUp(f"{MAX_FAILURES} workers {fate} while they ran {solver}; the last: {event.cause}")]
 
     def _batch_for(self, worker: int) -> list[RunSlice]:
         filler = False
         for approach in sorted(self._approaches.values(), key=self._steps_until_due):
-            if filler and self._commons.crew.is_large and self._credit[approach.role] <= 0:
+            if filler and self._context.pool.is_large and self._credit[approach.role] <= 0:
                 continue  # its messages would hold up the tree that the worker is waiting for
             expected = approach.expected_steps()
             if batch := approach.next_slices(worker, filler):
                 for command in batch:
-                    host, steps = self._commons.crew.host_of[worker], command.step_limit or expected
+                    host, steps = self._context.pool.host_of[worker], command.step_limit or expected
                     self._running[command.node] = Running(command, host, approach, steps)
                     self._charge(approach, steps)
                 return batch
@@ -246,12 +248,12 @@ class Scheduler:
         """Credit and debt are bounded, so that a change of the shares acts soon."""
         self._credit[approach.role] -= steps
         for role, other in self._approaches.items():
-            bound = SAVED_SLICES * self._commons.crew.size * max(other.expected_steps(), abs(steps))
+            bound = SAVED_SLICES * self._context.pool.size * max(other.expected_steps(), abs(steps))
             self._credit[role] = max(-bound, min(self._credit[role] + steps * self._shares.of[role], bound))
 
     def _explanation(self) -> list[Command]:
         """At each new leader. Budgets come and go with the estimates, and are told of less often."""
-        shares, steps = self._shares, self._commons.steps
+        shares, steps = self._shares, self._context.steps
         if len(self._approaches) < 2 or not self._trees:
             return []
         if self._explained is not None:

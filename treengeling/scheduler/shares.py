@@ -13,14 +13,14 @@ from dataclasses import dataclass
 
 from treengeling.common.messages import Role
 from treengeling.scheduler.approach import Approach
-from treengeling.scheduler.crew import Crew
 from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import ENOUGH_PROBES, LookaheadTree
+from treengeling.scheduler.overruns import Overruns
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.portfolio import Portfolio
-from treengeling.scheduler.promises import Promises
 from treengeling.scheduler.tree import Tree
+from treengeling.scheduler.worker_pool import WorkerPool
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,16 @@ SAMPLED_ERROR = 0.5  # below this relative error, look-ahead leaves ever more st
 
 class Shares:
     def __init__(
-        self, approaches: Mapping[Role, Approach], variables: int, uniform: bool, policy: Policy, crew: Crew
+        self,
+        approaches: Mapping[Role, Approach],
+        variables: int,
+        uniform: bool,
+        policy: Policy,
+        pool: WorkerPool,
     ) -> None:
-        self._approaches, self._crew = approaches, crew
+        self._approaches, self._pool = approaches, pool
         self._trees = [approach for approach in approaches.values() if isinstance(approach, Tree)]
-        self._promises = Promises()
+        self._overruns = Overruns()
         self._always_splits, self._samples = policy.always_splits, policy.samples
         self._smallness = min(SMALL_VARIABLES / max(variables, 1), 1.0)
         walk = Budget(WALK_BUDGET.part, WALK_BUDGET.weight * self._smallness)
@@ -127,7 +132,7 @@ class Shares:
     def forecasts(self) -> dict[Role, Forecast | None]:
         """A learning tree that has broken its promises needs more than it says, and nobody knows how much."""
         forecasts = {tree.role: tree.forecast() for tree in self._trees}
-        if (one := forecasts.get(Role.BRANCH)) and (overrun := self._promises.least_remaining()):
+        if (one := forecasts.get(Role.BRANCH)) and (overrun := self._overruns.least_remaining()):
             most = max(one.most, overrun * (1 + overrun / one.spent))
             forecasts[Role.BRANCH] = one._replace(remaining=max(one.remaining, overrun), most=most)
         return forecasts
@@ -163,8 +168,8 @@ class Shares:
         remaining = tree.remaining_steps()
         if not isinstance(tree, LearningTree):
             return remaining
-        self._promises.record(tree.steps, remaining)
-        return max(remaining, self._promises.least_remaining())
+        self._overruns.record(tree.steps, remaining)
+        return max(remaining, self._overruns.least_remaining())
 
     def _claim(self, approach: Approach, total: float) -> float:
         """Its weight; or 0 if it has spent its budget."""
@@ -179,10 +184,10 @@ class Shares:
         return budget.weight * self._reach_of(approach) if approach.steps < part * total else 0
 
     def _reach_of(self, approach: Approach) -> float:
-        """The part of a large crew that it can occupy. A claim to more would only hold the trees back."""
-        if not (isinstance(approach, Portfolio) and self._crew.is_large):
+        """The part of a large pool that it can occupy. A claim to more would only hold the trees back."""
+        if not (isinstance(approach, Portfolio) and self._pool.is_large):
             return 1
-        return min(approach.solvers / self._crew.size, 1)
+        return min(approach.solvers / self._pool.size, 1)
 
     def _worth_of_learning(self) -> float:
         """Where the tree that learns clauses far outdoes look-ahead, splitting also throws the most away."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from treengeling.common.messages import Cube, Parcel, Path, Region, Role
+from treengeling.common.messages import ClauseBatch, Cube, Path, Region, Role
 
 
 @dataclass
@@ -29,7 +29,7 @@ class SavedTree:
 class SavedSearch:
     trees: dict[Role, SavedTree] = field(default_factory=dict)
     shortest: tuple[int, ...] = ()  # units and binary clauses, each ended by 0
-    backup: tuple[Parcel, ...] = ()
+    backup: tuple[ClauseBatch, ...] = ()
     tally: Tally = field(default_factory=Tally)
     notes: dict[Role, dict[str, Any]] = field(default_factory=dict)  # JSON; only the shares depend on them
     regions: tuple[Region, ...] = ()  # of a count

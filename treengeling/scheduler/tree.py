@@ -22,13 +22,13 @@ from treengeling.common.messages import (
     Snapshot,
 )
 from treengeling.result import Status
-from treengeling.scheduler.approach import NOWHERE, Commons, Placed
-from treengeling.scheduler.crew import stretch_for
+from treengeling.scheduler.approach import NOWHERE, Placed, SchedulerContext
 from treengeling.scheduler.forecast import Forecast
 from treengeling.scheduler.state import SavedTree
+from treengeling.scheduler.worker_pool import stretch_for
 
 DONORS_ASKED = 8
-# A large crew keeps a spare node for so many workers: a worker that never waits, against needless splits.
+# A large pool keeps a spare node for so many workers: a worker that never waits, against needless splits.
 SPARE_DIVISOR = 4
 # Slices are so many times shorter once half of those are gone, and once hosts starve: a tree that spreads
 # soon, against messages.
@@ -65,22 +65,24 @@ class Tree(ABC):
 
     name: str
 
-    def __init__(self, commons: Commons, setup: Setup, saved: SavedTree, notes: dict[str, Any]) -> None:
-        self._commons = commons
-        self._policy = commons.policy
+    def __init__(
+        self, context: SchedulerContext, setup: Setup, saved: SavedTree, notes: dict[str, Any]
+    ) -> None:
+        self._context = context
+        self._policy = context.policy
         self._setup = setup
         self._hosts: dict[int, Host] = {}
         self._donors: dict[int, Host] = {}  # every host with a ready node, and some that have just run out
-        self._closed = commons.closed[setup.role] = set(saved.closed)  # two siblings give way to their parent
+        self._closed = context.closed[setup.role] = set(saved.closed)  # two siblings give way to their parent
         for cube in saved.closed:
-            commons.closed_log.post(cube, self._closed)
+            context.closed_log.post(cube, self._closed)
         self._spare: list[tuple[int, NodeId]] = []  # duals that no host has yet: a heap, the shallowest first
         self.role = setup.role
         self.leads = False
         self.steps: int = notes.get("steps", 0)
         self.progress = saved.progress
         self._unbuilt = [
-            OpenNode(next(commons.ids), self.role, cube=cube, path=path) for cube, path in saved.open
+            OpenNode(next(context.ids), self.role, cube=cube, path=path) for cube, path in saved.open
         ]
         self._unbuilt.sort(key=lambda node: len(node.cube))
         self.open: dict[NodeId, OpenNode] = {node.id: node for node in self._unbuilt}
@@ -153,12 +155,12 @@ class Tree(ABC):
         host = self._host(index)
         if host.awaits_node or host.ready or self._unbuilt or self._spare:
             return None
-        if self._commons.crew.is_large and index not in self._commons.idle_hosts:
+        if self._context.pool.is_large and index not in self._context.idle_hosts:
             return None
         donor = self._best_donor()
         if donor is None or len(donor.ready) <= (1 if host.nodes else 0):
             return None
-        if donor.ready[0].snapshot is not None and index not in self._commons.idle_hosts:
+        if donor.ready[0].snapshot is not None and index not in self._context.idle_hosts:
             return None
         node = donor.ready.pop(0)
         donor.nodes -= 1
@@ -169,7 +171,7 @@ class Tree(ABC):
             return None
         node.exporter = donor.index
         host.awaits_node = True
-        return ExportNode(self._commons.crew.hosts[donor.index].workers[0], node.id)
+        return ExportNode(self._context.pool.hosts[donor.index].workers[0], node.id)
 
     def receive(self, node_id: NodeId, snapshot: Snapshot) -> None:
         node = self.open[node_id]
@@ -179,31 +181,31 @@ class Tree(ABC):
         node.snapshot, node.exporter = snapshot, NOWHERE
         self._hosts[node.host].awaits_node = False
         self._settle(self._hosts[node.host], node)
-        self._commons.tally.moves += 1
-        self._commons.fed_hosts.append(node.host)
+        self._context.tally.moves += 1
+        self._context.fed_hosts.append(node.host)
 
     def _host(self, index: int) -> Host:
         if index not in self._hosts:
-            workers = len(self._commons.crew.hosts[index].workers)
+            workers = len(self._context.pool.hosts[index].workers)
             self._hosts[index] = Host(index, workers * self._policy.nodes_per_worker)
         return self._hosts[index]
 
     def _stocked_host(self, worker: int) -> Host:
         """The worker's host, with one more of the unbuilt nodes if it can use one."""
-        host = self._host(self._commons.crew.host_of[worker])
+        host = self._host(self._context.pool.host_of[worker])
         if self._unbuilt and (
             not host.ready
-            or (host.nodes < host.target and 2 * host.memory < self._commons.memory_of(host.index))
+            or (host.nodes < host.target and 2 * host.memory < self._context.memory_of(host.index))
         ):
             node = self._unbuilt.pop()
             self._unfold(node)
-            node.build_on(host.index, self._commons.clone, self._setup)
+            node.build_on(host.index, self._context.clone, self._setup)
             self._settle(host, node)
         elif self._spare and not host.ready:
             node = self.open[heappop(self._spare)[1]]
             node.host = host.index
             self._settle(host, node)
-            self._commons.tally.moves += 1
+            self._context.tally.moves += 1
         return host
 
     def _unfold(self, node: OpenNode) -> None:
@@ -211,7 +213,7 @@ class Tree(ABC):
         if (path := node.path) is not None:
             for size, decision, share in path.levels:
                 facts = Path(path.trail[:size], share=share)
-                self._unbuilt.append(self._split(node, next(self._commons.ids), decision, facts))
+                self._unbuilt.append(self._split(node, next(self._context.ids), decision, facts))
             node.path = replace(path, levels=())
 
     def _unbuild(self, node: OpenNode) -> None:
@@ -219,7 +221,7 @@ class Tree(ABC):
         node.snapshot = None
         node.memory = node.shortest_seen = 0
         self._unbuilt.append(node)
-        self._commons.tally.rebuilds += 1
+        self._context.tally.rebuilds += 1
 
     def _settle(self, host: Host, node: OpenNode) -> None:
         host.nodes += 1
@@ -242,39 +244,39 @@ class Tree(ABC):
     def _lacks_nodes(self, host: Host) -> bool:
         if self._unbuilt:
             return False
-        if self._commons.crew.is_large:
+        if self._context.pool.is_large:
             return self._spare_part() < 1
         return host.nodes < host.target or any(
-            not self._host(other).ready for other in self._commons.idle_hosts
+            not self._host(other).ready for other in self._context.idle_hosts
         )
 
     def _spare_part(self) -> float:
-        """The spare nodes that no host is waiting for, over those that a large crew keeps."""
-        crew = self._commons.crew
-        return (len(self._spare) - crew.starving) * SPARE_DIVISOR / crew.size
+        """The spare nodes that no host is waiting for, over those that a large worker pool keeps."""
+        pool = self._context.pool
+        return (len(self._spare) - pool.starving) * SPARE_DIVISOR / pool.size
 
     def _stretch(self) -> float:
         """A tree with few nodes sends few messages, however many workers the others keep busy."""
-        return min(self._commons.crew.stretch, stretch_for(len(self.open)))
+        return min(self._context.pool.stretch, stretch_for(len(self.open)))
 
     def _haste(self) -> int:
-        """The factor by which a large crew's slice is cut short."""
-        if not self._commons.crew.is_large or (part := self._spare_part()) >= 0.5:
+        """The factor by which a large worker pool's slice is cut short."""
+        if not self._context.pool.is_large or (part := self._spare_part()) >= 0.5:
             return 1
         return HASTE if part >= 0 else STARVING_HASTE
 
     def _dual_for(self, node: OpenNode) -> NodeId | None:
         """None if memory forbids a split. Else the room is held until the slice ends."""
         host = self._hosts[node.host]
-        if host.memory + node.memory > self._commons.memory_of(host.index):
+        if host.memory + node.memory > self._context.memory_of(host.index):
             return None
         host.memory += node.memory
-        return next(self._commons.ids)
+        return next(self._context.ids)
 
     def _slice_for(self, worker: int, node: OpenNode, **limits: Any) -> RunSlice:
-        clauses = tuple(self._commons.shortest[node.shortest_seen :])
-        node.shortest_seen = len(self._commons.shortest)
-        if limits.get("dual") is not None and self._commons.crew.is_large:
+        clauses = tuple(self._context.shortest[node.shortest_seen :])
+        node.shortest_seen = len(self._context.shortest)
+        if limits.get("dual") is not None and self._context.pool.is_large:
             limits.update(gives_dual=self._lacks_nodes(self._hosts[node.host]))
         if node.setup is not None:
             limits.update(cube=node.cube, path=node.path)
@@ -282,12 +284,12 @@ class Tree(ABC):
 
     def _advance(self, share: float) -> None:
         self.progress = min(self.progress + share, 1.0)
-        self._commons.tally.progress = max(self._commons.tally.progress, self.progress)
+        self._context.tally.progress = max(self._context.tally.progress, self.progress)
 
     def _split(self, node: OpenNode, dual_id: NodeId, literal: int, dual_path: Path | None) -> OpenNode:
         dual = self.open[dual_id] = replace(node, id=dual_id, cube=(*node.cube, -literal), path=dual_path)
         node.cube = (*node.cube, literal)
-        tally = self._commons.tally
+        tally = self._context.tally
         tally.splits += 1
         tally.max_depth = max(tally.max_depth, len(node.cube))
         return dual
@@ -296,7 +298,7 @@ class Tree(ABC):
         del self.open[node.id]
         self._hosts[node.host].nodes -= 1
         self._hosts[node.host].memory -= node.memory
-        self._commons.tally.closed_nodes += 1
+        self._context.tally.closed_nodes += 1
         commands: list[Command] = []
         cube = node.cube
         while cube and (sibling := (*cube[:-1], -cube[-1])) in self._closed:
@@ -306,7 +308,7 @@ class Tree(ABC):
         if not cube:
             return [*commands, Finish(Status.UNSAT)]
         self._closed.add(cube)
-        self._commons.closed_log.post(cube, self._closed)
+        self._context.closed_log.post(cube, self._closed)
         if len(cube) <= 2:
-            self._commons.shortest += (-literal for literal in (*cube, 0))
+            self._context.shortest += (-literal for literal in (*cube, 0))
         return commands

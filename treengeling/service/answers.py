@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from treengeling.job.checkpoints.contents import packed, unpacked
-from treengeling.job.counting.census import Census, Listing
-from treengeling.job.decision import Decision
+from treengeling.job.counting.count_question import CountQuestion, Listing
 from treengeling.job.question import Question
+from treengeling.job.solve_question import SolveQuestion
 from treengeling.result import Result, Statistics, Status
 from treengeling.service.records import JobInfo, Request
 
@@ -18,8 +18,8 @@ RESULT_COLUMNS = "stats, model, count"
 
 def question_of(request: Request, models: Path) -> Question:
     if request.question == "solve":
-        return Decision()
-    return Census(listing=Listing(request.limit, models) if request.question == "models" else None)
+        return SolveQuestion()
+    return CountQuestion(listing=Listing(request.limit, models) if request.question == "models" else None)
 
 
 def columns_of(request: Request, result: Result) -> dict[str, Any]:

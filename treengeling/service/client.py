@@ -21,10 +21,10 @@ from treengeling.common.machine import usable_cores
 from treengeling.common.settings import Settings, StrPath, check_duration
 from treengeling.engine.start import started_engine
 from treengeling.errors import OptionError, ServiceError
-from treengeling.formats.chunks import parts_of
 from treengeling.formats.load import FormulaSource, load_formula, with_cubes
-from treengeling.formats.output_file import OutputFile
-from treengeling.formats.rows import Rows
+from treengeling.formats.models.rows import Rows
+from treengeling.formats.streams.chunks import parts_of
+from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.counting.model_file import stored_rows
 from treengeling.job.counting.parts import projection_of
 from treengeling.job.files import deliver, write_statistics

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from treengeling.common.deadline import TimeIsUp
-from treengeling.common.messages import NodeId, Parcel, Path, Role, RunSlice, SliceEnded
+from treengeling.common.messages import ClauseBatch, NodeId, Path, Role, RunSlice, SliceEnded
 from treengeling.core.node import StopFlag
 from treengeling.proofs.checker.bundles import Bundle, Source
 from treengeling.proofs.checker.clauses import Clause, Numbers, each_clause
@@ -49,7 +49,7 @@ class Tracer:
         if self._stop.is_set():  # the job has ended, and only counts the slice
             return SliceEnded(event.worker, event.node, counts=event.counts)
         standing = self.standings.pop(command.node)
-        passing = [self._bundle(parcel) for parcel in (*command.backup, *command.parcels)]
+        passing = [self._bundle(clause_batch) for clause_batch in (*command.backup, *command.shared)]
         facts, lemmas = list(each_clause(self._named(command.clauses))), event.proof
         if command.role is Role.LOOKAHEAD:  # it takes only the units, and uses them in any later slice
             facts = [fact for fact in facts if len(fact) == 1]
@@ -81,12 +81,17 @@ class Tracer:
             return event, []
         checker.provide_facts(list(each_clause(self._named(event.shortest))))
         event, paths = self._provide_paths(checker, cube, event) if self.terms.durable else (event, [])
-        parcels = {name: parcel for name in ("exported", "backup") if (parcel := getattr(event, name))}
-        bundles = {name: self._bundle(parcel) for name, parcel in parcels.items()}
+        clause_batches = {
+            name: clause_batch for name in ("exported", "backup") if (clause_batch := getattr(event, name))
+        }
+        bundles = {name: self._bundle(clause_batch) for name, clause_batch in clause_batches.items()}
         for bundle in bundles.values():
             checker.provide(bundle)
-        checker.follow(b"".join(parcel.deletions for parcel in parcels.values()))
-        named = {name: replace(parcel, deletions=bundles[name].name) for name, parcel in parcels.items()}
+        checker.follow(b"".join(clause_batch.deletions for clause_batch in clause_batches.values()))
+        named = {
+            name: replace(clause_batch, deletions=bundles[name].name)
+            for name, clause_batch in clause_batches.items()
+        }
         return replace(event, **named), paths
 
     def _account(
@@ -157,8 +162,8 @@ class Tracer:
         units[::2] = self._named(trail)
         return Bundle.of(units, cube)
 
-    def _bundle(self, parcel: Parcel) -> Bundle:
-        return Bundle.of(self._named(parcel.clauses))
+    def _bundle(self, clause_batch: ClauseBatch) -> Bundle:
+        return Bundle.of(self._named(clause_batch.clauses))
 
     def _named(self, literals: Iterable[int] | Numbers) -> Numbers:
         """In the input's numbers. A 0 stays."""

@@ -6,10 +6,10 @@ from threading import Lock
 from typing import TYPE_CHECKING
 
 from treengeling.common.messages import (
+    ClauseBatch,
     ExportNode,
     NodeExported,
     NodeId,
-    Parcel,
     Path,
     Role,
     RunSlice,
@@ -79,9 +79,9 @@ class Worker:
         before = node.statistics()
         if command.clauses:
             node.import_clauses(command.clauses)
-        for parcel in command.parcels:
+        for clause_batch in command.shared:
             assert isinstance(node, Node)
-            node.import_clauses(parcel.clauses, parcel.glues)
+            node.import_clauses(clause_batch.clauses, clause_batch.glues)
         event = self._run_slice(node, command)
         counts = {
             name: value - before[name] for name, value in node.statistics().items() if value != before[name]
@@ -151,11 +151,13 @@ class Worker:
 def _run_member(node: Node, command: RunSlice) -> SliceEnded:
     status = Status(node.search(steps=command.step_limit))
     exported = node.take_exported()
-    backup = Parcel(*node.learned_clauses()) if command.wants_backup and status is Status.UNKNOWN else None
+    backup = (
+        ClauseBatch(*node.learned_clauses()) if command.wants_backup and status is Status.UNKNOWN else None
+    )
     event = _outcome(node, command, status)
     return replace(
         event,
-        exported=exported and Parcel(*exported).best(command.parcel_limit),
+        exported=exported and ClauseBatch(*exported).best(command.export_limit),
         shortest=node.take_shortest(),
         backup=backup,
     )

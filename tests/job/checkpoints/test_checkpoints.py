@@ -16,8 +16,8 @@ from benchmarks import families
 from tests.support import COMMAND, EAGER, PROJECT, is_verified, run_command, satisfies, set_flags
 from tests.unreliable import Unreliable, solve_on
 from treengeling.common.messages import Role
-from treengeling.formats.archives import codec_of
 from treengeling.formats.load import load_formula
+from treengeling.formats.streams.archives import codec_of
 from treengeling.job.checkpoints import container
 from treengeling.job.checkpoints.contents import VERSION
 from treengeling.job.checkpoints.encoding import encode

@@ -19,7 +19,7 @@ from treengeling.common.settings import Settings
 from treengeling.engine.engine import Engine
 from treengeling.job.checkpoints.folder import checkpoint_files
 from treengeling.job.counting import parts
-from treengeling.job.counting.census import Census, Listing
+from treengeling.job.counting.count_question import CountQuestion, Listing
 from treengeling.job.counting.stream import ModelStream
 from treengeling.job.job import Job
 
@@ -28,10 +28,10 @@ KILLS = range(*map(int, os.environ.get("TREENGELING_KILLS", "2").split(":")))
 QUEENS = families.queens(8)
 
 
-def run_on(executor, formula, census, **settings):
+def run_on(executor, formula, question, **settings):
     with closing(Engine(executor)) as engine:
-        executor.job = Job(formula, Settings(**settings), census, engine=engine)
-        with ModelStream(executor.job, census.harvest) as stream:
+        executor.job = Job(formula, Settings(**settings), question, engine=engine)
+        with ModelStream(executor.job, question.model_queue) as stream:
             models = listed(model for rows in stream.rows() for model in rows.literals())
     return stream.result(), models
 
@@ -45,7 +45,7 @@ def test_lost_hosts_late_replies_and_resumed_runs_miss_and_double_nothing(tmp_pa
         for stop_after in rng.randint(1, 9), rng.randint(1, 30), None, None:
             executor = Unreliable(rng.random(), rng.randint(1, 4), 0.2, stop_after)
             settings = {"options": options, "checkpoint": tmp_path / str(case.seed), "timeout": 60}
-            result, models = run_on(executor, case.file(), Census(case.project, listing), **settings)
+            result, models = run_on(executor, case.file(), CountQuestion(case.project, listing), **settings)
             late, resumed = late + executor.late_replies, resumed + (result.count is None)
             assert set(models) <= set(case.models) and len(set(models)) == len(models), case.seed
             if stop_after is None or result.count is not None:
@@ -91,8 +91,8 @@ def test_a_checkpoint_serves_one_question_and_needs_its_models(tmp_path):
 def test_a_checkpoint_of_format_4_resumes(tmp_path, question):
     folder = shutil.copytree(FIXTURES / "checkpoint-4" / question, tmp_path / "copy")
     assert checkpoint_files(folder)
-    census = Census(listing=Listing() if question == "models" else None)
-    result, seen = run_on(Unreliable(0), folder / "formula.cnf", census, checkpoint=folder)
+    question = CountQuestion(listing=Listing() if question == "models" else None)
+    result, seen = run_on(Unreliable(0), folder / "formula.cnf", question, checkpoint=folder)
     assert result.stats.resumed
     assert result.count == tg.count(folder / "formula.cnf") > 0
     assert seen == (listed(tg.models(folder / "formula.cnf")) if question == "models" else [])

@@ -11,9 +11,9 @@ import treengeling as tg
 from benchmarks import families
 from tests.job.counting.cases import listed
 from tests.support import satisfies
-from treengeling.formats import chunks
-from treengeling.formats.projection import ShowLines
-from treengeling.job.counting import census, harvest, parts
+from treengeling.formats.dimacs.projection import ShowLines
+from treengeling.formats.streams import chunks
+from treengeling.job.counting import count_question, model_queue, parts
 from treengeling.result import decimal
 
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
@@ -132,15 +132,17 @@ def test_the_time_limit_raises():
 
 
 def test_a_slow_reader_holds_the_search_back_and_closing_ends_it(monkeypatch):
-    threads, seen, collect = threading.active_count(), [], harvest.Harvest.collect
-    monkeypatch.setattr(harvest.Harvest, "collect", lambda self, one: (seen.append(self), collect(self, one)))
+    threads, seen, collect = threading.active_count(), [], model_queue.ModelQueue.collect
+    monkeypatch.setattr(
+        model_queue.ModelQueue, "collect", lambda self, one: (seen.append(self), collect(self, one))
+    )
     models = tg.models(MANY, workers=2)
     assert all(satisfies(model, MANY) for model in islice(models, 10))
     deadline = time.monotonic() + 60
     while not seen[0].is_full and time.monotonic() < deadline:
         time.sleep(0.01)
     time.sleep(0.5)
-    most = (harvest.MAX_WAITING_BYTES + 5 * harvest.SLICE_BYTES) // (300 // 8)
+    most = (model_queue.MAX_WAITING_BYTES + 5 * model_queue.SLICE_BYTES) // (300 // 8)
     assert 10 < seen[0].found < most
     assert sum(1 for _ in islice(models, 2 * most)) == 2 * most
     models.close()
@@ -148,7 +150,7 @@ def test_a_slow_reader_holds_the_search_back_and_closing_ends_it(monkeypatch):
 
 
 def test_a_row_that_is_no_model_is_never_listed(monkeypatch):
-    join = census.joined_rows
-    monkeypatch.setattr(census, "joined_rows", lambda rows, *more: join(rows[:-9] + bytes(9), *more))
+    join = count_question.joined_rows
+    monkeypatch.setattr(count_question, "joined_rows", lambda rows, *more: join(rows[:-9] + bytes(9), *more))
     with pytest.raises(tg.InternalError, match="falsifies"):
         next(tg.models(families.queens(8)))

@@ -144,8 +144,8 @@ def test_random_proofs_are_verified_if_valid_and_never_if_the_formula_is_satisfi
 
 
 def test_records_may_span_chunks(check, monkeypatch):
-    monkeypatch.setattr("treengeling.formats.files.CHUNK_BYTES", 3)
-    monkeypatch.setattr("treengeling.formats.archives.HEAD_BYTES", 3)
+    monkeypatch.setattr("treengeling.formats.streams.files.CHUNK_BYTES", 3)
+    monkeypatch.setattr("treengeling.formats.streams.archives.HEAD_BYTES", 3)
     monkeypatch.setattr(files, "HEAD_BYTES", 3)
     assert check(CUBE, records("a 70000 1, a -70000 1 2, d 900, a 1, a 2")).verified
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.common.messages import Parcel, Path, Role
+from treengeling.common.messages import ClauseBatch, Path, Role
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.job.checkpoints.container import Arrays, Damaged
 from treengeling.job.checkpoints.contents import VERSION, Checkpoint, Identity, SavedRoot, packed, unpacked
@@ -127,7 +127,7 @@ def _decode_ledger(ledger: dict[str, Any] | None, arrays: Arrays) -> SavedLedger
 
 def _decode_search(header: dict[str, Any], arrays: Arrays) -> SavedSearch:
     backup = tuple(
-        Parcel(arrays[f"{name}.clauses"], arrays[f"{name}.glues"], arrays[f"{name}.deletions"].tobytes())
+        ClauseBatch(arrays[f"{name}.clauses"], arrays[f"{name}.glues"], arrays[f"{name}.deletions"].tobytes())
         for name in map("lore.{}".format, range(header["lore"]))
     )
     tally = {name: type(zero)(header["tally"].get(name, 0)) for name, zero in asdict(Tally()).items()}

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from treengeling.common.messages import Cube, Region
 from treengeling.formats.formula import MAX_VARIABLE
-from treengeling.formats.packing import COMPRESSORS
+from treengeling.formats.streams.packing import COMPRESSORS
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount, SavedRoot
 from treengeling.result import Status
 from treengeling.scheduler import SavedTree

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from treengeling.common.deadline import Poll
 from treengeling.errors import CheckpointError, OutputError
-from treengeling.formats.chunks import parts_of
-from treengeling.formats.rows import Rows, row_bytes
+from treengeling.formats.models.rows import Rows, row_bytes
+from treengeling.formats.streams.chunks import parts_of
 
 MAGIC = b"\x89TRNMDLS"
 VERSION = 1

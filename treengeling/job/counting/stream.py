@@ -6,8 +6,8 @@ from concurrent.futures import Future
 from threading import Thread
 
 from treengeling.common.deadline import Poll, never
-from treengeling.formats.rows import Rows
-from treengeling.job.counting.harvest import Harvest
+from treengeling.formats.models.rows import Rows
+from treengeling.job.counting.model_queue import ModelQueue
 from treengeling.job.job import Job
 from treengeling.result import Result
 
@@ -15,8 +15,8 @@ from treengeling.result import Result
 class ModelStream:
     """Leaving it ends the job as its time limit would. `result` then gives its outcome, or raises."""
 
-    def __init__(self, job: Job, harvest: Harvest) -> None:
-        self._job, self._harvest = job, harvest
+    def __init__(self, job: Job, model_queue: ModelQueue) -> None:
+        self._job, self._model_queue = job, model_queue
         self._outcome: Future[Result] = Future()
         self._thread = Thread(target=self._run, name="treengeling-models", daemon=True)
 
@@ -30,7 +30,7 @@ class ModelStream:
         self._stop()
 
     def rows(self, poll: Poll = never) -> Iterator[Rows]:
-        while (rows := self._harvest.next_rows(poll)) is not None:
+        while (rows := self._model_queue.next_rows(poll)) is not None:
             yield from rows.in_blocks()
 
     def result(self) -> Result:
@@ -47,4 +47,4 @@ class ModelStream:
         except BaseException as error:
             self._outcome.set_exception(error)
         finally:
-            self._harvest.end()
+            self._model_queue.end()

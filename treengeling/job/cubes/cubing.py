@@ -14,10 +14,10 @@ from treengeling.common.messages import Cube, Snapshot
 from treengeling.common.settings import Settings, StrPath, checked_integer
 from treengeling.core.node import Node, StopFlag
 from treengeling.errors import OptionError
+from treengeling.formats.dimacs.icnf import write_icnf
 from treengeling.formats.formula import Formula
-from treengeling.formats.icnf import write_icnf
 from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.formats.output_file import OutputFile
+from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.root import Root
 from treengeling.proofs.tree_proof import TreeProof
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from treengeling.common.settings import StrPath
 from treengeling.core.node import falsified_clause, reconstruct
 from treengeling.errors import CheckpointError, FormulaError, ModelError, OutputError
-from treengeling.formats._clauses import Collector
+from treengeling.formats.constraints.xors import falsified_xor
 from treengeling.formats.formula import MAX_VARIABLE, Formula
-from treengeling.formats.xors import falsified_xor
+from treengeling.formats.objects._clauses import Collector
 from treengeling.job.checkpoints.container import Damaged, read_container, write_container
 
 KIND = "map"

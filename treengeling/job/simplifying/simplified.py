@@ -15,12 +15,12 @@ from treengeling.common.deadline import never
 from treengeling.common.settings import Settings, StrPath, checked_integer
 from treengeling.core.node import StopFlag
 from treengeling.errors import OptionError
-from treengeling.formats.answers import read_answer
+from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.dimacs.writing import write_dimacs
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.formats.output_file import OutputFile
-from treengeling.formats.writing import write_dimacs
-from treengeling.formats.xors import with_xors_encoded
+from treengeling.formats.models.answers import read_answer
+from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.question import Problem
 from treengeling.job.root import Root, fixed_literals
 from treengeling.job.simplifying.model_map import ModelMap

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from treengeling.errors import ProofError
 from treengeling.formats.faults import Fault
-from treengeling.formats.files import Readable
+from treengeling.formats.streams.files import Readable
 from treengeling.proofs.checker.backward import BackwardChecker
 from treengeling.proofs.checker.clauses import Numbers, describe_wrong_lemma, each_clause, spell, validated
 from treengeling.proofs.checker.lrat import LratChecker

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from treengeling.formats.archives import unpacked
-from treengeling.formats.chunks import Chunks, peek
-from treengeling.formats.files import Readable, name_of, open_path, read_chunks
+from treengeling.formats.streams.archives import unpacked
+from treengeling.formats.streams.chunks import Chunks, peek
+from treengeling.formats.streams.files import Readable, name_of, open_path, read_chunks
 from treengeling.proofs.checker.interruption import poll_now
 
 

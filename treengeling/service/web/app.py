@@ -1,4 +1,4 @@
-"""The whole site: the jobs' routes, the metrics and the page's files, behind the gate."""
+"""The whole site: the jobs' routes, the metrics and the page's files, behind the check of the token."""
 
 from importlib.resources import files
 from threading import Event
@@ -11,8 +11,8 @@ from starlette.exceptions import HTTPException
 from treengeling.errors import ServiceError, TreengelingError
 from treengeling.service.records import Limits
 from treengeling.service.service import Service
-from treengeling.service.web.gate import Gate
 from treengeling.service.web.metrics import MEDIA_TYPE, Metrics
+from treengeling.service.web.middleware import Middleware
 from treengeling.service.web.refusals import document_of, status_of
 from treengeling.service.web.routes import add_job_routes
 from treengeling.service.web.uploads import Uploads
@@ -24,7 +24,7 @@ STATIC |= {f"/static/{name}": (CHARTS, name) for name in ("charts.js", "icicle.j
 MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 
 
-def make_app(service: Service, token: str, limits: Limits, max_upload: int, stopping: Event) -> Gate:
+def make_app(service: Service, token: str, limits: Limits, max_upload: int, stopping: Event) -> Middleware:
     """On the thread of the event loop. Once `stopping` is set, a refusal tells the client to try again."""
     app, metrics = FastAPI(openapi_url=None, redirect_slashes=False), Metrics(service)
     add_job_routes(app, service, Uploads(service, limits, max_upload, stopping))
@@ -49,7 +49,7 @@ def make_app(service: Service, token: str, limits: Limits, max_upload: int, stop
         cause = ServiceError(f"the service failed with {type(error).__name__}; its log has the cause")
         return JSONResponse(document_of(cause), 500)
 
-    return Gate(app, token, STATIC, metrics.observe)
+    return Middleware(app, token, STATIC, metrics.observe)
 
 
 def _add_file(app: FastAPI, path: str, content: bytes, media_type: str) -> None:

@@ -12,7 +12,7 @@ from treengeling.result import Result
 from treengeling.service.documents import result_from
 from treengeling.service.files import PROOF_CHUNK
 from treengeling.service.records import CANCELLED, JobInfo, Request
-from treengeling.service.web import parcel
+from treengeling.service.web import packed_upload
 from treengeling.service.web.connections import Answer, Connections
 from treengeling.service.web.refusals import error_in
 from treengeling.service.web.tokens import VARIABLE, checked_token
@@ -45,8 +45,8 @@ class HttpService:
             self._call("GET", f"/room?literals={literals}")
 
     def submit(self, token: str, formula: Formula, request: Request) -> str:
-        headers = {"Content-Type": parcel.MEDIA_TYPE, "Idempotency-Key": token}
-        return str(self._json("POST", "/jobs", headers, parcel.pack(formula, request))["id"])
+        headers = {"Content-Type": packed_upload.MEDIA_TYPE, "Idempotency-Key": token}
+        return str(self._json("POST", "/jobs", headers, packed_upload.pack(formula, request))["id"])
 
     def info(self, job: str) -> JobInfo:
         return JobInfo.from_dict(self._json("GET", _path(job)))

@@ -8,11 +8,11 @@ import numpy as np
 
 from treengeling.common.deadline import never
 from treengeling.errors import FormulaError
-from treengeling.formats.chunks import Chunks
-from treengeling.formats.dimacs import CHUNKS_SEARCHED_FOR_DAMAGE, read_dimacs, text_of
+from treengeling.formats.dimacs.reader import CHUNKS_SEARCHED_FOR_DAMAGE, read_dimacs, text_of
 from treengeling.formats.faults import Fault
-from treengeling.formats.files import Readable
 from treengeling.formats.formula import Formula
+from treengeling.formats.streams.chunks import Chunks
+from treengeling.formats.streams.files import Readable
 from treengeling.service.records import TooLarge
 
 NAME = "the upload"

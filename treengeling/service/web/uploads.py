@@ -11,11 +11,11 @@ import anyio
 from fastapi import Request as Call
 
 from treengeling.errors import FormulaError, OptionError, ServiceError
-from treengeling.formats.chunks import CHUNK_BYTES
 from treengeling.formats.load import load_formula
+from treengeling.formats.streams.chunks import CHUNK_BYTES
 from treengeling.service.records import Limits, TooLarge
 from treengeling.service.service import Service
-from treengeling.service.web import parcel, query
+from treengeling.service.web import packed_upload, query
 from treengeling.service.web.dimacs_upload import read_upload
 
 if TYPE_CHECKING:
@@ -47,9 +47,9 @@ class Uploads:
             self._service.check_room(0)
             kind, parameters = call.headers.get("content-type", ""), call.query_params.multi_items()
             body = Body(lambda: anyio.from_thread.run(self._next_message, call), self._max_bytes)
-            if kind == parcel.MEDIA_TYPE:
+            if kind == packed_upload.MEDIA_TYPE:
                 query.given(parameters)
-                formula, request = parcel.unpack(io.BufferedReader(body, CHUNK_BYTES), self._limits)
+                formula, request = packed_upload.unpack(io.BufferedReader(body, CHUNK_BYTES), self._limits)
             elif kind.startswith("multipart/"):
                 raise FormulaError("the body must be the file itself and not a form; use curl --data-binary")
             else:

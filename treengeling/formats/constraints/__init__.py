@@ -1,0 +1,1 @@
+"""Constraints that are no clauses, and their encodings."""

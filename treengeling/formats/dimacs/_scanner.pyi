@@ -1,0 +1,25 @@
+from typing import TypedDict, type_check_only
+
+from treengeling.formats.dimacs.header import Header
+
+@type_check_only
+class Tally(TypedDict):
+    clauses: int
+    highest_variable: int
+    highest_variable_line: int
+    clause_lines: int
+    first_clause_line: int
+    last_clause_line: int
+    first_open_line: int
+
+class Scanner:
+    @property
+    def header(self) -> Header | None: ...
+    @property
+    def tally(self) -> Tally: ...
+    @property
+    def cube_start(self) -> int | None: ...
+    @property
+    def xor_starts(self) -> list[int]: ...
+    def feed(self, chunk: bytes) -> None: ...
+    def finish(self) -> bytearray: ...

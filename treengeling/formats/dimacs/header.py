@@ -1,0 +1,31 @@
+"""The `p` line of a DIMACS file."""
+
+from dataclasses import dataclass
+
+from treengeling.formats.dimacs.foreign import header_kind_cause
+from treengeling.formats.faults import PAST_THE_LIMIT, Fault, quote
+from treengeling.formats.formula import MAX_VARIABLE
+
+
+@dataclass(frozen=True)
+class Header:
+    variables: int
+    clauses: int
+    line: int
+    is_icnf: bool = False  # it has no counts
+
+
+def parse_header(words: list[bytes], line: int) -> Header:
+    """Read the words that follow the `p`."""
+    match [word.lower() for word in words]:
+        case [b"cnf", variables, clauses] if variables.isdigit() and clauses.isdigit():
+            if int(variables) > MAX_VARIABLE:
+                raise Fault(f"the header says {int(variables)} variables, {PAST_THE_LIMIT}", line)
+            return Header(int(variables), int(clauses), line)
+        case [b"inccnf"]:
+            return Header(0, 0, line, is_icnf=True)
+        case [kind, *_] if kind not in (b"cnf", b"inccnf") and kind.rstrip(b"+").isalpha():
+            raise Fault(header_kind_cause(kind), line)
+        case _:
+            found = quote(b" ".join([b"p", *words]))
+            raise Fault(f"the header must read 'p cnf VARIABLES CLAUSES', not {found}", line)

@@ -1,0 +1,1 @@
+"""Clauses that come as Python objects: iterables, arrays and PySAT's formulas."""

@@ -1,0 +1,1 @@
+"""Files, pipes and archives as streams of bytes. Nothing here knows of clauses."""

@@ -1,0 +1,223 @@
+"""The question how many models a formula has and, with a `Listing`, which."""
+
+import logging
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from treengeling.common.deadline import TimeIsUp, never
+from treengeling.common.messages import Region
+from treengeling.core.enumeration import joined_rows
+from treengeling.engine.engine import Engine
+from treengeling.engine.search import Search
+from treengeling.errors import InternalError
+from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.formula import Formula
+from treengeling.formats.models.rows import Rows, row_bytes
+from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount
+from treengeling.job.counting.model_file import ModelFile
+from treengeling.job.counting.model_queue import SLICE_BYTES, ModelQueue
+from treengeling.job.counting.parts import (
+    Numbers,
+    factors,
+    projection_of,
+    require_plain_search,
+    space_of,
+    whole_list,
+)
+from treengeling.job.plan import make_policy
+from treengeling.job.question import Problem
+from treengeling.job.root import Root
+from treengeling.job.run import Run
+from treengeling.job.saving import Saver
+from treengeling.job.structure import recover_structure
+from treengeling.job.supervision import supervise
+from treengeling.proofs.tree_proof import TreeProof
+from treengeling.result import Result, Status, decimal
+from treengeling.scheduler import RootSimplified, SavedSearch
+
+log = logging.getLogger("treengeling")
+
+MODEL_FILE = "models"  # in the checkpoint folder
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The models go to the file if there is one, and else to whoever reads the question's `model_queue`."""
+
+    limit: int | None = None
+    file: Path | None = None
+
+
+class CountQuestion:
+    heeds_projection = True
+
+    _run: Run
+    _engine: Engine
+    _saver: Saver
+    _formula: Formula
+    _shown: Numbers | None
+
+    def __init__(self, project: Iterable[int] | None = None, listing: Listing | None = None) -> None:
+        self._project, self._listing = project, listing
+        self.model_queue = ModelQueue(listing.limit if listing else None)
+        self._file: ModelFile | None = None
+        self._left: SavedCount | None = None
+
+    def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
+        require_plain_search(run.settings)
+        self._formula, self._run, self._engine = formula, run, engine
+        self._shown = projection_of(formula, self._project)
+        question = "models" if self._listing else "count"
+        self._saver = Saver(run, partial(Identity.of, formula, None, question, self._shown))
+        self._saver.resume(lambda _: False)
+        if self._listing and self._shown is None:
+            self._shown = np.arange(1, formula.variables + 1, dtype=np.int32)
+        earlier = run.earlier.count if run.earlier else None
+        with ExitStack() as files:
+            if self._listing:
+                self._open_list(self._listing, earlier, files)
+            self._left = earlier or run.clock.in_background(self._simplify)
+            self.model_queue.found = self._left.found
+            saved = run.earlier.search if run.earlier else SavedSearch(regions=(Region(),))
+            while self._left.parts and not self.model_queue.is_at_limit:
+                self._left = self._search(self._left, saved)
+                saved = SavedSearch(tally=replace(run.tally, progress=0.0), regions=(Region(),))
+            if not self._left.parts and (earlier is None or earlier.parts):
+                status = Status.SAT if self._left.total else Status.UNSAT
+                self._saver.save_answer(status, None, self._secured(self._left))
+
+    def result(self, run: Run) -> Result:
+        """A list that its limit has cut short has no count."""
+        left, limit = self._left, self.model_queue.limit
+        is_whole = left is not None and not left.parts and (limit is None or left.total <= limit)
+        if left is not None and is_whole:
+            status = Status.SAT if left.total else Status.UNSAT
+            return Result(status, None, run.statistics(status), left.total)
+        status = Status.SAT if self.model_queue.is_at_limit else Status.UNKNOWN
+        return Result(status, None, run.statistics(status))
+
+    @property
+    def least(self) -> int:
+        """So many models are certain."""
+        left = self._left
+        return 0 if left is None or len(left.parts) > 1 else left.factor * self.model_queue.found
+
+    def _open_list(self, listing: Listing, earlier: SavedCount | None, files: ExitStack) -> None:
+        """A resumed run gives its reader the earlier models first, so that each run's list is whole."""
+        assert self._shown is not None
+        folder, poll = self._run.settings.checkpoint, self._run.clock.poll
+        if (path := listing.file or (None if folder is None else Path(folder, MODEL_FILE))) is None:
+            return
+        self._file = files.enter_context(closing(ModelFile(path, self._shown)))
+        if earlier is None:
+            self._file.start()
+            return
+        self._file.resume(earlier.found, earlier.listed, poll)
+        wanted = 0 if listing.file else min(earlier.found, listing.limit or earlier.found)
+        for data in self._file.earlier_rows(wanted):
+            self.model_queue.wait_for_room(poll)
+            self.model_queue.offer(Rows(self._shown, data))
+
+    def _simplify(self) -> SavedCount:
+        """With the shown variables frozen, no step of the root changes which of their values have a model."""
+        run, formula, stop = self._run, self._formula, self._run.clock.stop
+        encoded = with_xors_encoded(formula)
+        frozen = np.unique(np.abs(encoded.literals))[1:]
+        is_shown = frozen <= formula.variables if self._shown is None else np.isin(frozen, self._shown)
+        # New variables would hide the binary clauses, on which backtracking is quickest.
+        options = {"addition": 0, **run.settings.options} | ({"symmetry": 0} if is_shown.all() else {})
+        settings, frozen = replace(run.settings, options=options), frozen[is_shown]
+        kept = frozen if self._shown is None else self._shown
+        recovered = recover_structure(Problem(encoded, frozen=kept.tolist()), settings, 1, stop)
+        root = Root(recovered.formula, settings, TreeProof([]), stop)
+        root.freeze(frozen)
+        root.simplify(may_guess=False)
+        run.root_rounds = root.rounds
+        run.root_counts.update(recovered.counts)
+        run.root_counts.update(root.node.statistics())
+        if stop.is_set():
+            raise TimeIsUp
+        if root.node.refuted:
+            return SavedCount(0)
+        if self._listing is None:
+            return factors(root, formula.variables, self._shown, settings, stop)
+        assert self._shown is not None
+        return whole_list(root, formula.variables, self._shown)
+
+    def _search(self, left: SavedCount, saved: SavedSearch) -> SavedCount:
+        """The first part, to its end or to the limit."""
+        run, model_queue, executor, part = self._run, self.model_queue, self._engine.executor, left.parts[0]
+        sizes = part.variables, part.shown, np.count_nonzero(part.clauses == 0), len(left.parts) - 1
+        log.info("searching %d variables, %d of them shown, and %d clauses; %d more parts follow", *sizes)
+        rows = max(
+            SLICE_BYTES // row_bytes(max(part.variables, 0 if self._shown is None else self._shown.size)), 1
+        )
+        policy = replace(
+            make_policy(run.settings, executor), slice_models=min(rows, model_queue.limit or rows)
+        )
+        space = executor.share(space_of(part, run.settings, self._listing is not None))
+        search = Search(
+            policy,
+            RootSimplified(space, (), part.variables, saved=saved),
+            lambda workers: (),
+            TreeProof([]),
+            priority=run.priority,
+            began=run.clock.start,
+            journal=run.journal,
+            collector=model_queue,
+        )
+        run.follow(search)
+        model_queue.on_limit, model_queue.on_room = search.ended.set, executor.wake
+        try:
+            save = partial(self._saver.save, self._engine, search, partial(self._capture, left, search))
+            supervise(search, run, self._engine, self._saver, save, lambda: self._pass_on(left))
+        except TimeIsUp:
+            if not model_queue.is_at_limit:
+                raise
+            return left
+        finally:
+            model_queue.on_room = never
+            self._pass_on(left)
+        if len(left.parts) == 1:
+            return replace(left, parts=(), found=model_queue.found)
+        factor, model_queue.found = left.factor * model_queue.found, 0
+        log.info("that part has %s models", decimal(factor // left.factor))
+        return SavedCount(factor, parts=left.parts[1:] if factor else ())
+
+    def _capture(self, left: SavedCount, search: Search) -> Callable[[Checkpoint], Checkpoint]:
+        """On the engine's thread. The rest is for the job's, and puts the models on the disk first."""
+        state, found, rows = (
+            search.scheduler.save(),
+            self.model_queue.found,
+            self.model_queue.take_unchecked(),
+        )
+
+        def complete(checkpoint: Checkpoint) -> Checkpoint:
+            self._pass_on(left, rows)
+            return replace(checkpoint, search=state, count=self._secured(replace(left, found=found)))
+
+        return complete
+
+    def _pass_on(self, left: SavedCount, batches: list[bytes] | None = None) -> None:
+        formula = self._formula
+        xors = np.zeros(0, np.int32) if formula.xors is None else formula.xors
+        for batch in self.model_queue.take_unchecked() if batches is None else batches:
+            assert self._listing is not None and self._shown is not None
+            data = joined_rows(
+                batch, left.variables, left.names, left.steps, formula.literals, xors, self._shown
+            )
+            if data is None:
+                raise InternalError("a model that was found falsifies the formula; please report this")
+            if self._file is not None:
+                self._file.append(data)
+            if self._listing.file is None:
+                self.model_queue.offer(Rows(self._shown, data))
+            self.model_queue.release(batch)
+
+    def _secured(self, count: SavedCount) -> SavedCount:
+        return count if self._file is None else replace(count, listed=self._file.secure(count.found))

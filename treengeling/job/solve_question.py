@@ -1,0 +1,106 @@
+"""The question whether a formula has a model, within the user's cubes if there are any."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from treengeling.engine.engine import Engine
+from treengeling.errors import InternalError, OptionError
+from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.formula import Formula
+from treengeling.formats.load import with_cubes
+from treengeling.job.checkpoints import format_1
+from treengeling.job.checkpoints.contents import Identity
+from treengeling.job.cubes.cubing import Cuber
+from treengeling.job.cubes.restriction import has_cube_with, restrict, variables_of
+from treengeling.job.problem_solver import ProblemSolver
+from treengeling.job.question import Problem
+from treengeling.job.root import check_model
+from treengeling.job.run import Run
+from treengeling.job.saving import Saver
+from treengeling.result import Result, Status
+
+log = logging.getLogger("treengeling")
+
+
+class SolveQuestion:
+    heeds_projection = False
+
+    def __init__(
+        self, cubes: Iterable[Iterable[int]] | None = None, split_on: Iterable[int] | None = None
+    ) -> None:
+        self._cubes, self._split_on = cubes, None if split_on is None else list(split_on)
+        self._cubes_cover: bool | None = None
+        self._found: tuple[Status, NDArray[np.int32] | None] = Status.UNKNOWN, None  # within the cubes
+
+    def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
+        given = with_cubes(formula, self._cubes, run.clock.poll)
+        formula = with_xors_encoded(given, run.clock.poll)
+        first_link = None if given.xors is None else given.variables + 1
+        problem = replace(self._pose(formula, run), first_link=first_link)
+        # Cubes that cover say where to split, which no checkpoint depends on.
+        limits = formula.cubes if self._cubes_cover is False else None
+        saver = Saver(run, partial(Identity.of, given, limits))
+        saver.resume(partial(format_1.is_of, formula, self._split_on or (), run.clock.stop))
+        while True:
+            earlier = run.earlier
+            is_stored = earlier is not None and earlier.status is not Status.UNKNOWN
+            if earlier and is_stored:
+                status, model = earlier.status, earlier.model
+            else:
+                status, model = ProblemSolver(problem, run, engine, saver).decide()
+            if model is not None:
+                model = check_model(given, model[: given.variables])
+            if model is None or limits is None or has_cube_with(model, limits):
+                break
+            if earlier is None:
+                raise InternalError("the model that was found lies in no cube; please report this")
+            log.info("the checkpoint's search went beyond the cubes; starting afresh")  # format 1 could
+            run.earlier = run.search = None
+        late = run.files.late_proof if status is Status.UNSAT else None
+        self._found = (Status.UNKNOWN, None) if late else (status, model)
+        if not is_stored:
+            saver.save_answer(status, model)
+        if late:
+            late.write(replace(formula, cubes=limits), run.clock.poll)
+            self._found = status, model
+        if status is Status.UNSAT and self._cubes_cover is False:
+            log.info("every cube is refuted, but they do not cover the whole space")
+
+    def result(self, run: Run) -> Result:
+        status, model = self._found
+        is_partial = status is Status.UNSAT and self._cubes_cover is False
+        if (is_partial and not run.settings.within_cubes) or (
+            status is Status.UNSAT and run.settings.mode == "walk"
+        ):
+            status = Status.UNKNOWN
+        certified = status is Status.UNSAT and (run.settings.is_in_pieces or run.files.late_proof is not None)
+        stats = replace(run.statistics(status), cubes_cover=self._cubes_cover, certified=certified)
+        return Result(status, model, replace(stats, progress=1.0) if is_partial else stats)
+
+    def _pose(self, formula: Formula, run: Run) -> Problem:
+        clock = run.clock
+        if self._split_on is not None:
+            cuber = Cuber(formula, self._split_on, run.settings, clock.stop)
+            formula = with_cubes(formula, clock.in_background(cuber.split))
+        if formula.cubes is None:
+            if run.settings.within_cubes:
+                raise OptionError("within_cubes needs cubes, and the formula has none")
+            return Problem(formula)
+        problem, self._cubes_cover = clock.in_background(partial(restrict, formula, clock.stop))
+        verb = "cover" if self._cubes_cover else "do not cover"
+        log.info("%d cubes, which %s the whole space", np.count_nonzero(formula.cubes == 0), verb)
+        if run.settings.is_proved and not self._cubes_cover:
+            if not run.settings.within_cubes:
+                raise OptionError(
+                    "the cubes do not cover the whole space, so refuting them makes no proof; "
+                    "with within_cubes it derives their negations"
+                )
+            from treengeling.job.cubes.guarded import restrict_with_proof
+
+            return clock.in_background(partial(restrict_with_proof, formula, clock.stop))
+        return problem if self._cubes_cover else replace(problem, frozen=variables_of(formula.cubes))

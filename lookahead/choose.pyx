@@ -14,7 +14,7 @@ from treengeling.nodes.base.vectors cimport (
 )
 from treengeling.nodes.propagate cimport propagate
 from treengeling.nodes.search.guided cimport guided_split
-from treengeling.nodes.simplify.forest cimport Measure, look_ahead
+from treengeling.nodes.simplify.probing.forest cimport Measure, look_ahead
 from treengeling.nodes.solver cimport all_assigned, is_propagated, is_stopped
 from treengeling.nodes.state.trail cimport open_level, undo_probes
 

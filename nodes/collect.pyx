@@ -21,7 +21,7 @@ from treengeling.nodes.state.arena cimport (
     HEADER_WORDS, OWNED, REDUNDANT, Clause, Scan, Span, clause_at, literals_of, next_clause, span_of_words,
     start_scan, store_clause,
 )
-from treengeling.nodes.state.foresight cimport Foresight, foresee, start_foresight
+from treengeling.nodes.state.prefetch cimport Prefetcher, prefetch_next, start_prefetcher
 from treengeling.nodes.state.queue cimport Link
 from treengeling.nodes.state.watches cimport (
     Watch, WatchList, Watches, binary_tag, flags_of, is_binary, lay_out_lists, watch_count, watch_pair,
@@ -55,16 +55,16 @@ cdef void flatten(Solver* solver) noexcept nogil:
     solver.statistics.upkeep_steps += solver.variables + solver.arena.size // 4
 
 
-cdef void sweep_fixed_literals(Solver* solver) noexcept nogil:
+cdef void remove_fixed_literals(Solver* solver) noexcept nogil:
     """Remove satisfied clauses and false literals from the flat solver. This may fix more literals."""
     require(solver.watches.flat and solver.trail.level == 0)
     cdef Scan scan = start_scan()
     cdef Words kept = no_words()
     cdef Literal literal
     cdef Value value
-    if solver.trail.swept == solver.trail.size:
+    if solver.trail.removed == solver.trail.size:
         return
-    solver.trail.swept = solver.trail.size
+    solver.trail.removed = solver.trail.size
     while next_clause(&solver.arena, &scan):
         kept.size = 0
         for literal in literals_of(scan.clause)[:scan.clause.size]:
@@ -88,14 +88,14 @@ cdef void watch_all(Solver* solver) noexcept nogil:
     flatten(solver)
     if suspend_if_stopped(solver):
         return
-    sweep_fixed_literals(solver)
+    remove_fixed_literals(solver)
     if not make_room_for_watches(solver):
         return
     move_binaries_to_watches(solver)
     if solver.options.arrange and not suspend_if_stopped(solver):
         arrange_by_use(solver)
     watch_large_clauses(solver)
-    solver.trail.propagated = solver.trail.swept
+    solver.trail.propagated = solver.trail.removed
     propagate_units(solver)
     check_invariants(solver)
 
@@ -131,10 +131,10 @@ cdef void move_binaries_to_watches(Solver* solver) noexcept nogil:
 
 
 cdef void watch_large_clauses(Solver* solver) noexcept nogil:
-    cdef Foresight foresight = start_foresight(&solver.arena, 2)
+    cdef Prefetcher prefetcher = start_prefetcher(&solver.arena, 2)
     cdef Scan scan = start_scan()
     while not suspend_if_stopped(solver) and next_clause(&solver.arena, &scan):
-        foresee(&foresight, &solver.arena, &solver.watches)
+        prefetch_next(&prefetcher, &solver.arena, &solver.watches)
         watch_pair(&solver.watches, literals_of(scan.clause)[0], literals_of(scan.clause)[1], scan.ref)
 
 

@@ -11,7 +11,7 @@ from treengeling.nodes.base.literals cimport (
 )
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.clauses cimport record_units
-from treengeling.nodes.collect cimport flatten, sweep_fixed_literals, watch_all
+from treengeling.nodes.collect cimport flatten, remove_fixed_literals, watch_all
 from treengeling.nodes.invariants cimport check_invariants
 from treengeling.nodes.propagate cimport propagate_units
 from treengeling.nodes.solver cimport (
@@ -45,7 +45,9 @@ cdef void resume_despite_stop(Solver* solver) noexcept nogil:
 
 cdef void compact_if_shrunken(Solver* solver) noexcept nogil:
     cdef Variable variable
-    for variable in range(0 if solver.suspended else solver.variables):
+    if solver.suspended:
+        return
+    for variable in range(solver.variables):
         if not is_active(solver, variable):
             compact(solver)
             return
@@ -56,8 +58,8 @@ cdef void compact(Solver* solver) noexcept nogil:
     if not resume(solver) or not settle_units(solver) or suspend_if_stopped(solver):
         return
     flatten(solver)
-    while solver.trail.swept < solver.trail.size and not suspend_if_stopped(solver):
-        sweep_fixed_literals(solver)
+    while solver.trail.removed < solver.trail.size and not suspend_if_stopped(solver):
+        remove_fixed_literals(solver)
     if not suspend_if_stopped(solver):
         renumber(solver)
         check_invariants(solver)
@@ -65,11 +67,11 @@ cdef void compact(Solver* solver) noexcept nogil:
 
 
 cdef bint settle_units(Solver* solver) noexcept nogil:
-    """False if it is refuted. A flat solver is watched only if one sweep leaves something to propagate."""
+    """False if it is refuted. A flat solver is watched only if one pass leaves something to propagate."""
     if solver.watches.flat and not solver.refuted:
         record_units(solver)
-        sweep_fixed_literals(solver)
-        if solver.trail.swept == solver.trail.size and not solver.refuted:
+        remove_fixed_literals(solver)
+        if solver.trail.removed == solver.trail.size and not solver.refuted:
             return True
     if solver.watches.flat:
         watch_all(solver)
@@ -77,7 +79,7 @@ cdef bint settle_units(Solver* solver) noexcept nogil:
 
 
 cdef void renumber(Solver* solver) noexcept nogil:
-    require(solver.watches.flat and solver.trail.swept == solver.trail.size)
+    require(solver.watches.flat and solver.trail.removed == solver.trail.size)
     cdef Variable* renamed = <Variable*> allocate(solver.variables * sizeof(Variable))
     cdef uint32_t remaining = 0
     cdef Variable variable

@@ -20,7 +20,7 @@ from treengeling.nodes.state.trail cimport BY_CLAUSE, DECIDED, Assignment, Trail
 from treengeling.nodes.state.watches cimport Watch, WatchList, flags_of, is_binary, watches_of
 
 
-cdef struct Audit:
+cdef struct WatchCheck:
     uint8_t* seen  # by variable, zero between clauses
     uint64_t irredundant
     uint64_t unmatched  # fingerprints of the watches that should exist, less those of the ones that do
@@ -29,19 +29,19 @@ cdef struct Audit:
 cdef void check_all_invariants(const Solver* solver) noexcept nogil:
     if not CHECKED or solver.refuted or solver.suspended:
         return
-    cdef Audit audit = Audit(<uint8_t*> allocate(solver.variables), 0, 0)
+    cdef WatchCheck check = WatchCheck(<uint8_t*> allocate(solver.variables), 0, 0)
     cdef Literal literal
     check_trail(solver)
     check_variables(solver)
     check_queue(solver)
     check_heap(solver)
-    check_arena(solver, &audit)
+    check_arena(solver, &check)
     if not solver.watches.flat:  # else the lists belong to whichever technique used them last
         for literal in range(2 * solver.variables):
-            check_watch_list(solver, &audit, literal)
-        require(audit.unmatched == 0)
-    require(audit.irredundant == solver.irredundant)
-    release(audit.seen)
+            check_watch_list(solver, &check, literal)
+        require(check.unmatched == 0)
+    require(check.irredundant == solver.irredundant)
+    release(check.seen)
 
 
 cdef void check_trail(const Solver* solver) noexcept nogil:
@@ -51,7 +51,7 @@ cdef void check_trail(const Solver* solver) noexcept nogil:
     cdef uint32_t position, level
     cdef Literal literal
     require(trail.level <= trail.size <= solver.variables)
-    require(trail.propagated <= trail.size and trail.recorded <= trail.size and trail.swept <= trail.size)
+    require(trail.propagated <= trail.size and trail.recorded <= trail.size and trail.removed <= trail.size)
     require(trail.level == 0 or not solver.watches.flat)
     for level in range(1, trail.level + 1):
         require(trail.literals[trail.frames[level].start] == trail.frames[level].decision)
@@ -61,7 +61,7 @@ cdef void check_trail(const Solver* solver) noexcept nogil:
         assignment = assignment_of(trail, literal)
         require(trail.values[literal] == 1 and assignment.position == position)
         require(assignment.level <= trail.level)
-        if position < max(trail.recorded, trail.swept):
+        if position < max(trail.recorded, trail.removed):
             require(assignment.level == 0)
         if assignment.level and assignment.kind == DECIDED:
             require(trail.frames[assignment.level].decision == literal)
@@ -121,11 +121,12 @@ cdef void check_heap(const Solver* solver) noexcept nogil:
     for slot in range(1, heap.size + 1):
         require(heap.slots[heap.order[slot]] == slot)
         require(slot == 1 or heap.scores[heap.order[slot]] <= heap.scores[heap.order[slot >> 1]])
-    for variable in range(solver.variables if solver.mode.stable else 0):
-        require(heap.slots[variable] or solver.trail.values[positive(variable)])
+    if solver.mode.stable:
+        for variable in range(solver.variables):
+            require(heap.slots[variable] or solver.trail.values[positive(variable)])
 
 
-cdef void check_arena(const Solver* solver, Audit* audit) noexcept nogil:
+cdef void check_arena(const Solver* solver, WatchCheck* check) noexcept nogil:
     """Binary clauses lie here only while the solver is flat. No technique has left its flags behind."""
     cdef Scan scan = start_scan()
     cdef const Literal* literals
@@ -135,31 +136,31 @@ cdef void check_arena(const Solver* solver, Audit* audit) noexcept nogil:
         require(scan.clause.size >= (2 if solver.watches.flat else 3))
         require(2 <= scan.clause.searched <= scan.clause.size)
         require(not scan.clause.flags & (IGNORED | IN_GATE | UNTRACED))
-        check_clause(solver, audit, span_of(scan.clause), scan.clause.flags)
-        audit.unmatched += fingerprint(literals[0], 0, scan.ref) + fingerprint(literals[1], 0, scan.ref)
+        check_clause(solver, check, span_of(scan.clause), scan.clause.flags)
+        check.unmatched += fingerprint(literals[0], 0, scan.ref) + fingerprint(literals[1], 0, scan.ref)
 
 
-cdef void check_clause(const Solver* solver, Audit* audit, Span clause, uint8_t flags) noexcept nogil:
+cdef void check_clause(const Solver* solver, WatchCheck* check, Span clause, uint8_t flags) noexcept nogil:
     """It has no variable twice, and none that was removed or swept. Propagation has not overlooked it."""
     cdef const Trail* trail = &solver.trail
     cdef bint satisfied = False
     cdef uint32_t free = 0
     cdef Literal literal
-    audit.irredundant += not flags & REDUNDANT
+    check.irredundant += not flags & REDUNDANT
     for literal in clause.data[:clause.size]:
-        require(variable_of(literal) < solver.variables and not audit.seen[variable_of(literal)])
+        require(variable_of(literal) < solver.variables and not check.seen[variable_of(literal)])
         require(not solver.flags[variable_of(literal)] & REMOVED)
-        require(not trail.values[literal] or assignment_of(trail, literal).position >= trail.swept)
-        audit.seen[variable_of(literal)] = True
+        require(not trail.values[literal] or assignment_of(trail, literal).position >= trail.removed)
+        check.seen[variable_of(literal)] = True
         satisfied |= trail.values[literal] > 0
         free += not trail.values[literal]
     for literal in clause.data[:clause.size]:
-        audit.seen[variable_of(literal)] = False
+        check.seen[variable_of(literal)] = False
     if not solver.watches.flat and trail.propagated == trail.size:
         require(satisfied or free >= 2)
 
 
-cdef void check_watch_list(const Solver* solver, Audit* audit, Literal literal) noexcept nogil:
+cdef void check_watch_list(const Solver* solver, WatchCheck* check, Literal literal) noexcept nogil:
     """A binary watch has its twin. A large clause is watched by its first two literals, once by each."""
     cdef WatchList own = solver.watches.lists[literal]
     cdef const Clause* clause
@@ -169,17 +170,17 @@ cdef void check_watch_list(const Solver* solver, Audit* audit, Literal literal) 
     for watch in watches_of(&solver.watches, literal)[:own.size]:
         if is_binary(watch):
             require(not flags_of(watch) & (GARBAGE | UNTRACED))
-            audit.unmatched += fingerprint(watch.blocker, literal, watch.tag)
-            audit.unmatched -= fingerprint(literal, watch.blocker, watch.tag)
+            check.unmatched += fingerprint(watch.blocker, literal, watch.tag)
+            check.unmatched -= fingerprint(literal, watch.blocker, watch.tag)
             if literal <= watch.blocker:
                 pair[0], pair[1] = literal, watch.blocker
-                check_clause(solver, audit, Span(&pair[0], 2), flags_of(watch))
+                check_clause(solver, check, Span(&pair[0], 2), flags_of(watch))
             continue
         require(watch.tag + HEADER_WORDS < solver.arena.size)
         clause = clause_at(&solver.arena, watch.tag)
         if not is_garbage(clause):
             require(watch.blocker != literal and contains(span_of(clause), watch.blocker))
-            audit.unmatched -= fingerprint(literal, 0, watch.tag)
+            check.unmatched -= fingerprint(literal, 0, watch.tag)
 
 
 cdef inline uint64_t fingerprint(Literal watching, Literal other, uint32_t tag) noexcept nogil:

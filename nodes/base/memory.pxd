@@ -25,7 +25,7 @@ cdef struct Pool:
 ctypedef void (*Task)(void* argument) noexcept nogil
 
 cdef bint run_guarded(Pool* pool, Task task, void* argument) noexcept nogil
-cdef void drain(Pool* pool) noexcept nogil
+cdef void release_pool(Pool* pool) noexcept nogil
 
 # These four work only inside `run_guarded`.
 cdef void* allocate(size_t bytes) noexcept nogil

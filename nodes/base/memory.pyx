@@ -1,7 +1,7 @@
 """Allocation that never returns NULL.
 
 Core code runs inside `run_guarded`, which names the pool that owns what it allocates. A failed
-allocation jumps back there. The state is then half-updated and only fit for `drain`, which frees
+allocation jumps back there. The state is then half-updated and only fit for `release_pool`, which frees
 scratch data too. So no caller checks an allocation, and nothing leaks.
 """
 
@@ -48,7 +48,7 @@ cdef bint run_guarded(Pool* pool, Task task, void* argument) noexcept nogil:
     return True
 
 
-cdef void drain(Pool* pool) noexcept nogil:
+cdef void release_pool(Pool* pool) noexcept nogil:
     cdef Block* block
     while pool.blocks:
         block = pool.blocks

@@ -20,14 +20,14 @@ cdef bint flush_if_due(Solver* solver) noexcept nogil:
         solver.statistics.flushes += 1
         solver.tiers.next_flush = INTERVAL_GROWTH * solver.statistics.conflicts
     elif solver.options.tabula_rasa and (
-        4 * variables < solver.tiers.blank_variables or 2 * solver.irredundant < solver.tiers.blank_clauses
+        4 * variables < solver.tiers.reset_variables or 2 * solver.irredundant < solver.tiers.reset_clauses
     ):
         solver.statistics.tabula_rasas += 1
-        solver.tiers.blank_variables = variables
-        solver.tiers.blank_clauses = solver.irredundant
+        solver.tiers.reset_variables = variables
+        solver.tiers.reset_clauses = solver.irredundant
     else:
-        solver.tiers.blank_variables = max(solver.tiers.blank_variables, variables)
-        solver.tiers.blank_clauses = max(solver.tiers.blank_clauses, solver.irredundant)
+        solver.tiers.reset_variables = max(solver.tiers.reset_variables, variables)
+        solver.tiers.reset_clauses = max(solver.tiers.reset_clauses, solver.irredundant)
         return False
     while next_clause(&solver.arena, &scan):
         if is_redundant(scan.clause):

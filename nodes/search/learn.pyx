@@ -47,7 +47,9 @@ cdef void learn_from_conflict(Solver* solver, Analysis* analysis) noexcept nogil
 cdef inline uint32_t glue_of(const Analysis* analysis) noexcept nogil:
     """The levels of the assumptions count as one, or hundreds of them would drown all else."""
     cdef uint32_t level, assumed = 0
-    for level in analysis.levels.data[:analysis.levels.size if analysis.assumed else 0]:
+    if not analysis.assumed:
+        return analysis.levels.size
+    for level in analysis.levels.data[:analysis.levels.size]:
         assumed += level <= analysis.assumed
     return analysis.levels.size - assumed + (assumed > 0)
 

@@ -27,14 +27,15 @@ cdef Words irredundant_clauses(Solver* solver) noexcept nogil:
     cdef Scan scan = start_scan()
     cdef Literal literal
     cdef Watch watch
-    while solver.trail.swept < solver.trail.size and not solver.refuted and not solver.suspended:
+    while solver.trail.removed < solver.trail.size and not solver.refuted and not solver.suspended:
         collect_garbage(solver)
-    for literal in range(0 if suspend_if_stopped(solver) else 2 * solver.variables):
-        for watch in watches_of(&solver.watches, literal)[:watch_count(&solver.watches, literal)]:
-            if is_binary(watch) and literal < watch.blocker and not flags_of(watch) & REDUNDANT:
-                push(&clauses, 2)
-                push(&clauses, literal)
-                push(&clauses, watch.blocker)
+    if not suspend_if_stopped(solver):
+        for literal in range(2 * solver.variables):
+            for watch in watches_of(&solver.watches, literal)[:watch_count(&solver.watches, literal)]:
+                if is_binary(watch) and literal < watch.blocker and not flags_of(watch) & REDUNDANT:
+                    push(&clauses, 2)
+                    push(&clauses, literal)
+                    push(&clauses, watch.blocker)
     while not suspend_if_stopped(solver) and next_clause(&solver.arena, &scan):
         if not is_redundant(scan.clause):
             push(&clauses, scan.clause.size)
@@ -97,10 +98,11 @@ cdef uint32_t walk_phases(Solver* solver, uint64_t steps, bint restarts) noexcep
     start_walking(solver, &walker)
     cdef bint found = walk_on(solver, &walker, steps, restarts)
     cdef uint32_t minimum = walker.minimum
-    for variable in range(0 if solver.suspended else solver.variables):
-        solver.phases.of[variable].saved = best_assignment(&walker)[variable]
-        if found:
-            solver.phases.of[variable].target = 0
+    if not solver.suspended:
+        for variable in range(solver.variables):
+            solver.phases.of[variable].saved = best_assignment(&walker)[variable]
+            if found:
+                solver.phases.of[variable].target = 0
     release_walker(&walker)
     return minimum
 

@@ -9,13 +9,13 @@ from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport no_words, pop, push, release_words
 from treengeling.nodes.clauses cimport add_clause, remove_clause, rewrite_clause
-from treengeling.nodes.collect cimport flatten, sweep_fixed_literals
+from treengeling.nodes.collect cimport flatten, remove_fixed_literals
 from treengeling.nodes.solver cimport suspend_if_stopped
 from treengeling.nodes.state.arena cimport (
     IGNORED, MAX_GLUE, NO_CLAUSE, Scan, contains, is_garbage, is_redundant, next_clause, span_of,
     span_of_words, start_scan,
 )
-from treengeling.nodes.state.foresight cimport Foresight, foresee, start_foresight
+from treengeling.nodes.state.prefetch cimport Prefetcher, prefetch_next, start_prefetcher
 from treengeling.nodes.state.watches cimport lay_out_lists, push_watch, remove_watch, watch_count, watches_of
 
 
@@ -30,10 +30,10 @@ cdef Occurrences connect_clauses(Solver* solver, Selection selection) noexcept n
     flatten(solver)
     solver.statistics.upkeep_steps += solver.arena.size // 2
     if not suspend_if_stopped(solver):
-        sweep_fixed_literals(solver)
+        remove_fixed_literals(solver)
     occurrences.counts = <uint32_t*> allocate(2 * solver.variables * sizeof(uint32_t))
     occurrences.marks = <uint8_t*> allocate(2 * solver.variables)
-    occurrences.propagated = solver.trail.swept
+    occurrences.propagated = solver.trail.removed
     occurrences.shorter = no_words()
     count_occurrences(solver, occurrences.counts, selection)
     if not solver.suspended:
@@ -57,14 +57,14 @@ cdef void count_occurrences(Solver* solver, uint32_t* counts, Selection selectio
 
 
 cdef void fill_lists(Solver* solver, const uint32_t* counts, Selection selection) noexcept nogil:
-    cdef Foresight foresight = start_foresight(&solver.arena, FORESEEN_LITERALS)
+    cdef Prefetcher prefetcher = start_prefetcher(&solver.arena, FORESEEN_LITERALS)
     cdef Scan scan = start_scan()
     cdef Literal literal
     for literal in range(2 * solver.variables):
         solver.watches.lists[literal].size = counts[literal]
     lay_out_lists(&solver.watches, 2 * solver.variables)
     while not suspend_if_stopped(solver) and next_clause(&solver.arena, &scan):
-        foresee(&foresight, &solver.arena, &solver.watches)
+        prefetch_next(&prefetcher, &solver.arena, &solver.watches)
         if is_selected(scan.clause, selection):
             list_clause(solver, scan.ref)
 

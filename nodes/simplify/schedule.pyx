@@ -14,25 +14,25 @@ from treengeling.nodes.compact cimport compact_if_shrunken, resume
 from treengeling.nodes.invariants cimport check_invariants
 from treengeling.nodes.propagate cimport propagate_units
 from treengeling.nodes.search.local cimport walk_as_inprocessor
-from treengeling.nodes.simplify.add_blocked cimport add_blocked_binaries
-from treengeling.nodes.simplify.block cimport eliminate_blocked
-from treengeling.nodes.simplify.cardinality cimport reason_on_cardinality
-from treengeling.nodes.simplify.cliff cimport cliff
-from treengeling.nodes.simplify.congruence cimport close_under_congruence
-from treengeling.nodes.simplify.cover cimport eliminate_covered
-from treengeling.nodes.simplify.eliminate cimport eliminate_variables
-from treengeling.nodes.simplify.equivalences cimport substitute_equivalences
-from treengeling.nodes.simplify.gauss cimport eliminate_gaussian
-from treengeling.nodes.simplify.lift cimport lift
-from treengeling.nodes.simplify.probe cimport probe_roots
-from treengeling.nodes.simplify.simple_probe cimport probe_simply
-from treengeling.nodes.simplify.subsume cimport subsume_clauses
-from treengeling.nodes.simplify.sweep cimport find_backbones, sweep_neighbourhoods
-from treengeling.nodes.simplify.ternary cimport resolve_ternary
-from treengeling.nodes.simplify.transitive cimport reduce_transitively
-from treengeling.nodes.simplify.tree_probe cimport probe_trees
-from treengeling.nodes.simplify.unhide cimport unhide
-from treengeling.nodes.simplify.vivify cimport vivify_clauses
+from treengeling.nodes.simplify.cardinality.fourier_motzkin cimport reason_on_cardinality
+from treengeling.nodes.simplify.circuits.congruence cimport close_under_congruence
+from treengeling.nodes.simplify.circuits.sweep cimport find_backbones, sweep_neighbourhoods
+from treengeling.nodes.simplify.elimination.add_blocked cimport add_blocked_binaries
+from treengeling.nodes.simplify.elimination.block cimport eliminate_blocked
+from treengeling.nodes.simplify.elimination.cover cimport eliminate_covered
+from treengeling.nodes.simplify.elimination.eliminate cimport eliminate_variables
+from treengeling.nodes.simplify.implications.equivalences cimport substitute_equivalences
+from treengeling.nodes.simplify.implications.transitive cimport reduce_transitively
+from treengeling.nodes.simplify.implications.unhide cimport unhide
+from treengeling.nodes.simplify.parity.gauss cimport eliminate_gaussian
+from treengeling.nodes.simplify.probing.cliff cimport cliff
+from treengeling.nodes.simplify.probing.lift cimport lift
+from treengeling.nodes.simplify.probing.probe cimport probe_roots
+from treengeling.nodes.simplify.probing.simple_probe cimport probe_simply
+from treengeling.nodes.simplify.probing.tree_probe cimport probe_trees
+from treengeling.nodes.simplify.subsumption.subsume cimport subsume_clauses
+from treengeling.nodes.simplify.subsumption.ternary cimport resolve_ternary
+from treengeling.nodes.simplify.subsumption.vivify cimport vivify_clauses
 from treengeling.nodes.solver cimport ROOT, UNSPLIT, is_propagated, is_stopped, search_steps
 from treengeling.nodes.state.rounds cimport MAX_INPROCESSORS, Record, Turn
 from treengeling.option_fields cimport Options

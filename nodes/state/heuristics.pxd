@@ -61,8 +61,8 @@ cdef struct Tiers:
     uint32_t middle_glue
     uint64_t next_reduction  # in conflicts
     uint64_t next_flush
-    uint32_t blank_variables  # the size of the formula at the last tabula rasa
-    uint64_t blank_clauses
+    uint32_t reset_variables  # the size of the formula at the last tabula rasa
+    uint64_t reset_clauses
 
 
 cdef struct Bumping:

@@ -38,7 +38,7 @@ cdef struct Trail:
     uint32_t level
     uint32_t propagated
     uint32_t recorded  # fixed literals before this position have been written to the proof and exported
-    uint32_t swept  # no clause has a fixed literal from before this position
+    uint32_t removed  # no clause has a fixed literal from before this position
 
 
 cdef inline void assign(

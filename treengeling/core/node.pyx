@@ -6,10 +6,6 @@ Literals cross this border in DIMACS notation, over the node's external variable
 from cpython.pythread cimport PyThread_allocate_lock, PyThread_free_lock
 from libc.stdint cimport UINT64_MAX, int8_t, int32_t, uint32_t, uint64_t
 
-from treengeling.core.buffers cimport (
-    address_of, borrow_arrays, checked_numbers, numbers_in, numbers_of, read_options, read_state, snapshot_of,
-    take_numbers,
-)
 from treengeling.cloning.arrays cimport MAX_ARRAYS, Array, list_arrays, take_own_arrays
 from treengeling.cloning.internal cimport clone_internally, retire_root
 from treengeling.cloning.join cimport external_model, first_falsified_clause
@@ -17,13 +13,15 @@ from treengeling.cloning.portable cimport (
     Listing, follow_reconstruction, list_exported, list_irredundant, list_learned, list_reconstruction,
 )
 from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
+from treengeling.core.buffers cimport (
+    address_of, borrow_arrays, checked_numbers, numbers_in, numbers_of, read_options, read_state, snapshot_of,
+    take_numbers,
+)
 from treengeling.lookahead.choose cimport choose_split_literal, free_variables_under
 from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, to_signed, variable_of
-from treengeling.nodes.base.memory cimport AT_LIMIT, TOO_LARGE, Pool, Task, drain, run_guarded
-from treengeling.nodes.base.vectors cimport (
-    Bytes, append_words, no_words, push, release_bytes, release_words,
-)
+from treengeling.nodes.base.memory cimport AT_LIMIT, TOO_LARGE, Pool, Task, release_pool, run_guarded
+from treengeling.nodes.base.vectors cimport Bytes, append_words, no_words, push, release_bytes, release_words
 from treengeling.nodes.compact cimport compact
 from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
 from treengeling.nodes.load cimport load_formula
@@ -199,7 +197,7 @@ cdef class Pooled:
         self.pool.limit = memory_limit
 
     def __dealloc__(self):
-        drain(&self.pool)
+        release_pool(&self.pool)
 
     cdef void prepare(self, Call* call) noexcept:
         pass
@@ -211,7 +209,7 @@ cdef class Pooled:
             with nogil:
                 self.lost = not run_guarded(&self.pool, <Task> task, call)
         if self.lost:
-            drain(&self.pool)
+            release_pool(&self.pool)
             raise MemoryError(shortage_of(&self.pool))
         return call.result
 

@@ -100,6 +100,6 @@ cdef uint32_t promise(
     if by_relevance:
         if not solver.mode.stable:
             return solver.queue.links[variable].stamp
-        score = solver.heap.scores[variable] / solver.bumping.increment
+        score = solver.heap.scores[variable] / solver.score_increment
     memcpy(&bits, &score, sizeof(bits))  # positive floats sort as their bits do
     return bits

@@ -9,7 +9,7 @@ from treengeling.nodes.state.arena cimport (
 )
 from treengeling.nodes.state.externals cimport Externals
 from treengeling.nodes.state.heap cimport Heap
-from treengeling.nodes.state.heuristics cimport Bumping, Mode, Phases, Restarts, Tiers
+from treengeling.nodes.state.heuristics cimport Mode, Phases, Restarts, Tiers
 from treengeling.nodes.state.proof cimport Proof
 from treengeling.nodes.state.queue cimport Queue
 from treengeling.nodes.state.rounds cimport Rounds
@@ -64,8 +64,8 @@ cdef struct Solver:
     Suspension suspended
     Queue queue
     Heap heap
+    double score_increment  # what the next conflict adds to a variable's score in the heap
     Phases phases
-    Bumping bumping
     Restarts restarts
     Mode mode
     Tiers tiers

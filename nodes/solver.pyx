@@ -54,7 +54,7 @@ cdef void start_solver(Solver* solver, uint32_t variables, uint64_t seed) noexce
         insert(&solver.heap, variables - 1 - variable)
     solver.queue.cursor = solver.queue.newest
     solver.watches.flat = True
-    solver.bumping.increment = 1
+    solver.score_increment = 1
     solver.tiers.core_glue = 2
     solver.tiers.middle_glue = 6
     solver.tiers.next_reduction = solver.options.reduce_interval
@@ -77,7 +77,7 @@ cdef void reseed(Solver* solver, uint64_t seed) noexcept nogil:
     for rank in range(min(solver.variables, 8u)):
         variable = random_below(&solver.random, solver.variables)
         move_to_front(&solver.queue, variable)
-        set_score(&solver.heap, variable, solver.bumping.increment * (1 + rank / 8.0))
+        set_score(&solver.heap, variable, solver.score_increment * (1 + rank / 8.0))
     solver.queue.cursor = solver.queue.newest
 
 

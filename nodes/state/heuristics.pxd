@@ -63,11 +63,3 @@ cdef struct Tiers:
     uint64_t next_flush
     uint32_t reset_variables  # the size of the formula at the last tabula rasa
     uint64_t reset_clauses
-
-
-cdef struct Bumping:
-    double increment
-    Average decision_rate  # decisions a conflict
-    uint64_t decisions  # at the last conflict
-    uint32_t reason_delay
-    uint32_t reason_pause

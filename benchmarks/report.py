@@ -1,12 +1,14 @@
 """Print a row for each formula, and then the score."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from statistics import median
 
 import click
 
 from .records import Outcome, Problem, Run
-from .score import FLOOR_SECONDS, Scoring, cores_busy, mostly_solved, ratio, utilization
+from .score import Scoring, cores_busy, mostly_solved, ratio, utilization
 from .solvers import Solver
 
 BEST_PEER = "best peer"
@@ -48,30 +50,37 @@ class Report:
     def print_score(self) -> None:
         if not self.runs:
             return
+        floor, unsolved = self.scoring.floor, 2 * self.scoring.limit
+        click.echo(
+            f"\nGeometric means of time ratios; lower is faster. Under {floor:g} s counts as {floor:g} s, "
+            f"and unsolved as {unsolved:g} s."
+        )
+        if self.scoring.startup_aside:
+            click.echo("Our times are those in the statistics, without starting and stopping Ray.")
+        self._print_ratios(self.scoring)
+        click.echo("\nThe same, with short times as they are.")
+        self._print_ratios(replace(self.scoring, floor=0))
+        print_faults(self.runs)
+
+    def _print_ratios(self, scoring: Scoring) -> None:
         entries = dict(self.by_solver)
         if peers := [entries[solver.name] for solver in self.solvers if not solver.ours]:
-            entries[BEST_PEER] = [min(file, key=self._rank) for file in zip(*peers, strict=True)]
+            entries[BEST_PEER] = [min(file, key=partial(_rank, scoring)) for file in zip(*peers, strict=True)]
         entries = {name: files for name, files in entries.items() if name == BEST_PEER or not was_cut(files)}
-        times = {name: [self.scoring.score(runs) for runs in files] for name, files in entries.items()}
+        times = {name: [scoring.score(runs) for runs in files] for name, files in entries.items()}
         table = [["solver", "solved", *(f"over {name}" for name in entries), "cores busy", "utilization"]]
         for name, files in entries.items():
             runs = [run for file in files for run in file]
             figures = [*(ratio(times[name], other) for other in times.values()), cores_busy(runs)]
             cells = ["-" if figure is None else f"{figure:.2f}" for figure in [*figures, utilization(runs)]]
             table.append([name, f"{sum(map(mostly_solved, files))}/{len(files)}", *cells])
-        click.echo(
-            f"\nGeometric means of time ratios; lower is faster. Under {FLOOR_SECONDS:g} s counts as "
-            f"{FLOOR_SECONDS:g} s, and unsolved as {2 * self.scoring.limit:g} s."
-        )
-        if self.scoring.startup_aside:
-            click.echo("Our times are those in the statistics, without starting and stopping Ray.")
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         for row in table:
             print_line(row, widths)
-        print_faults(self.runs)
 
-    def _rank(self, runs: Sequence[Run]) -> tuple[float, bool]:
-        return self.scoring.score(runs), not mostly_solved(runs)
+
+def _rank(scoring: Scoring, runs: Sequence[Run]) -> tuple[float, bool]:
+    return scoring.score(runs), not mostly_solved(runs)
 
 
 def was_cut(files: Sequence[Sequence[Run]]) -> bool:

@@ -6,13 +6,12 @@ from statistics import geometric_mean, median
 
 from .records import Run
 
-FLOOR_SECONDS = 1.0
-
 
 @dataclass(frozen=True)
 class Scoring:
     limit: float
     startup_aside: bool = False
+    floor: float = 1.0  # a shorter time counts as this one, so that starting a program doesn't decide
 
     def seconds(self, run: Run) -> float:
         """The time of a run. Anything but a right answer costs twice the limit."""
@@ -24,7 +23,7 @@ class Scoring:
 
     def score(self, runs: Sequence[Run]) -> float:
         """The time that counts for one solver's runs on one file."""
-        return median(max(self.seconds(run), FLOOR_SECONDS) for run in runs)
+        return median(max(self.seconds(run), self.floor) for run in runs)
 
 
 def mostly_solved(runs: Sequence[Run]) -> bool:

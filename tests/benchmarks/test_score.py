@@ -55,3 +55,13 @@ def test_the_best_peer_is_chosen_for_each_file(capsys):
     report.print_score()
     rows = [line.split()[:6] for line in capsys.readouterr().out.splitlines()]
     assert ["ours", "2/2", "1.00", "0.25", "0.25", "0.50"] in rows
+
+
+def test_the_score_is_also_given_with_short_times_as_they_are(capsys):
+    problem = Problem("file", Path("file.cnf"))
+    solvers = [Solver(name, (), ours=name == "ours") for name in ("ours", "a", "b")]
+    report = Report([problem], solvers, Scoring(60))
+    report.add_row(problem, [run(0.3), run(0.6, solver="a"), run(0.1, solver="b")])
+    report.print_score()
+    rows = [line.split()[2:6] for line in capsys.readouterr().out.splitlines() if line.startswith("ours")]
+    assert rows == [["1.00"] * 4, ["1.00", "0.50", "3.00", "3.00"]]

@@ -126,7 +126,7 @@ worker_flags = _together(
         "--ray", metavar="ADDRESS", help="Run on Ray actors: local, auto, HOST:PORT or ray://HOST:PORT."
     ),
 )
-# Of a run in the foreground.
+# The flags of a run in the foreground.
 run_flags = _together(
     worker_flags,
     click.option(

@@ -15,11 +15,11 @@ Snapshot = Any  # a node's arrays, or the executor's handle for them
 
 
 class TracedSnapshot(NamedTuple):
-    """Of a job whose proof is in pieces. See `proofs/receipts.py`."""
+    """A snapshot of a job whose proof is in pieces. `proofs/receipts.py` has the types of the additions."""
 
     node: Snapshot
-    terms: Any
-    standing: Any
+    settings: Any
+    state: Any
 
 
 class Role(Enum):

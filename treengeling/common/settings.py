@@ -101,7 +101,7 @@ class Settings:
 
     @property
     def off_for_proof(self) -> list[str]:
-        """What the user would get without one."""
+        """The techniques that the user would get without a proof."""
         wanted = [name for name in ("symmetry", *UNTRACED) if self.options.get(name, OPTIONS[name].default)]
         off = [
             name
@@ -117,7 +117,7 @@ class Settings:
 
 
 class SampleSettings(Settings):
-    """Of a run for an estimate."""
+    """The settings of a run that only samples, for an estimate."""
 
     samples = True
 

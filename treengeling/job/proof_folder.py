@@ -67,7 +67,7 @@ class OpenFolder:
             raise OutputError(f"can't empty the proof folder {self.path}: {error.strerror}") from error
 
     def require_files(self, sizes: Mapping[str, int]) -> None:
-        """Those that a checkpoint rests on."""
+        """The files that a checkpoint rests on must have at least these sizes."""
         for name, size in sizes.items():
             if not (self.path / name).is_file() or (self.path / name).stat().st_size < size:
                 raise CheckpointError(

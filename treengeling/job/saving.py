@@ -24,7 +24,7 @@ from treengeling.scheduler import SavedSearch
 
 log = logging.getLogger("treengeling")
 
-Draft = tuple[Checkpoint, Future[ProofMark] | None]  # the proof is yet to catch up with it
+PendingCheckpoint = tuple[Checkpoint, Future[ProofMark] | None]  # the proof is yet to catch up with it
 Completion = Callable[[Checkpoint], Checkpoint]
 
 
@@ -39,7 +39,7 @@ class Saver:
         return self._folder is not None
 
     def resume(self, fits_in_format_1: Callable[[Checkpoint], bool]) -> None:
-        """Or else make room for a new proof."""
+        """Go on from the newest checkpoint, or else make room for a new proof."""
         if self._folder is not None:
             self._resume(self._folder, fits_in_format_1)
         pieces, earlier = self._run.files.pieces, self._run.earlier
@@ -78,7 +78,7 @@ class Saver:
 
     def save(self, engine: Engine, search: Search, capture: Callable[[], Completion]) -> None:
         """`capture` runs on the engine's thread, and what it returns on the caller's."""
-        if self.is_on and (taken := engine.call(lambda: search.is_whole and (capture(), self._draft()))):
+        if self.is_on and (taken := engine.call(lambda: search.is_whole and (capture(), self._pending()))):
             complete, (checkpoint, mark) = taken
             self._write(complete(checkpoint), mark)
 
@@ -88,7 +88,7 @@ class Saver:
         """So that the same command gives it again. If that fails, the answer still stands."""
         if not self.is_on:
             return
-        checkpoint, mark = self._draft()
+        checkpoint, mark = self._pending()
         search = SavedSearch(tally=self._run.tally)
         ledger = SavedLedger([], [], b"", {}) if self._run.settings.is_in_pieces else None
         answer = replace(checkpoint, status=status, model=model, count=count)
@@ -99,7 +99,7 @@ class Saver:
         except OutputError as error:
             warnings.warn(str(error), CheckpointWarning, stacklevel=2)
 
-    def _draft(self) -> Draft:
+    def _pending(self) -> PendingCheckpoint:
         assert self._identity is not None
         run, mark = self._run, self._proof.mark() if self._proof else None
         seconds = run.clock.seconds + run.earlier_seconds

@@ -15,7 +15,7 @@ from treengeling.formats.formula import Formula
 from treengeling.proofs.checker import LratOutput, Verdict, check_proof
 from treengeling.proofs.checker.bundles import Bundle
 from treengeling.proofs.checker.files import REFUTES_CUBES, REFUTES_FORMULA
-from treengeling.proofs.checker.folder import Examiner, ProofFolder, Task
+from treengeling.proofs.checker.folder import FolderChecker, ProofFolder, Task
 from treengeling.proofs.checker.interruption import polling
 from treengeling.proofs.checker.pieces import WrongPiece
 from treengeling.proofs.export import joined
@@ -84,7 +84,7 @@ def _check_on_threads(folder: ProofFolder, runs: list[list[Task]], workers: int,
     total, waiting, done, lock, stop = sum(map(_weight, runs)), iter(runs), [0], threading.Lock(), Deadline()
 
     def work() -> int:
-        examiner, lemmas, run = Examiner(folder.path, folder.premise), 0, list[Task]()
+        checker, lemmas, run = FolderChecker(folder.path, folder.premise), 0, list[Task]()
         with polling(stop.check):
             while True:
                 with lock:
@@ -93,7 +93,7 @@ def _check_on_threads(folder: ProofFolder, runs: list[list[Task]], workers: int,
                 if not run:
                     return lemmas
                 stop.check()
-                lemmas += examiner.examine(run)
+                lemmas += checker.check(run)
 
     with ExitStack() as cleanup:
         pool = cleanup.enter_context(ThreadPoolExecutor(workers, "treengeling-check"))
@@ -120,7 +120,7 @@ def _check_on_ray(
         for machine, is_there in ask_machines(path.is_dir, never).items():
             if not is_there:
                 raise ProofError(f"the machine {machine} can't reach the proof folder {path}")
-        for run, outcome in map_unordered(_examine, (path, folder.premise), runs, workers, never):
+        for run, outcome in map_unordered(_check_run, (path, folder.premise), runs, workers, never):
             if isinstance(outcome, ProofError):
                 raise outcome
             done, lemmas = done + _weight(run), lemmas + outcome
@@ -128,8 +128,8 @@ def _check_on_ray(
     return lemmas
 
 
-def _examine(shared: tuple[Path, Bundle], run: list[Task]) -> int | ProofError:
+def _check_run(shared: tuple[Path, Bundle], run: list[Task]) -> int | ProofError:
     try:
-        return Examiner(*shared).examine(run)
+        return FolderChecker(*shared).check(run)
     except ProofError as error:
         return error

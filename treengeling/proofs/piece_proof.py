@@ -24,7 +24,7 @@ from treengeling.proofs.checker.ledger import Ledger
 from treengeling.proofs.checker.lines import Header, JoinLine, PieceLine
 from treengeling.proofs.checker.pieces import Piece, PieceChecker
 from treengeling.proofs.proof import RejectedPiece, SavedLedger
-from treengeling.proofs.receipts import Receipt, Standing, Terms, each_name, rejecting
+from treengeling.proofs.receipts import PieceState, ProofSettings, Receipt, each_name, rejecting
 from treengeling.proofs.storing import FolderAddress, PieceStore, header_text, line_text
 from treengeling.proofs.writer import ProofWriter
 
@@ -41,7 +41,7 @@ class PieceProof:
     """`poll` ends the check of the root's piece. Its `deletions` are names of bundles."""
 
     enabled = is_in_pieces = True
-    _terms: Terms
+    _settings: ProofSettings
 
     def __init__(self, destination: Destination | None, durable: bool, poll: Poll) -> None:
         self._destination, self._durable, self._poll = destination, durable, poll
@@ -72,11 +72,12 @@ class PieceProof:
         self._root_records.append(records)
 
     def end_root(self, names: Numbers, highest: int) -> None:
-        self._terms = Terms(names, highest, self._address, self._durable)
+        self._settings = ProofSettings(names, highest, self._address, self._durable)
         self._check_root(refuted=False)
 
     def dispatch(self, clone: Snapshot) -> Snapshot:
-        return TracedSnapshot(clone, self._terms, Standing((), (self._root.whole(),) * bool(self._root.size)))
+        sources = (self._root.whole(),) if self._root.size else ()
+        return TracedSnapshot(clone, self._settings, PieceState((), sources))
 
     def take(self, event: SliceEnded) -> None:
         if event.receipt is not None:
@@ -87,7 +88,7 @@ class PieceProof:
 
     def join_branches(self, command: JoinBranches) -> None:
         cube = np.array([*command.cube, command.literal], np.int32)
-        *clause, literal = (-np.sign(cube) * self._terms.names[np.abs(cube) - 1]).tolist()
+        *clause, literal = (-np.sign(cube) * self._settings.names[np.abs(cube) - 1]).tolist()
         with _refusing():
             self._ledger.join(tuple(clause), abs(literal))
         self._write(line_text(JoinLine(tuple(clause), abs(literal))))
@@ -112,7 +113,8 @@ class PieceProof:
         with polling(self._poll), rejecting(piece, lemmas):
             checker.start(piece, trims=self._destination is not None)
             checker.follow(lemmas)
-            checker.provide_facts([()] * refuted)
+            if refuted:
+                checker.provide_facts([()])
             piece, _ = checker.end(None if refuted else [premise])
         place = PieceStore(self._address, self._durable).store(piece) if self._address else None
         self._enter(Receipt(piece.entry(), place))

@@ -47,7 +47,7 @@ class ProofFile(OutputFile):
         self._size = self._crc = 0
 
     def write_records(self, records: bytes, poll: Poll = never) -> None:
-        """Whole ones, in binary. Checkers of DSR refuse repeated literals and tautologies."""
+        """Takes whole binary records. Checkers of DSR refuse repeated literals and tautologies."""
         if self.format == "dsr":
             from treengeling.proofs.records import with_literals
 
@@ -118,7 +118,7 @@ def _ends(size: int) -> list[tuple[int, int]]:
 
 
 def as_text(parts: Iterable[bytes]) -> Iterator[bytes]:
-    """Of a proof of ours in either format, whose parts may end anywhere."""
+    """The text form of a proof of ours in either format, whose parts may end anywhere."""
     is_binary, rest = None, b""
     for part in parts:
         is_binary = b"\0" in part if is_binary is None else is_binary

@@ -21,8 +21,8 @@ NAME_BYTES = 32
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
-    """They are the same for all solvers of a job."""
+class ProofSettings:
+    """What all solvers of a job must know to check their pieces."""
 
     names: Numbers  # the input's number of each variable of the internal clone
     highest: int  # of the variables that pieces share
@@ -30,7 +30,7 @@ class Terms:
     durable: bool  # a solver may have to be rebuilt, or a machine be lost
 
 
-class Standing(NamedTuple):
+class PieceState(NamedTuple):
     """What a solver's next piece starts from, in the input's numbers."""
 
     cube: Clause
@@ -39,7 +39,7 @@ class Standing(NamedTuple):
 
 
 class Receipt(NamedTuple):
-    """Of a piece that its worker has checked."""
+    """What the job is told of a piece that its worker has checked."""
 
     entry: Entry
     place: Place | None

@@ -10,7 +10,7 @@ from treengeling.proofs.checker.clauses import Numbers
 
 
 def additions(literals: Numbers | Iterable[int]) -> bytes:
-    """Of clauses that are each ended by 0. They are taken as they are."""
+    """The records that add clauses, which are each ended by 0. They are taken as they are."""
     return Bundle.of(
         np.asarray(literals if isinstance(literals, np.ndarray) else list(literals), np.int32)
     ).records
@@ -22,5 +22,5 @@ def with_literals(records: bytes, literals: Iterable[int] = (), witnesses: bool 
 
 
 def deletions(records: bytes, literals: Iterable[int] = ()) -> bytes:
-    """Of what `with_literals` makes of these additions."""
+    """The deletions of what `with_literals` makes of these additions."""
     return widened(records, additions([*literals, 0])[1:], False, ord("d"))

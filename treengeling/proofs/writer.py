@@ -41,7 +41,7 @@ class ProofWriter:
             self._changed.notify()
 
     def mark(self) -> Future[ProofMark]:
-        """Of all that has been appended, once it is written."""
+        """The mark of all that has been appended, once it is written."""
         future: Future[ProofMark] = Future()
         with self._changed:
             self._queue.append(future)

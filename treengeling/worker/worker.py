@@ -25,7 +25,7 @@ from treengeling.result import Status
 from treengeling.worker.counter import Counter
 
 if TYPE_CHECKING:
-    from treengeling.worker.tracer import Tracer
+    from treengeling.worker.slice_checker import SliceChecker
 
 AnyNode = Node | LookaheadNode
 MAX_PROBES = 50  # in a slice
@@ -41,7 +41,7 @@ class Worker:
         self._channel = ClauseChannel()
         self.nodes: dict[NodeId, AnyNode] = {}
         self._counters: dict[int, Counter] = {}  # by worker
-        self._tracer: Tracer | None = None  # where the proof is in pieces
+        self._slice_checker: SliceChecker | None = None  # where the proof is in pieces
         self._lock = Lock()
 
     def run(self, command: WorkerCommand) -> WorkerEvent:
@@ -59,16 +59,16 @@ class Worker:
         return self._counters[command.worker].run(command)
 
     def _give_up(self, node: NodeId) -> Snapshot:
-        snapshot, tracer = self.nodes.pop(node).snapshot(), self._tracer
-        return TracedSnapshot(snapshot, tracer.terms, tracer.standings.pop(node)) if tracer else snapshot
+        snapshot, checker = self.nodes.pop(node).snapshot(), self._slice_checker
+        return TracedSnapshot(snapshot, checker.settings, checker.states.pop(node)) if checker else snapshot
 
     def _adopt(self, command: RunSlice, snapshot: Snapshot) -> None:
         if isinstance(snapshot, TracedSnapshot):
-            from treengeling.worker.tracer import Tracer
+            from treengeling.worker.slice_checker import SliceChecker
 
             with self._lock:
-                self._tracer = self._tracer or Tracer(snapshot.terms, self.stop)
-            self._tracer.adopt(command, snapshot.standing)
+                self._slice_checker = self._slice_checker or SliceChecker(snapshot.settings, self.stop)
+            self._slice_checker.adopt(command, snapshot.state)
             snapshot = snapshot.node
         self.nodes[command.node] = self._restore(command, snapshot)
 
@@ -88,7 +88,7 @@ class Worker:
         }
         steps = counts.get("steps", 0) + counts.get("upkeep_steps", 0)
         event = replace(event, counts=counts, steps=steps, memory=node.memory)
-        event = self._tracer.certify(command, event) if self._tracer else event
+        event = self._slice_checker.certify(command, event) if self._slice_checker else event
         if command.gives_dual and command.dual is not None and event.split_literal:
             event = replace(event, snapshot=self._give_up(command.dual))
         return event

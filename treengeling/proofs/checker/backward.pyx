@@ -13,11 +13,11 @@ from treengeling.proofs.checker.literals cimport NO_LITERAL, Literal, from_dimac
 from treengeling.proofs.checker.lrat_writer cimport write_lrat
 from treengeling.proofs.checker.numbering cimport original_literal
 from treengeling.proofs.checker.pacing cimport spend
-from treengeling.proofs.checker.propagation cimport backtrack, note_stale_clause, sweep_watches
+from treengeling.proofs.checker.propagation cimport backtrack, note_stale_clause, drop_stale_watches
 from treengeling.proofs.checker.reader cimport DELETION, NO_RECORD, Reader, expect_end, read_record, supply
 from treengeling.proofs.checker.redundancy cimport is_redundant
 from treengeling.proofs.checker.state cimport (
-    OTHER_TIER, State, assignment_of, clear_clause, extend_draft, release_state, take_clause, take_literal,
+    OTHER_TIER, State, assignment_of, clear_clause, extend_set, release_state, take_clause, take_literal,
 )
 from treengeling.proofs.checker.store cimport (
     CORE, LIVE, NEEDED, NO_CLAUSE, Clause, ClauseRef, clause_at, literals_of,
@@ -73,7 +73,7 @@ cdef class BackwardChecker:
             self.feed(b"\n")
         expect_end(&self.reader)
         with nogil:
-            sweep_watches(&self.state)  # deleted clauses are about to return, and their watches must not
+            drop_stale_watches(&self.state)  # deleted clauses are about to return, and their watches must not
 
     def aim_at_conflict(self) -> None:
         if not is_refuted(&self.state):
@@ -197,7 +197,7 @@ cdef int recall_lemma(State* state, Step step, const Literal* witness) except -1
     cdef Literal literal
     clear_clause(state)
     if clause.size:
-        extend_draft(state, &state.clause, step.pivot)
+        extend_set(state, &state.clause, step.pivot)
     for literal in literals_of(clause)[:clause.size]:
-        extend_draft(state, &state.clause, literal)
+        extend_set(state, &state.clause, literal)
     return append(&state.witness.given, witness, step.witness_size)

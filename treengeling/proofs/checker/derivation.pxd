@@ -22,8 +22,8 @@ cdef struct Step:
     const Entry* entry
     const ClauseRef* antecedents
     size_t antecedent_count
-    const ClauseRef* spent
-    size_t spent_count
+    const ClauseRef* last_used
+    size_t last_used_count
 
 
 cdef int open_entry(State* state, ClauseRef ref, const Words* literals, const Words* witness) except -1 nogil

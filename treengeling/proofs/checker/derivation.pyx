@@ -50,9 +50,9 @@ cdef int trim(State* state, bint is_backward, Words* plan) except -1 nogil:
 cdef Step next_step(const State* state, Words* plan) noexcept nogil:
     """The plan must not be empty."""
     cdef Step step = step_at(&state.derivation, pop(plan))
-    step.spent_count = pop(plan)
-    plan.size -= step.spent_count
-    step.spent = plan.data + plan.size
+    step.last_used_count = pop(plan)
+    plan.size -= step.last_used_count
+    step.last_used = plan.data + plan.size
     return step
 
 

@@ -152,7 +152,7 @@ def _check_backward(checker: BackwardChecker, goals: Numbers | None, proof: Rere
                 return Verdict(False, f"{NO_CONFLICT}, and {_describe_open_cube(goal)}", checker.lemmas)
     reason = REFUTES_FORMULA if checker.has_conflict else REFUTES_CUBES
     if wrong := checker.find_wrong_lemma():
-        frozen = ", or changes a variable of the cubes" * (reason is REFUTES_CUBES)
+        frozen = ", or changes a variable of the cubes" if reason is REFUTES_CUBES else ""
         return Verdict(False, describe_wrong_lemma(*wrong) + frozen, checker.lemmas)
     return Verdict(True, reason, checker.lemmas)
 

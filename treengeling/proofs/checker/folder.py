@@ -45,7 +45,7 @@ class ProofFolder:
     def __init__(self, path: Path, literals: Numbers, variables: int, cubes: Numbers | None) -> None:
         self.path = path
         self.lines: list[Line] = []
-        self._grounds: list[set[int]] = []
+        self._dependencies: list[set[int]] = []
         try:
             with (path / LEDGER).open("rb") as file:
                 header = parse_header(file.readline())
@@ -54,9 +54,8 @@ class ProofFolder:
                     literals = np.concatenate([literals, choice_of_cubes(cubes, variables)])
                 self.premise = Bundle.of(literals)
                 if header.input != self.premise.name:
-                    raise WrongPiece(
-                        "the proof is of another formula" + ", or other cubes" * header.within_cubes
-                    )
+                    cubes_too = ", or other cubes" if header.within_cubes else ""
+                    raise WrongPiece(f"the proof is of another formula{cubes_too}")
                 self._ledger = Ledger(self.premise.name)
                 self._read(file)
         except OSError as error:
@@ -87,12 +86,12 @@ class ProofFolder:
             line = parse_line(text, number)
             with _naming_the_line(number):
                 if isinstance(line, JoinLine):
-                    self._grounds.append(self._ledger.join(line.clause, line.variable))
+                    self._dependencies.append(self._ledger.join(line.clause, line.variable))
                 elif line.place[:2] in places:
                     raise WrongPiece("its piece is listed twice")
                 else:
                     places.add(line.place[:2])
-                    self._grounds.append(self._ledger.enter(line.entry))
+                    self._dependencies.append(self._ledger.enter(line.entry))
             self.lines.append(line)
 
     def _needed_lines(self) -> list[int]:
@@ -100,17 +99,17 @@ class ProofFolder:
             raise WrongPiece("the ledger ends before the empty clause")
         needed = {last}
         for index in range(last, -1, -1):
-            needed.update(self._grounds[index] if index in needed else ())
+            needed.update(self._dependencies[index] if index in needed else ())
         return sorted(needed)
 
 
-class Examiner:
-    """Does tasks, on one thread. They go fastest in the ledger's order."""
+class FolderChecker:
+    """Checks the pieces that tasks name, on one thread. They go fastest in the ledger's order."""
 
     def __init__(self, folder: Path, premise: Bundle) -> None:
         self._reader, self._checker = PieceReader(folder, premise), PieceChecker()
 
-    def examine(self, tasks: Sequence[Task]) -> int:
+    def check(self, tasks: Sequence[Task]) -> int:
         """Returns the number of lemmas. After WrongPiece it is of no further use."""
         lemmas = 0
         for task in tasks:

@@ -4,7 +4,7 @@ from treengeling.proofs.checker.state cimport State
 from treengeling.proofs.checker.store cimport NO_CLAUSE, ClauseRef
 
 cdef enum:
-    INPUT_SHELF = 0  # where `load_formula` puts the clauses; the index counts them from 1
+    INPUT_SLOT = 0  # where `load_formula` puts the clauses; the index counts them from 1
 
 
 cdef long long load_formula(State* state, literals, uint32_t tier) except -1

@@ -15,7 +15,7 @@ from treengeling.proofs.checker.numbering cimport original_literal
 from treengeling.proofs.checker.pacing cimport spend
 from treengeling.proofs.checker.propagation cimport assign, note_stale_clause, propagate, watch_clause
 from treengeling.proofs.checker.state cimport (
-    TIERS, Assignment, Draft, assignment_of, is_false, is_true, literal_slots, take_clause,
+    TIERS, Assignment, LiteralSet, assignment_of, is_false, is_true, literal_slots, take_clause,
 )
 from treengeling.proofs.checker.store cimport (
     CORE, FACT, FIRST_CLAUSE, LIVE, Clause, clause_at, compact_store, find_clause, list_clause, literals_of,
@@ -47,7 +47,7 @@ cdef long long add_clauses(State* state, const int32_t* numbers, size_t count, u
             clauses += 1
             if not is_refuted(state) and take_clause(state, &originals, False):
                 ref = add_clause(state, tier)
-                clause_at(&state.store, ref).shelf = INPUT_SHELF
+                clause_at(&state.store, ref).slot = INPUT_SLOT
                 clause_at(&state.store, ref).index = <uint32_t> clauses
             originals.size = 0
     finally:
@@ -111,7 +111,7 @@ cdef int propagate_top_level(State* state, uint32_t tier) except -1 nogil:
 
 cdef long long delete_clause(State* state) except -1 nogil:
     """Delete one copy of the clause at hand and return it, or NO_CLAUSE if there is none."""
-    cdef const Draft* wanted = &state.clause
+    cdef const LiteralSet* wanted = &state.clause
     cdef ClauseRef ref = <ClauseRef> find_clause(
         &state.store, wanted.hash, wanted.literals.size, wanted.has, &state.ticks
     )

@@ -24,7 +24,7 @@ cdef int is_implied(State* state) except -1 nogil:
     """Of the clause at hand. Afterwards every open level assumes one of its literals false."""
     keep_shared_levels(state)
     if not state.hints.count:
-        if has_twin(state, &state.clause):
+        if has_equal_clause(state, &state.clause):
             return True
         if state.keeps_levels:
             open_likely_levels(state)
@@ -38,7 +38,7 @@ cdef int is_implied(State* state) except -1 nogil:
     return implied
 
 
-cdef int has_twin(State* state, const Draft* clause) except -1 nogil:
+cdef int has_equal_clause(State* state, const LiteralSet* clause) except -1 nogil:
     """Whether the formula has this very clause."""
     cdef long long twin = find_clause(
         &state.store, clause.hash, clause.literals.size, clause.has, &state.ticks
@@ -48,7 +48,7 @@ cdef int has_twin(State* state, const Draft* clause) except -1 nogil:
     return twin != NO_CLAUSE
 
 
-cdef int negation_conflicts(State* state, const Draft* clause) except -1 nogil:
+cdef int negation_conflicts(State* state, const LiteralSet* clause) except -1 nogil:
     """Assume the literals false, and propagate. The caller backtracks."""
     cdef Literal literal
     spend(&state.ticks, 1 + clause.literals.size)

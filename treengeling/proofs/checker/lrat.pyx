@@ -271,7 +271,7 @@ cdef class LratChecker:
             pair[0], pair[1] = literals.data[0], negate(literals.data[0])
             literals = Words(&pair[0], 2, 0)
         cdef ClauseRef ref = store_clause(&state.store, &literals, hash_of(self.id), LIVE)
-        clause_at(&state.store, ref).shelf = <uint32_t> (self.id >> 32)
+        clause_at(&state.store, ref).slot = <uint32_t> (self.id >> 32)
         clause_at(&state.store, ref).index = <uint32_t> self.id
         list_clause(&state.store, ref, &state.ticks)
         if is_proper:
@@ -283,7 +283,7 @@ cdef class LratChecker:
         cdef const Clause* clause
         while ref != NO_CLAUSE:
             clause = clause_at(&self.state.store, ref)
-            if clause.index == <uint32_t> id and clause.shelf == id >> 32:
+            if clause.index == <uint32_t> id and clause.slot == id >> 32:
                 break
             ref = clause.next_in_bucket
             spend(&self.state.ticks, 1)

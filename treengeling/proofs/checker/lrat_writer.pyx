@@ -8,7 +8,7 @@ from libc.stdlib cimport qsort
 
 from treengeling.proofs.checker.buffers cimport Words, push, release_words
 from treengeling.proofs.checker.derivation cimport Step, literals_in, next_step, trim
-from treengeling.proofs.checker.formula cimport INPUT_SHELF
+from treengeling.proofs.checker.formula cimport INPUT_SLOT
 from treengeling.proofs.checker.literals cimport NO_LITERAL, Literal, negate
 from treengeling.proofs.checker.numbering cimport original_literal
 from treengeling.proofs.checker.output cimport (
@@ -66,7 +66,7 @@ cdef int delete_unused_input(Writer* writer) except -1 nogil:
     while ref < writer.state.store.arena.size:
         clause = clause_at(&writer.state.store, ref)
         ref += words_of(clause)
-        while clause.shelf == INPUT_SHELF and number <= clause.index:
+        while clause.slot == INPUT_SLOT and number <= clause.index:
             if number < clause.index or not clause.flags & USED:
                 put(writer, 2 * number)
             number += 1
@@ -105,16 +105,16 @@ cdef int write_step(Writer* writer, Step step) except -1 nogil:
     if step.entry.ref == NO_CLAUSE:
         return 0
     clause_at(&state.store, step.entry.ref).index = <uint32_t> writer.last_id
-    if step.spent_count:
+    if step.last_used_count:
         start_deletion(writer)
-        for ref in step.spent[:step.spent_count]:
+        for ref in step.last_used[:step.last_used_count]:
             put(writer, 2 * <uint64_t> clause_at(&state.store, ref).index)
         end_line(writer)
     return 0
 
 
 cdef int write_groups(Writer* writer, Step step, Literal pivot) except -1 nogil:
-    """Of a RAT step. Some checkers want every candidate, in the order of their ids."""
+    """Write the hints of a RAT step. Some checkers want every candidate, in the order of their ids."""
     cdef State* state = writer.state
     cdef Words* groups = &writer.groups
     cdef size_t index, position, start = state.trail.size

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from treengeling.errors import ProofError
-from treengeling.proofs.checker.bench import Bench
 from treengeling.proofs.checker.bundles import Bundle, Name, Source
 from treengeling.proofs.checker.clauses import Clause, spell
+from treengeling.proofs.checker.lemma_checker import LemmaChecker
 
 
 class WrongPiece(ProofError):
@@ -57,30 +57,30 @@ class PieceChecker:
     _facts: Bundle
 
     def __init__(self) -> None:
-        self._bench = Bench()
-        self._shelves: dict[Bundle, int] = {}
-        self._masks: dict[Bundle, bytes] = {}  # what is stocked, where that is known
+        self._lemma_checker = LemmaChecker()
+        self._slots: dict[Bundle, int] = {}
+        self._masks: dict[Bundle, bytes] = {}  # which clauses are loaded, where that is known
         self._provides: list[Bundle] = []
         self._provided_facts: list[Clause] = []
         self._trims = False
 
     @property
     def lemmas(self) -> int:
-        """Of the last piece."""
-        return self._bench.lemmas
+        """The number of lemmas in the last piece."""
+        return self._lemma_checker.lemmas
 
     @property
     def hint_bytes(self) -> int:
-        return self._bench.hint_bytes
+        return self._lemma_checker.hint_bytes
 
     def check(self, piece: Piece) -> None:
-        """A whole one. Raises WrongPiece, or ProofError if it is malformed."""
+        """Check a whole piece. Raises WrongPiece, or ProofError if it is malformed."""
         self.start(piece, trims=False)
         self.follow(piece.lemmas)
         for bundle in piece.provides:
             self.provide(bundle)
         self.provide_facts(piece.provided_facts)
-        self._end_piece(self._free_shelf())
+        self._end_piece(self._free_slot())
 
     def start(self, piece: Piece, trims: bool) -> None:
         """Of the piece, only what it assumes is read."""
@@ -90,25 +90,25 @@ class PieceChecker:
         if len(wanted) <= len(piece.sources) or self._facts.size != len(piece.assumed_facts):
             raise WrongPiece("it assumes a bundle twice, or a malformed fact")
         cube = set(piece.cube)
-        for bundle in self._shelves.keys() - wanted:
-            self._bench.clear(self._shelves.pop(bundle))
+        for bundle in self._slots.keys() - wanted:
+            self._lemma_checker.clear(self._slots.pop(bundle))
             self._masks.pop(bundle, None)
         for bundle, mask in wanted.items():
             if not cube.issuperset(bundle.cube):
                 raise WrongPiece(f"it assumes clauses that hold only in the cube {spell(bundle.cube)}")
-            if bundle not in self._shelves:
-                self._shelves[bundle] = self._free_shelf()
+            if bundle not in self._slots:
+                self._slots[bundle] = self._free_slot()
             if self._masks.get(bundle) != mask:
-                self._bench.stock(self._shelves[bundle], bundle.records, mask)
-        self._bench.start(piece.cube, piece.highest, trims)
+                self._lemma_checker.load(self._slots[bundle], bundle.records, mask)
+        self._lemma_checker.start(piece.cube, piece.highest, trims)
 
     def follow(self, records: bytes) -> None:
-        if (wrong := self._bench.follow(records)) is not None:
+        if (wrong := self._lemma_checker.follow(records)) is not None:
             raise WrongPiece(f"its lemma {self.lemmas} {spell(wrong)} does not follow")
 
     def implied_among(self, cube: Clause, literals: Iterable[int]) -> list[bool]:
         """Which of them could be provided as units for that cube."""
-        return self._bench.implied_among(cube, literals)
+        return self._lemma_checker.implied_among(cube, literals)
 
     def provide(self, bundle: Bundle) -> None:
         self._claim(bundle.cube, bundle.records)
@@ -128,16 +128,16 @@ class PieceChecker:
         The surviving lemmas and the `carried` clauses make one more bundle that it provides. With None they
         are dropped.
         """
-        piece, shelf, survivors = self._piece, self._free_shelf(), b""
+        piece, slot, survivors = self._piece, self._free_slot(), b""
         if carried is not None:
-            survivors = self._bench.gather([self._shelves[bundle] for bundle in carried])
+            survivors = self._lemma_checker.gather([self._slots[bundle] for bundle in carried])
         new = [Bundle(piece.cube, survivors)] if survivors else []
         sources, facts, lemmas, leftover = piece.sources, piece.assumed_facts, b"", b""
         if self._trims:
-            lemmas, leftover, used = self._bench.trim()
+            lemmas, leftover, used = self._lemma_checker.trim()
             sources, facts = self._used(np.frombuffer(used, np.uint32).reshape(-1, 2))
-        self._shelves.update(dict.fromkeys(new, shelf))
-        self._end_piece(shelf)
+        self._slots.update(dict.fromkeys(new, slot))
+        self._end_piece(slot)
         left = [Source(bundle, self._masks[bundle]) for bundle in (*dict(piece.sources), *new)]
         provided = (*self._provides, *new), self._provided_facts
         piece = Piece(piece.cube, piece.highest, sources, facts, lemmas, leftover, *provided)
@@ -146,16 +146,16 @@ class PieceChecker:
     def _claim(self, cube: Clause, records: bytes) -> None:
         if not set(cube).issuperset(self._piece.cube):
             raise WrongPiece(f"it provides clauses for {spell(cube)}, which is outside its cube")
-        if (wrong := self._bench.claim(cube, records)) is not None:
+        if (wrong := self._lemma_checker.claim(cube, records)) is not None:
             raise WrongPiece(f"it provides {spell(wrong)}, which does not follow")
 
-    def _end_piece(self, shelf: int) -> None:
-        self._bench.end(shelf)
-        self._masks = {bundle: self._bench.stocked(number) for bundle, number in self._shelves.items()}
+    def _end_piece(self, slot: int) -> None:
+        self._lemma_checker.end(slot)
+        self._masks = {bundle: self._lemma_checker.loaded_mask(one) for bundle, one in self._slots.items()}
 
     def _used(self, places: np.ndarray) -> tuple[list[Source], list[Clause]]:
         def indices(bundle: Bundle) -> np.ndarray:
-            return np.extract(places[:, 0] == self._shelves[bundle], places[:, 1])
+            return np.extract(places[:, 0] == self._slots[bundle], places[:, 1])
 
         sources = []
         for bundle, _ in self._piece.sources:
@@ -164,5 +164,5 @@ class PieceChecker:
             sources += [Source(bundle, mask.tobytes())] if mask.any() else []
         return sources, [self._piece.assumed_facts[index] for index in np.sort(indices(self._facts))]
 
-    def _free_shelf(self) -> int:
-        return min(set(range(len(self._shelves) + 1)).difference(self._shelves.values()))
+    def _free_slot(self) -> int:
+        return min(set(range(len(self._slots) + 1)).difference(self._slots.values()))

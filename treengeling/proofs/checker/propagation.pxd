@@ -7,7 +7,7 @@ from treengeling.proofs.checker.store cimport ClauseRef
 
 cdef int watch_clause(State* state, ClauseRef ref) except -1 nogil
 cdef int note_stale_clause(State* state) except -1 nogil
-cdef int sweep_watches(State* state) except -1 nogil
+cdef int drop_stale_watches(State* state) except -1 nogil
 cdef long long propagate(State* state) except -1 nogil
 cdef void backtrack(State* state, size_t size) noexcept nogil
 

@@ -4,7 +4,7 @@ Another clause is used only when the core implies nothing more. That keeps the c
 number of lemmas to check.
 
 Nobody searches for the watches of a clause that dies or joins the core. They go stale, and are dropped when
-propagation or a sweep meets them.
+propagation or `drop_stale_watches` meets them.
 """
 
 from libc.stdint cimport UINT32_MAX, int8_t
@@ -39,14 +39,14 @@ cdef int watch_clause(State* state, ClauseRef ref) except -1 nogil:
 
 
 cdef int note_stale_clause(State* state) except -1 nogil:
-    """Sweep once that is paid for: propagation never drops a stale watch whose blocker stays true."""
+    """Drop the stale watches once that is paid for: propagation keeps one whose blocker stays true."""
     state.watches.stale_clauses += 1
     if state.watches.stale_clauses > state.store.listed + literal_slots(state):
-        sweep_watches(state)
+        drop_stale_watches(state)
     return 0
 
 
-cdef int sweep_watches(State* state) except -1 nogil:
+cdef int drop_stale_watches(State* state) except -1 nogil:
     cdef size_t tier, literal
     cdef Words* watches
     cdef Watch* watch

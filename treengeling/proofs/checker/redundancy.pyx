@@ -10,13 +10,13 @@ that the rest of the refutation uses: the new model has to keep only those true.
 
 from treengeling.proofs.checker.analysis cimport note_antecedent
 from treengeling.proofs.checker.buffers cimport Words, pop, push
-from treengeling.proofs.checker.implication cimport has_twin, is_implied, negation_conflicts
+from treengeling.proofs.checker.implication cimport has_equal_clause, is_implied, negation_conflicts
 from treengeling.proofs.checker.levels cimport leave_levels
 from treengeling.proofs.checker.literals cimport NO_LITERAL, Literal, negate, variable_of
 from treengeling.proofs.checker.numbering cimport name_of
 from treengeling.proofs.checker.pacing cimport spend
 from treengeling.proofs.checker.propagation cimport backtrack
-from treengeling.proofs.checker.state cimport Witness, assignment_of, clear_draft, extend_draft, is_false
+from treengeling.proofs.checker.state cimport Witness, assignment_of, clear_set, extend_set, is_false
 from treengeling.proofs.checker.store cimport (
     LIVE, NO_CLAUSE, VISITED, Clause, ClauseRef, clause_at, literals_of,
 )
@@ -120,7 +120,7 @@ cdef int image_follows(State* state, ClauseRef ref) except -1 nogil:
     if state.derivation.enabled:
         push(&state.derivation.entries, NO_CLAUSE)
         note_antecedent(state, ref)
-    if not draft_image(state, clause) or has_twin(state, &state.witness.image):
+    if not draft_image(state, clause) or has_equal_clause(state, &state.witness.image):
         return True
     if state.trail.size == state.trail.top_level and negation_conflicts(state, &state.clause):
         backtrack(state, state.trail.top_level)
@@ -135,7 +135,7 @@ cdef int draft_image(State* state, const Clause* clause) except -1 nogil:
     """False if it is true wherever the lemma is false."""
     cdef Witness* witness = &state.witness
     cdef Literal literal, image
-    clear_draft(&witness.image)
+    clear_set(&witness.image)
     spend(&state.ticks, 1 + clause.size)
     for literal in literals_of(clause)[:clause.size]:
         image = literal if witness.images[literal] == NO_LITERAL else witness.images[literal]
@@ -143,7 +143,7 @@ cdef int draft_image(State* state, const Clause* clause) except -1 nogil:
             continue
         if image == TRUE or witness.image.has[negate(image)] or state.clause.has[negate(image)]:
             return False
-        extend_draft(state, &witness.image, image)
+        extend_set(state, &witness.image, image)
     return True
 
 

@@ -34,7 +34,7 @@ cdef struct Trail:
 
 cdef struct Watches:
     Words* lists[TIERS]  # by literal
-    size_t stale_clauses  # since the last sweep
+    size_t stale_clauses  # since stale watches were last dropped
 
 
 # Only RAT checks read these lists, so they are brought up to date only then.
@@ -58,7 +58,7 @@ cdef struct Derivation:
 
 
 # A set of dense literals.
-cdef struct Draft:
+cdef struct LiteralSet:
     Words literals
     uint8_t* has  # by literal
     uint32_t hash  # a sum, because their order must not matter
@@ -69,7 +69,7 @@ cdef struct Witness:
     Literal* images  # by literal; NO_LITERAL where it is left alone
     Words changed  # the literals that have an image
     Words visited  # clauses
-    Draft image  # of the candidate at hand
+    LiteralSet image  # of the candidate at hand
     Variable highest_frozen  # in the input's numbers: no witness may change a variable up to this one
 
 
@@ -89,7 +89,7 @@ cdef struct State:
     Occurrences occurrences
     Analysis analysis
     Derivation derivation
-    Draft clause  # the clause at hand, with its first literal first
+    LiteralSet clause  # the clause at hand, with its first literal first
     Witness witness
     Hints hints
     bint keeps_levels
@@ -127,20 +127,20 @@ cdef inline Literal take_literal(State* state, Literal original) except 0 nogil:
     return literal
 
 
-cdef inline void clear_draft(Draft* draft) noexcept nogil:
-    while draft.literals.size:
-        draft.has[pop(&draft.literals)] = False
-    draft.hash = 0
+cdef inline void clear_set(LiteralSet* members) noexcept nogil:
+    while members.literals.size:
+        members.has[pop(&members.literals)] = False
+    members.hash = 0
 
 
-cdef inline int extend_draft(const State* state, Draft* draft, Literal literal) except -1 nogil:
-    if not draft.has[literal]:
-        push(&draft.literals, literal)
-        draft.has[literal] = True
-        draft.hash += scramble(original_literal(&state.numbering, literal))
+cdef inline int extend_set(const State* state, LiteralSet* members, Literal literal) except -1 nogil:
+    if not members.has[literal]:
+        push(&members.literals, literal)
+        members.has[literal] = True
+        members.hash += scramble(original_literal(&state.numbering, literal))
     return 0
 
 
 cdef inline void clear_clause(State* state) noexcept nogil:
-    clear_draft(&state.clause)
+    clear_set(&state.clause)
     state.witness.given.size = 0

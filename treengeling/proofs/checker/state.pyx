@@ -24,7 +24,7 @@ cdef int take_clause(State* state, const Words* originals, bint may_have_witness
         elif state.clause.has[negate(literal)]:
             return False
         else:
-            extend_draft(state, &state.clause, literal)
+            extend_set(state, &state.clause, literal)
     return True
 
 
@@ -65,15 +65,15 @@ cdef void release_state(State* state) noexcept nogil:
     release_words(&state.analysis.newly_needed)
     release_words(&state.derivation.entries)
     release_words(&state.derivation.starts)
-    release_draft(&state.clause)
+    release_set(&state.clause)
     release_words(&state.witness.given)
     free(state.witness.images)
     release_words(&state.witness.changed)
     release_words(&state.witness.visited)
-    release_draft(&state.witness.image)
+    release_set(&state.witness.image)
     free(state.last_lemma)
 
 
-cdef void release_draft(Draft* draft) noexcept nogil:
-    release_words(&draft.literals)
-    free(draft.has)
+cdef void release_set(LiteralSet* members) noexcept nogil:
+    release_words(&members.literals)
+    free(members.has)

@@ -10,7 +10,7 @@ cdef enum:
     NO_CLAUSE = 0
     FIRST_CLAUSE = 1
     HEADER_WORDS = 7
-    NO_SHELF = 0x7FFFFFFF  # the shelf of a lemma
+    NO_SLOT = 0x7FFFFFFF  # the slot of a lemma
 
 # A clause's flags.
 cdef enum:
@@ -24,7 +24,7 @@ cdef enum:
 
 # The literals follow the header. The first two are watched.
 cdef struct Clause:
-    uint32_t shelf  # with `index`, where it came from; each kind of checker has its own use for them
+    uint32_t slot  # with `index`, where it came from; each kind of checker has its own use for them
     uint32_t index
     ClauseRef next_in_bucket  # of a FACT: the clause that implied it
     uint32_t hash

@@ -19,7 +19,7 @@ cdef ClauseRef store_clause(
     reserve(&store.arena, end - store.arena.size)
     store.arena.size = end
     cdef Clause* clause = clause_at(store, ref)
-    clause[0] = Clause(NO_SHELF, 0, NO_CLAUSE, hash, flags, <uint32_t> literals.size, 2)
+    clause[0] = Clause(NO_SLOT, 0, NO_CLAUSE, hash, flags, <uint32_t> literals.size, 2)
     if literals.size:
         memcpy(literals_of(clause), literals.data, literals.size * sizeof(Literal))
     return <ClauseRef> ref

@@ -1,4 +1,4 @@
-"""Check one piece of a proof after another: forward, under the piece's cube, from the clauses on the shelves.
+"""Check one piece of a proof after another: forward, under the piece's cube, from the cached bundles.
 
 A piece is binary DRAT. Before a lemma there may be hints: `h`, their number and that many hashes, all as
 32-bit words. The calls for one piece are `start`, any of `follow` and `claim`, perhaps `gather` and `trim`,
@@ -12,12 +12,16 @@ from treengeling.proofs.checker.analysis cimport (
     end_explanation, explain_conflict, explain_literal, note_antecedent,
 )
 from treengeling.proofs.checker.buffers cimport Words, push, release_words
+from treengeling.proofs.checker.bundle_cache cimport (
+    BundleCache, CachedBundle, append_to_bundle, bundle_at, compact_cache, load_bundle, release_cache,
+    unload_bundle,
+)
 from treengeling.proofs.checker.derivation cimport Entry, Step, literals_in, next_step, open_entry, trim
 from treengeling.proofs.checker.formula cimport (
     activate, deactivate, delete_clause, insert_clause, is_refuted, propagate_top_level,
 )
 from treengeling.proofs.checker.forward cimport add_if_redundant, clause_in
-from treengeling.proofs.checker.implication cimport has_twin, negation_conflicts
+from treengeling.proofs.checker.implication cimport has_equal_clause, negation_conflicts
 from treengeling.proofs.checker.levels cimport leave_levels, open_level
 from treengeling.proofs.checker.literals cimport Literal, Variable, from_dimacs, negate, variable_of
 from treengeling.proofs.checker.numbering cimport name_of
@@ -26,24 +30,24 @@ from treengeling.proofs.checker.propagation cimport assign, backtrack
 from treengeling.proofs.checker.reader cimport (
     DELETION, LEMMA, NO_RECORD, Reader, expect_end, read_record, supply,
 )
-from treengeling.proofs.checker.shelves cimport (
-    Shelf, Shelves, clear_shelf, release_shelves, shelf_at, shelve, stock_shelf, tidy_shelves,
-)
 from treengeling.proofs.checker.state cimport (
     CORE_TIER, Hints, State, clear_clause, is_false, is_true, release_state, take_clause, take_literal,
 )
 from treengeling.proofs.checker.store cimport (
-    FACT, LIVE, NO_CLAUSE, NO_SHELF, USED, Clause, ClauseRef, clause_at, literals_of, next_ref, words_of,
+    FACT, LIVE, NO_CLAUSE, NO_SLOT, USED, Clause, ClauseRef, clause_at, literals_of, next_ref, words_of,
 )
 
 from treengeling.errors import ProofError
 
 
-cdef class Bench:
-    """Not thread-safe, and of no further use once it has raised or returned a wrong clause."""
+cdef class LemmaChecker:
+    """The compiled part of `PieceChecker`, which knows a bundle only by its slot in the cache.
+
+    Not thread-safe, and of no further use once it has raised or returned a wrong clause.
+    """
 
     cdef State state
-    cdef Shelves shelves
+    cdef BundleCache cache
     cdef Reader reader
     cdef bint is_root
     cdef ClauseRef first_own  # the clauses from here on are the piece's
@@ -58,26 +62,26 @@ cdef class Bench:
 
     def __dealloc__(self):
         release_state(&self.state)
-        release_shelves(&self.shelves)
+        release_cache(&self.cache)
         release_words(&self.reader.literals)
         release_words(&self.survivors)
         release_words(&self.scratch)
         release_output(&self.outputs[0])
         release_output(&self.outputs[1])
 
-    def stock(self, uint32_t shelf, bytes records not None, bytes wanted not None) -> None:
+    def load(self, uint32_t slot, bytes records not None, bytes wanted not None) -> None:
         cdef const uint8_t* data = records
         cdef const uint8_t* mask = wanted
         cdef size_t size = len(records), count = len(wanted)
         with nogil:
-            stock_shelf(&self.state, &self.shelves, shelf, data, size, mask, count)
+            load_bundle(&self.state, &self.cache, slot, data, size, mask, count)
 
-    def clear(self, uint32_t shelf) -> None:
-        clear_shelf(&self.state, &self.shelves, shelf)
+    def clear(self, uint32_t slot) -> None:
+        unload_bundle(&self.state, &self.cache, slot)
 
-    def stocked(self, uint32_t shelf) -> bytes:
-        """A byte for each clause of the shelf: whether it is in the formula."""
-        cdef const Words* refs = &shelf_at(&self.shelves, shelf).refs
+    def loaded_mask(self, uint32_t slot) -> bytes:
+        """A byte for each clause of the slot's bundle: whether it is in the formula."""
+        cdef const Words* refs = &bundle_at(&self.cache, slot).refs
         mask = bytearray(refs.size)
         cdef char* flags = mask
         cdef size_t index
@@ -94,7 +98,7 @@ cdef class Bench:
         state.witness.highest_frozen = highest or 0
         state.derivation.enabled = trims
         with nogil:
-            tidy_shelves(state, &self.shelves)
+            compact_cache(state, &self.cache)
         self.first_own = next_ref(&state.store)
         for number in cube:
             literal = take_literal(state, from_dimacs(number))
@@ -144,11 +148,11 @@ cdef class Bench:
         return implied
 
     def gather(self, carried) -> bytes:
-        """The survivors: the lemmas that are left, and the clauses on the carried shelves.
+        """The survivors: the lemmas that are left, and the clauses in the carried slots.
 
         The root's units are left out, as no later piece has their variables.
         """
-        cdef const Shelf* shelf
+        cdef const CachedBundle* bundle
         cdef ClauseRef ref
         self.open_goal()
         if is_refuted(&self.state):
@@ -157,9 +161,9 @@ cdef class Bench:
             push(&self.survivors, insert_clause(&self.state, CORE_TIER))
             return b"a\0"
         for number in carried:
-            shelf = shelf_at(&self.shelves, number)
+            bundle = bundle_at(&self.cache, number)
             with nogil:
-                for ref in shelf.refs.data[:shelf.refs.size]:
+                for ref in bundle.refs.data[:bundle.refs.size]:
                     if ref != NO_CLAUSE:
                         self.keep(ref)
         with nogil:
@@ -167,9 +171,9 @@ cdef class Bench:
         return take_output(&self.outputs[0])
 
     def trim(self) -> tuple[bytes, bytes, bytes]:
-        """The needed lemmas, the deletions of those that they leave, and the used clauses of the shelves.
+        """The needed lemmas, the deletions of those that they leave, and the used clauses of the cache.
 
-        Each used clause is two 32-bit words, its shelf and its index.
+        Each used clause is two 32-bit words, its slot and its index.
         """
         cdef Words plan = Words(NULL, 0, 0)
         self.scratch.size = 0
@@ -183,10 +187,10 @@ cdef class Bench:
         used = (<char*> self.scratch.data)[:4 * self.scratch.size] if self.scratch.size else b""
         return take_output(&self.outputs[0]), take_output(&self.outputs[1]), used
 
-    def end(self, uint32_t shelf) -> None:
-        """The survivors move to that empty shelf, and the other lemmas go."""
+    def end(self, uint32_t slot) -> None:
+        """The survivors move to that empty slot, and the other lemmas go."""
         with nogil:
-            self.end_piece(shelf)
+            self.end_piece(slot)
 
     cdef int take_cube(self, cube) except -1:
         cdef int32_t number
@@ -197,7 +201,7 @@ cdef class Bench:
 
     cdef int assign_units(self) except -1 nogil:
         cdef State* state = &self.state
-        cdef Words* short_clauses = &self.shelves.short_clauses
+        cdef Words* short_clauses = &self.cache.short_clauses
         cdef const Clause* clause
         cdef size_t kept = 0
         cdef ClauseRef ref
@@ -232,8 +236,8 @@ cdef class Bench:
             if kind == DELETION:
                 ref = <ClauseRef> delete_clause(state)
                 clause = clause_at(&state.store, ref)
-                if ref != NO_CLAUSE and clause.shelf != NO_SHELF:
-                    self.shelves.all[clause.shelf].refs.data[clause.index] = NO_CLAUSE
+                if ref != NO_CLAUSE and clause.slot != NO_SLOT:
+                    self.cache.slots[clause.slot].refs.data[clause.index] = NO_CLAUSE
             elif not add_if_redundant(state):
                 return False
 
@@ -291,7 +295,7 @@ cdef class Bench:
                 continue
             if self.has_own_variable(literals.data, literals.size):
                 return False
-            if all_follow or has_twin(state, &state.clause):
+            if all_follow or has_equal_clause(state, &state.clause):
                 continue
             if literals.size == 1 and is_true(state, literals.data[0]):
                 explain_literal(state, literals.data[0])  # a path has many, which share their reasons
@@ -303,7 +307,9 @@ cdef class Bench:
     cdef bint has_own_variable(self, const Literal* literals, size_t size) noexcept nogil:
         cdef Variable highest = self.state.witness.highest_frozen
         cdef Literal literal
-        for literal in literals[:0 if self.is_root else size]:
+        if self.is_root:
+            return False
+        for literal in literals[:size]:
             if name_of(&self.state.numbering, variable_of(literal)) > highest:
                 return True
         return False
@@ -340,17 +346,17 @@ cdef class Bench:
             put_record(
                 &self.outputs[0], c"a", &state.numbering, literals_in(entry), entry.size + entry.witness_size
             )
-        for ref in step.spent[:step.spent_count]:
+        for ref in step.last_used[:step.last_used_count]:
             clause = clause_at(&state.store, ref)
             clause.flags &= ~USED
-            if clause.shelf != NO_SHELF:
-                push(&self.scratch, clause.shelf)
+            if clause.slot != NO_SLOT:
+                push(&self.scratch, clause.slot)
                 push(&self.scratch, clause.index)
-            if clause.size > 1 if self.is_root else clause.shelf == NO_SHELF:
+            if clause.size > 1 if self.is_root else clause.slot == NO_SLOT:
                 put_record(deletions, c"d", &state.numbering, literals_of(clause), clause.size)
         return 0
 
-    cdef int end_piece(self, uint32_t shelf) except -1 nogil:
+    cdef int end_piece(self, uint32_t slot) except -1 nogil:
         cdef State* state = &self.state
         cdef Clause* clause
         cdef size_t ref
@@ -360,17 +366,17 @@ cdef class Bench:
         state.conflict = NO_CLAUSE
         for ref in self.survivors.data[:self.survivors.size]:
             clause = clause_at(&state.store, ref)
-            if clause.shelf != NO_SHELF:
-                self.shelves.all[clause.shelf].refs.data[clause.index] = NO_CLAUSE
+            if clause.slot != NO_SLOT:
+                self.cache.slots[clause.slot].refs.data[clause.index] = NO_CLAUSE
             elif clause.flags & FACT:
                 clause.flags &= ~FACT
                 activate(state, <ClauseRef> ref)
-            shelve(state, &self.shelves, shelf, <ClauseRef> ref)
+            append_to_bundle(state, &self.cache, slot, <ClauseRef> ref)
         self.survivors.size = 0
         ref = self.first_own
         while ref < state.store.arena.size:
             clause = clause_at(&state.store, ref)
-            if clause.flags & LIVE and clause.shelf == NO_SHELF:
+            if clause.flags & LIVE and clause.slot == NO_SLOT:
                 deactivate(state, <ClauseRef> ref)
             ref += words_of(clause)
         return 0

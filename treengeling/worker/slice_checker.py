@@ -14,7 +14,7 @@ from treengeling.proofs.checker.bundles import Bundle, Source
 from treengeling.proofs.checker.clauses import Clause, Numbers, each_clause
 from treengeling.proofs.checker.interruption import polling
 from treengeling.proofs.checker.pieces import Piece, PieceChecker
-from treengeling.proofs.receipts import Receipt, Standing, Terms, rejecting
+from treengeling.proofs.receipts import PieceState, ProofSettings, Receipt, rejecting
 from treengeling.proofs.storing import PieceStore
 from treengeling.result import Status
 
@@ -24,23 +24,23 @@ MAX_SOURCES = 16
 KEPT_SOURCES = 8
 
 
-class Tracer:
+class SliceChecker:
     """Threads may call it at once, as long as each has a node of its own."""
 
-    def __init__(self, terms: Terms, stop: StopFlag) -> None:
-        self.terms, self._stop = terms, stop
-        self._store = PieceStore(terms.folder, terms.durable) if terms.folder else None
-        self.standings: dict[NodeId, Standing] = {}
+    def __init__(self, settings: ProofSettings, stop: StopFlag) -> None:
+        self.settings, self._stop = settings, stop
+        self._store = PieceStore(settings.folder, settings.durable) if settings.folder else None
+        self.states: dict[NodeId, PieceState] = {}
         # A checker keeps the clauses of its last piece: a member's own, or those of a tree on one thread.
         self._checkers: dict[NodeId | tuple[Role, int], PieceChecker] = {}
 
-    def adopt(self, command: RunSlice, standing: Standing) -> None:
+    def adopt(self, command: RunSlice, state: PieceState) -> None:
         """A node that is new here. One that is built from the internal clone enters its cube and path."""
         if command.setup is not None:
             cube = tuple(self._named(command.cube).tolist())
             facts = (self._facts(cube, command.path.trail),) if command.path and command.path.trail else ()
-            standing = Standing(cube, (*standing.sources, *(bundle.whole() for bundle in facts)))
-        self.standings[command.node] = standing
+            state = PieceState(cube, (*state.sources, *(bundle.whole() for bundle in facts)))
+        self.states[command.node] = state
 
     def certify(self, command: RunSlice, event: SliceEnded) -> SliceEnded:
         """The event with a receipt in place of its proof, and names of bundles in place of its deletions."""
@@ -48,29 +48,27 @@ class Tracer:
             return replace(event, proof=b"")
         if self._stop.is_set():  # the job has ended, and only counts the slice
             return SliceEnded(event.worker, event.node, counts=event.counts)
-        standing = self.standings.pop(command.node)
+        state = self.states.pop(command.node)
         passing = [self._bundle(clause_batch) for clause_batch in (*command.backup, *command.shared)]
         facts, lemmas = list(each_clause(self._named(command.clauses))), event.proof
         if command.role is Role.LOOKAHEAD:  # it takes only the units, and uses them in any later slice
             facts = [fact for fact in facts if len(fact) == 1]
             lemmas = Bundle.of_clauses(facts).records + lemmas
-        sources = [*standing.sources, *(bundle.whole() for bundle in passing)]
-        piece = Piece(standing.cube, self.terms.highest, sources, facts)
+        sources = [*state.sources, *(bundle.whole() for bundle in passing)]
+        piece = Piece(state.cube, self.settings.highest, sources, facts)
         key = command.node if command.role is Role.MEMBER else (command.role, threading.get_ident())
         checker = self._checkers.pop(key, None) or PieceChecker()
         try:
             with polling(self._poll), rejecting(piece, lemmas):
                 checker.start(piece, trims=self._store is not None)
                 checker.follow(lemmas)
-                event, paths = self._provide(checker, standing.cube, event)
-                piece, sources = checker.end(None if event.status else _smallest(standing.sources))
+                event, paths = self._provide(checker, state.cube, event)
+                piece, sources = checker.end(None if event.status else _smallest(state.sources))
         except TimeIsUp:
             return SliceEnded(event.worker, event.node, counts=event.counts)
         self._checkers[key] = checker
         sources = [source for source in sources if source.bundle not in passing and not event.status]
-        return self._account(
-            command, event, standing, piece, sources, paths, len(lemmas) - checker.hint_bytes
-        )
+        return self._account(command, event, state, piece, sources, paths, len(lemmas) - checker.hint_bytes)
 
     def _provide(
         self, checker: PieceChecker, cube: Clause, event: SliceEnded
@@ -80,7 +78,7 @@ class Tracer:
             checker.provide_facts([tuple(-literal for literal in cube)])
             return event, []
         checker.provide_facts(list(each_clause(self._named(event.shortest))))
-        event, paths = self._provide_paths(checker, cube, event) if self.terms.durable else (event, [])
+        event, paths = self._provide_paths(checker, cube, event) if self.settings.durable else (event, [])
         clause_batches = {
             name: clause_batch for name in ("exported", "backup") if (clause_batch := getattr(event, name))
         }
@@ -98,7 +96,7 @@ class Tracer:
         self,
         command: RunSlice,
         event: SliceEnded,
-        standing: Standing,
+        state: PieceState,
         piece: Piece,
         sources: Sequence[Source],
         paths: Sequence[Bundle],
@@ -106,16 +104,16 @@ class Tracer:
     ) -> SliceEnded:
         """A split hands what the node owns to the job, which releases it when the cube is closed."""
         left = {source.bundle.name for source in sources}
-        released = [name for name in standing.owned if name not in left]
-        owned = [name for name in standing.owned if name in left] + [bundle.name for bundle in paths]
+        released = [name for name in state.owned if name not in left]
+        owned = [name for name in state.owned if name in left] + [bundle.name for bundle in paths]
         owned += (source.bundle.name for source in sources if source.bundle in piece.provides)
         handed = b""
         if event.split_literal and command.dual is not None:
             (literal,), handed = self._named([event.split_literal]).tolist(), b"".join(owned)
-            self.standings[command.node] = Standing((*standing.cube, literal), tuple(sources))
-            self.standings[command.dual] = Standing((*standing.cube, -literal), tuple(sources))
+            self.states[command.node] = PieceState((*state.cube, literal), tuple(sources))
+            self.states[command.dual] = PieceState((*state.cube, -literal), tuple(sources))
         elif not event.status:
-            self.standings[command.node] = Standing(standing.cube, tuple(sources), tuple(owned))
+            self.states[command.node] = PieceState(state.cube, tuple(sources), tuple(owned))
         place = self._store.store(piece) if self._store else None
         counts = (
             event.counts
@@ -168,7 +166,7 @@ class Tracer:
     def _named(self, literals: Iterable[int] | Numbers) -> Numbers:
         """In the input's numbers. A 0 stays."""
         numbers = np.asarray(literals, np.int32)
-        named: Numbers = np.sign(numbers) * self.terms.names[np.abs(numbers) - 1]
+        named: Numbers = np.sign(numbers) * self.settings.names[np.abs(numbers) - 1]
         return named
 
     def _poll(self) -> None:

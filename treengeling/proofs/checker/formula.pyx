@@ -18,8 +18,8 @@ from treengeling.proofs.checker.state cimport (
     TIERS, Assignment, LiteralSet, assignment_of, is_false, is_true, literal_slots, take_clause,
 )
 from treengeling.proofs.checker.store cimport (
-    CORE, FACT, FIRST_CLAUSE, LIVE, Clause, clause_at, compact_store, find_clause, list_clause, literals_of,
-    store_clause, unlist_clause, words_of,
+    CORE, FACT, FIRST_CLAUSE, HAD_REPEATS, LIVE, Clause, clause_at, compact_store, find_clause, list_clause,
+    literals_of, store_clause, unlist_clause, words_of,
 )
 
 
@@ -49,6 +49,8 @@ cdef long long add_clauses(State* state, const int32_t* numbers, size_t count, u
                 ref = add_clause(state, tier)
                 clause_at(&state.store, ref).slot = INPUT_SLOT
                 clause_at(&state.store, ref).index = <uint32_t> clauses
+                if clause_at(&state.store, ref).size < originals.size:
+                    clause_at(&state.store, ref).flags |= HAD_REPEATS
             originals.size = 0
     finally:
         release_words(&originals)

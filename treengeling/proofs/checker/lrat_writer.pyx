@@ -1,6 +1,9 @@
 """Write a checked proof as trimmed LRAT. A clause is deleted after its last use.
 
 The antecedents are replayed on an empty trail, as a checker will, so each hint is a unit or the conflict.
+
+cake_lpr takes a clause as it is written, so (1 1 2) is no unit for it where 2 is false. The proof therefore
+starts with a copy without repeats of each such input clause, and uses only the copy from then on.
 """
 
 from libc.stdint cimport UINT32_MAX, uint8_t, uint32_t
@@ -18,7 +21,7 @@ from treengeling.proofs.checker.pacing cimport spend
 from treengeling.proofs.checker.propagation cimport assign, backtrack
 from treengeling.proofs.checker.state cimport is_false, is_true
 from treengeling.proofs.checker.store cimport (
-    FIRST_CLAUSE, NO_CLAUSE, USED, Clause, ClauseRef, clause_at, literals_of, words_of,
+    FIRST_CLAUSE, HAD_REPEATS, NO_CLAUSE, USED, Clause, ClauseRef, clause_at, literals_of, words_of,
 )
 
 from treengeling.errors import ProofError
@@ -44,6 +47,7 @@ cdef int write_lrat(State* state, uint64_t input_clauses, write, bint binary) ex
         with nogil:
             trim(state, True, &writer.plan)
             delete_unused_input(&writer)
+            replace_input_with_repeats(&writer)
         while writer.plan.size or writer.output.size:
             with nogil:
                 while writer.plan.size and writer.output.size < CHUNK_BYTES:
@@ -79,21 +83,32 @@ cdef int delete_unused_input(Writer* writer) except -1 nogil:
     return end_line(writer)
 
 
+cdef int replace_input_with_repeats(Writer* writer) except -1 nogil:
+    """The original is the copy's one hint: with the copy negated, all of its literals are false."""
+    cdef size_t ref = FIRST_CLAUSE
+    cdef Clause* clause
+    while ref < writer.state.store.arena.size:
+        clause = clause_at(&writer.state.store, ref)
+        ref += words_of(clause)
+        if clause.flags & HAD_REPEATS and clause.flags & USED:
+            start_lemma(writer, literals_of(clause), clause.size)
+            put(writer, 2 * <uint64_t> clause.index)
+            end_line(writer)
+            start_deletion(writer)
+            put(writer, 2 * <uint64_t> clause.index)
+            end_line(writer)
+            clause.index = <uint32_t> writer.last_id
+    return 0
+
+
 cdef int write_step(Writer* writer, Step step) except -1 nogil:
     cdef State* state = writer.state
     cdef const Literal* literals = literals_in(step.entry)
     cdef Literal literal
     cdef ClauseRef ref
-    writer.last_id += 1
-    if writer.last_id > UINT32_MAX:
-        refuse("it has over 4,294,967,295 clauses")
-    if writer.binary:
-        put_byte(&writer.output, c"a")
-    put(writer, 2 * writer.last_id)
+    start_lemma(writer, literals, step.entry.size)
     for literal in literals[:step.entry.size]:
-        put(writer, original_literal(&state.numbering, literal))
         assign(state, negate(literal), NO_CLAUSE)
-    put(writer, 0)
     if step.antecedent_count and step.antecedents[0] != NO_CLAUSE:
         write_chain(writer, step, 0)
     elif step.entry.witness_size > 1:
@@ -171,6 +186,20 @@ cdef int write_chain(Writer* writer, Step step, size_t position) except -1 nogil
 
 cdef inline int put(Writer* writer, uint64_t code) except -1 nogil:
     return put_code(&writer.output, code) if writer.binary else put_decimal(&writer.output, code)
+
+
+cdef int start_lemma(Writer* writer, const Literal* literals, size_t size) except -1 nogil:
+    """Give it the next id, and write all but its hints."""
+    cdef Literal literal
+    writer.last_id += 1
+    if writer.last_id > UINT32_MAX:
+        refuse("it has over 4,294,967,295 clauses")
+    if writer.binary:
+        put_byte(&writer.output, c"a")
+    put(writer, 2 * writer.last_id)
+    for literal in literals[:size]:
+        put(writer, original_literal(&writer.state.numbering, literal))
+    return put(writer, 0)
 
 
 cdef int start_deletion(Writer* writer) except -1 nogil:

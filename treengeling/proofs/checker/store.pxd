@@ -20,6 +20,7 @@ cdef enum:
     FACT = 8  # the checker's own unit clause for a literal of the top level; no deletion finds it
     VISITED = 16  # by the current RAT check
     USED = 32  # it stays when the proof is trimmed
+    HAD_REPEATS = 64  # an input clause that the formula gives with some literal more than once
 
 
 # The literals follow the header. The first two are watched.

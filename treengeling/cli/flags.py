@@ -15,6 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 HELP = {"help_option_names": ["-h", "--help"]}
 SWITCH_WORDS = {"true": 1, "on": 1, "yes": 1, "false": 0, "off": 0, "no": 0}
 UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
+MAX_SPLIT_VARIABLES = 1_000_000  # they are held as a list, before the formula tells how many there are
 
 
 class Duration(click.ParamType):  # type: ignore[type-arg]  # generic only in Click's later releases
@@ -47,7 +48,7 @@ class Variables(click.ParamType):  # type: ignore[type-arg]
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[range]:
         ranges = []
         for word in str(value).replace(",", " ").split() or [""]:
-            match = re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", word)
+            match = re.fullmatch(r"\+?([0-9]{1,18})(?:-([0-9]{1,18}))?", word)
             if match is None or int(match[1]) > int(match[2] or match[1]):
                 self.fail(f"{word!r} is no variable and no rising range; write them as in 1,4-9", param, ctx)
             ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
@@ -79,11 +80,15 @@ def _parse_assignment(assignment: str) -> tuple[str, int]:
         raise click.UsageError(f"--set takes NAME=INTEGER, not {assignment!r}") from None
 
 
-def _variables(context: click.Context, flag: click.Parameter, text: str | None) -> list[int] | None:
-    try:
-        return None if text is None else [int(word) for word in text.replace(",", " ").split()]
-    except ValueError:
-        raise click.UsageError(f"--split-on takes variables with commas between them, not {text!r}") from None
+def _split_variables(context: click.Context, flag: click.Parameter, text: str | None) -> list[int] | None:
+    if text is None:
+        return None
+    if not text.replace(",", " ").strip():
+        return []
+    ranges = VARIABLES.convert(text, flag, context)
+    if (count := sum(one.stop - one.start for one in ranges)) > MAX_SPLIT_VARIABLES:
+        raise click.UsageError(f"--split-on takes {MAX_SPLIT_VARIABLES:,} variables at most, not {count:,}")
+    return list(chain.from_iterable(ranges))
 
 
 set_flag = click.option(
@@ -91,7 +96,7 @@ set_flag = click.option(
 )
 strict_flag = click.option("--strict", is_flag=True, help="Refuse the tolerated DIMACS forms.")
 split_flag = click.option(
-    "--split-on", callback=_variables, metavar="V,V,...", help="Split on these variables, in this order."
+    "--split-on", callback=_split_variables, metavar="V,V-V", help="Split on these variables, in this order."
 )
 project_flag = click.option(
     "--project",
@@ -112,7 +117,9 @@ search_flags = _together(
 solver_flags = _together(
     click.option("--mode", type=click.Choice(MODES), default="auto", help="Default: auto."),
     click.option(
-        "--proof-format", type=click.Choice(PROOF_FORMATS), default="binary", help="Default: binary."
+        "--proof-format",
+        type=click.Choice(PROOF_FORMATS),
+        help="Default: lrat or dsr if the proof's name ends so, and else binary.",
     ),
     click.option("--certify", is_flag=True, help="Check the refutation while solving, and store none of it."),
     click.option("--within-cubes", is_flag=True, help="Answer for the given cubes alone."),

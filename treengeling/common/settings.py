@@ -3,6 +3,7 @@
 import math
 import operator
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
@@ -15,6 +16,7 @@ from treengeling.options import CORE_OPTIONS, EXCLUDED_BY_PRUNING, OPTIONS, UNTR
 
 MODES = ("auto", "tree", "portfolio", "lookahead", "walk")
 PROOF_FORMATS = ("binary", "text", "lrat", "lrat-text", "dsr")
+FORMAT_SUFFIX = re.compile(r"\.(lrat|dsr)(\.(gz|bz2|xz|zst))?\Z", re.IGNORECASE | re.ASCII)
 TOLD_AS = {"symmetry": "symmetry (--proof-format dsr traces it)", "lex_length": "lex-leader constraints"}
 MAX_WORKERS = 100_000
 StrPath = str | os.PathLike[str]
@@ -29,7 +31,7 @@ class Settings:
     mode: str = "auto"
     timeout: float | None = None
     proof: StrPath | None = None
-    proof_format: str = "binary"
+    proof_format: str | None = None  # None is replaced by the format that the proof's name says
     stats: StrPath | None = None
     strict: bool = False
     seed: int = 0
@@ -40,12 +42,13 @@ class Settings:
     within_cubes: bool = False
     certify: bool = False
     proof_dir: StrPath | None = None
+    format_is_from_name: bool = field(default=False, init=False, compare=False)
     samples: ClassVar[bool] = False
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> "Settings":
         """From those of the values that are settings. `options` may be None."""
-        chosen = {one.name: values[one.name] for one in fields(cls) if one.name in values}
+        chosen = {one.name: values[one.name] for one in fields(cls) if one.init and one.name in values}
         if chosen.get("options") is None:
             chosen["options"] = {}
         return cls(**chosen)
@@ -56,7 +59,6 @@ class Settings:
         object.__setattr__(self, "seed", checked_integer("seed", self.seed, 0, 2**63 - 1))
         object.__setattr__(self, "options", _checked(self.options))
         _check_choice("mode", self.mode, MODES)
-        _check_choice("proof_format", self.proof_format, PROOF_FORMATS)
         check_duration("timeout", self.timeout)
         check_duration("checkpoint_every", self.checkpoint_every)
         if self.checkpoint_every is not None and self.checkpoint is None:
@@ -70,6 +72,11 @@ class Settings:
             raise OptionError(
                 "give proof or proof_dir; `treengeling check --join` makes one file of a folder"
             )
+        if self.proof_format is None:
+            named = _format_named_by(self.proof)
+            object.__setattr__(self, "proof_format", named or "binary")
+            object.__setattr__(self, "format_is_from_name", named is not None)
+        _check_choice("proof_format", self.proof_format, PROOF_FORMATS)
 
     @property
     def is_in_pieces(self) -> bool:
@@ -122,6 +129,11 @@ class SampleSettings(Settings):
     samples = True
 
 
+def _format_named_by(proof: StrPath | None) -> str | None:
+    match = None if proof is None else FORMAT_SUFFIX.search(os.fsdecode(proof))
+    return match[1].lower() if match else None
+
+
 def _checked(given: Mapping[str, int]) -> dict[str, int]:
     if not isinstance(given, Mapping):
         raise OptionError(f"options must map names to values, not {given!r}")
@@ -151,6 +163,6 @@ def check_duration(name: str, value: object) -> None:
         raise OptionError(f"{name} must be a number of seconds, 0 or more, not {value!r}")
 
 
-def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+def _check_choice(name: str, value: str | None, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise OptionError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

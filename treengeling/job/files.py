@@ -1,13 +1,15 @@
 """The files of one run. All are opened before the work, so that a bad path costs none."""
 
 import json
+import logging
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from treengeling.common.deadline import Deadline, Poll, TimeIsUp, never
-from treengeling.common.settings import Settings
+from treengeling.common.settings import PROOF_FORMATS, Settings
 from treengeling.errors import OptionError, OutputError
 from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.checkpoints.folder import CheckpointFolder
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from treengeling.job.late_proof import LateProof
     from treengeling.job.proof_folder import OpenFolder
 
+log = logging.getLogger("treengeling")
+
 
 class RunFiles:
     def __init__(self) -> None:
@@ -29,10 +33,12 @@ class RunFiles:
         self.late_proof: LateProof | None = None
         self.pieces: OpenFolder | None = None
 
-    def open(self, settings: Settings, source: object, files: ExitStack, poll: Poll) -> None:
+    def open(self, settings: Settings, source: object, files: ExitStack, poll: Poll) -> Settings:
+        """Returns the settings that the run goes by, which have the format of a proof that it continues."""
         if settings.checkpoint is not None:
             folder = CheckpointFolder(settings.checkpoint, settings.checkpoint_every)
             self.folder = files.enter_context(closing(folder))
+            settings = _with_format_of_earlier_proof(settings, folder)
         if settings.stats is not None:
             self.stats = files.enter_context(closing(OutputFile(settings.stats, "statistics", poll)))
             self.stats.refuse_to_overwrite(source)
@@ -47,17 +53,23 @@ class RunFiles:
             self.pieces = OpenFolder(settings.proof_dir, files)
             self.proof = self.pieces.writer
             self.proof.file.refuse_to_overwrite(source, settings.stats, settings.report)
-        elif settings.proof is not None and (settings.certify or settings.proof_format.startswith("lrat")):
+        elif settings.proof is not None:
+            self._open_proof_file(settings, source, files, poll)
+        return settings
+
+    def _open_proof_file(self, settings: Settings, source: object, files: ExitStack, poll: Poll) -> None:
+        assert settings.proof is not None
+        assert settings.proof_format is not None
+        file = ProofFile(settings.proof, settings.proof_format, poll)
+        if settings.certify or settings.proof_format.startswith("lrat"):
             from treengeling.job.late_proof import LateProof
 
-            file = ProofFile(settings.proof, settings.proof_format, poll)
             self.late_proof = LateProof(
                 file, Path(settings.checkpoint) if settings.checkpoint else None, files
             )
             self.proof = self.late_proof.writer
             file.refuse_to_overwrite(source, settings.stats, settings.report, self.proof.file.path)
-        elif settings.proof is not None:
-            file = ProofFile(settings.proof, settings.proof_format, poll)
+        else:
             self.proof = files.enter_context(closing(ProofWriter(file)))
             file.refuse_to_overwrite(source, settings.stats, settings.report)
             if self.folder and (file.is_standard_output or not file.is_regular):
@@ -80,6 +92,18 @@ class RunFiles:
         except ProofNotWritten as error:
             if not isinstance(error.__cause__, TimeIsUp | BrokenPipeError):
                 raise
+
+
+def _with_format_of_earlier_proof(settings: Settings, folder: CheckpointFolder) -> Settings:
+    """A proof that has begun keeps its format, whatever its name says. Earlier releases ignored the name."""
+    if not settings.format_is_from_name:
+        return settings
+    earlier = folder.proof_format()
+    if earlier == settings.proof_format or earlier not in PROOF_FORMATS:
+        return settings
+    spoken = f"{earlier} DRAT" if earlier in ("binary", "text") else earlier
+    log.warning("the proof goes on as it began, as %s, although its name is %s", spoken, settings.proof)
+    return replace(settings, proof_format=earlier)
 
 
 def write_statistics(output: OutputFile, stats: Statistics, poll: Poll = never) -> None:

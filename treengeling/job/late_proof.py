@@ -20,7 +20,8 @@ class LateProof:
     """Until then the lemmas wait in a file of their own, as binary DRAT."""
 
     def __init__(self, target: ProofFile, checkpoint: Path | None, files: ExitStack) -> None:
-        self._target = files.enter_context(closing(target))
+        self._target = files.enter_context(target)
+        self._is_finished = False
         self._failure: OutputError | None = None
         if checkpoint is None:
             beside = target.path.parent if target.is_regular and not target.is_standard_output else None
@@ -32,7 +33,11 @@ class LateProof:
     def write(self, formula: Formula, poll: Poll) -> None:
         """`finish` raises what this meets with, so that the error carries the answer."""
         target, lemmas = self._target, self.writer.file.path
-        write = partial(target.write, poll=poll)
+
+        def write(data: bytes) -> None:
+            target.is_cut_off = True  # until the last part is written
+            target.write(data, poll)
+
         lrat = LratOutput(write, target.format == "lrat") if target.format.startswith("lrat") else None
         try:
             self.writer.finish(poll)
@@ -45,15 +50,19 @@ class LateProof:
                     parts = iter(partial(file.read, BLOCK), b"")
                     for part in as_text(parts) if target.is_text else parts:
                         write(part)
+            target.is_cut_off = False
         except OutputError as error:
             self._failure = error
 
     def finish(self, poll: Poll) -> None:
-        """Without a refutation the file is left empty."""
+        """Without a refutation the file is left empty. If its writing was cut short, it is not kept."""
         if self._failure is not None:
             raise self._failure
-        self._target.write(b"", poll)
-        self._target.mark(poll)
+        if not self._is_finished:
+            self._target.write(b"", poll)
+            self._target.mark(poll)
+            self._is_finished = True
+        self._target.close()
 
 
 def _scratch_folder(beside: Path | None) -> tempfile.TemporaryDirectory[str]:

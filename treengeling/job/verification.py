@@ -1,31 +1,65 @@
-"""Checking a proof folder on threads or on Ray, and passing it on in other forms."""
+"""Checking a proof folder on threads or on Ray, and passing it on in other forms.
 
-import tempfile
+All of it calls the poll that the calling thread has named with `polling`.
+"""
+
+import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from treengeling.common.background import POLL_SECONDS
-from treengeling.common.deadline import Deadline, never
+from treengeling.common.deadline import Deadline
 from treengeling.common.machine import usable_cores
+from treengeling.common.settings import StrPath
 from treengeling.errors import ProofError
 from treengeling.formats.formula import Formula
-from treengeling.proofs.checker import LratOutput, Verdict, check_proof
+from treengeling.proofs.checker import LratOutput, Verdict
 from treengeling.proofs.checker.bundles import Bundle
-from treengeling.proofs.checker.files import REFUTES_CUBES, REFUTES_FORMULA
+from treengeling.proofs.checker.files import REFUTES_CUBES, REFUTES_FORMULA, convert_to_lrat
 from treengeling.proofs.checker.folder import FolderChecker, ProofFolder, Task
-from treengeling.proofs.checker.interruption import polling
+from treengeling.proofs.checker.interruption import poll_now, polling
 from treengeling.proofs.checker.pieces import WrongPiece
-from treengeling.proofs.export import joined
+from treengeling.proofs.export import export_pieces, joined
+from treengeling.proofs.proof_file import ProofFile
 from treengeling.proofs.within_cubes import CubeGuard
+
+log = logging.getLogger("treengeling")
 
 # A worker takes a run of pieces, which share most of their clauses. Shorter runs end more evenly.
 RUNS_PER_WORKER = 32
 MAX_RUN_BYTES = 16 << 20
 
 Watch = Callable[[float], object]  # is told the share that is done
+
+
+def check_and_pass_on(
+    formula: Formula,
+    path: Path,
+    workers: int | None,
+    ray: str | None,
+    watch: Watch,
+    joined_file: ProofFile | None,
+    export: StrPath | None,
+    lrat: LratOutput | None,
+) -> Verdict:
+    """Check a folder, and write the wanted outputs if it holds. Each stays once it is whole."""
+    verdict, folder = check_folder(formula, path, workers, ray, watch)
+    if folder is None:
+        return verdict
+    if joined_file is not None:
+        for records in joined_proof(formula, folder):
+            joined_file.write_records(records, poll_now)
+        joined_file.mark(poll_now)
+        joined_file.close()
+    if export is not None:
+        log.info("%d pieces exported", export_pieces(folder, Path(export)))
+    if lrat is None:
+        return verdict
+    return convert_to_lrat(formula.literals, partial(joined_proof, formula, folder), formula.cubes, lrat)
 
 
 def check_folder(
@@ -53,13 +87,6 @@ def joined_proof(formula: Formula, folder: ProofFolder) -> Iterator[bytes]:
     yield guard.opening()
     yield from map(guard.guarded, joined(folder))
     yield guard.closing()
-
-
-def convert_folder(formula: Formula, folder: ProofFolder, lrat: LratOutput) -> Verdict:
-    with tempfile.NamedTemporaryFile(prefix="treengeling-", suffix=".drat") as file:
-        file.writelines(joined_proof(formula, folder))
-        file.flush()
-        return check_proof(formula.literals, file.name, formula.cubes, lrat)
 
 
 def _runs(tasks: Sequence[Task], workers: int) -> list[list[Task]]:
@@ -105,6 +132,7 @@ def _check_on_threads(folder: ProofFolder, runs: list[list[Task]], workers: int,
             watch(done[0] / total)
             if not running:
                 return lemmas
+            poll_now()
 
 
 def _check_on_ray(
@@ -113,14 +141,14 @@ def _check_on_ray(
     from treengeling.executors.ray_connection import ray_connection
 
     total, done, lemmas = sum(map(_weight, runs)), 0, 0
-    with ray_connection(ray, workers or usable_cores()):
+    with ray_connection(ray, workers or usable_cores(), poll_now):
         from treengeling.executors.ray_tasks import ask_machines, map_unordered
 
         path = folder.path.absolute()
-        for machine, is_there in ask_machines(path.is_dir, never).items():
+        for machine, is_there in ask_machines(path.is_dir, poll_now).items():
             if not is_there:
                 raise ProofError(f"the machine {machine} can't reach the proof folder {path}")
-        for run, outcome in map_unordered(_check_run, (path, folder.premise), runs, workers, never):
+        for run, outcome in map_unordered(_check_run, (path, folder.premise), runs, workers, poll_now):
             if isinstance(outcome, ProofError):
                 raise outcome
             done, lemmas = done + _weight(run), lemmas + outcome

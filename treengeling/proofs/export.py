@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import numpy as np
 
 from treengeling.errors import OutputError
+from treengeling.formats.streams.output_file import OutputFile
 from treengeling.proofs._drat_text import drat_as_text
 from treengeling.proofs.checker.bundles import Bundle, Name, Source
 from treengeling.proofs.checker.clauses import Clause, each_clause
@@ -49,18 +51,37 @@ def joined(folder: ProofFolder) -> Iterator[bytes]:
 
 
 def export_pieces(folder: ProofFolder, target: Path) -> int:
-    """Returns their number. docs/certificates.md tells what the files of each are."""
-    try:
-        target.mkdir(parents=True, exist_ok=True)
-        if any(target.iterdir()):
-            raise OutputError(f"can't export the pieces to {target}: it is not empty")
+    """Write all pieces or none, and return their number. docs/certificates.md tells what the files are."""
+    digits = len(str(len(folder.lines) + FIRST_LINE))
+    with ExitStack() as undo:
+        _make_empty_folder(target, undo)
         for index, step in _steps(folder):
-            stem = f"{index + FIRST_LINE:0{len(str(len(folder.lines) + FIRST_LINE))}}"
             for suffix, data in _files_of(step, folder.premise):
-                (target / (stem + suffix)).write_bytes(data)
-    except OSError as error:
-        raise OutputError(f"can't export the pieces to {target}: {error.strerror}") from error
+                path = target / f"{index + FIRST_LINE:0{digits}}{suffix}"
+                undo.callback(_remove, path)
+                with OutputFile(path, "piece") as file:
+                    file.write(data)
+        undo.pop_all()
     return len(folder.needed)
+
+
+def _make_empty_folder(path: Path, undo: ExitStack) -> None:
+    try:
+        if not path.is_dir():
+            path.mkdir(parents=True)
+            undo.callback(_remove, path)
+        elif any(path.iterdir()):
+            raise OutputError(f"can't export the pieces to {path}: it is not empty")
+    except OSError as error:
+        raise OutputError(f"can't export the pieces to {path}: {error.strerror}") from error
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        if path.is_dir():
+            path.rmdir()
+        else:
+            path.unlink()
 
 
 def _files_of(step: Piece | JoinLine, premise: Bundle) -> Iterator[tuple[str, bytes]]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from treengeling.formats.streams.files import Readable
 from treengeling.proofs.checker.backward import BackwardChecker
 from treengeling.proofs.checker.clauses import Numbers, describe_wrong_lemma, each_clause, spell, validated
 from treengeling.proofs.checker.lrat import LratChecker
+from treengeling.proofs.checker.other_formats import refuse_other_format, unread_format
 from treengeling.proofs.checker.rereading import Rereadable
 
 HEAD_BYTES = 1 << 20
@@ -24,6 +25,8 @@ REFUTES_FORMULA = "the proof refutes the formula"
 REFUTES_CUBES = "the proof refutes every cube, but not the formula outside them"
 NO_CONFLICT = "the proof ends before propagation finds a conflict"
 
+Reading = Callable[[], Iterable[bytes]]  # each call gives the proof's chunks from the start
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -32,6 +35,7 @@ class Verdict:
     verified: bool
     reason: str
     lemmas: int
+    caveat: str | None = None  # why cake_lpr would reject a proof that holds
 
 
 class LratOutput(NamedTuple):
@@ -68,18 +72,29 @@ def check_proof(
     return verdict
 
 
+def convert_to_lrat(literals: Numbers, proof: Reading, cubes: Numbers | None, lrat: LratOutput) -> Verdict:
+    """As `check_proof`, for binary DRAT or DSR that is in no file."""
+    goals = None if cubes is None else -validated(cubes)
+    verdict, checker = _check_dsr_or_drat(validated(literals), goals, proof, binary=True, keeps_hints=True)
+    if verdict.verified:
+        assert checker is not None
+        checker.write_lrat(*lrat)
+    return verdict
+
+
 def _check(
     formula: Numbers, goals: Numbers | None, proof: Rereadable, keeps_hints: bool
 ) -> tuple[Verdict, BackwardChecker | None]:
     """Each reading is sound, so any may verify it. A failure is told as the likeliest reading found it."""
     head = proof.head(HEAD_BYTES)
+    refuse_other_format(head)
     binary = b"\0" in head or bool(BINARY_START.match(head))
     as_lrat = _check_lrat(formula, goals, proof, binary)
     if isinstance(as_lrat, Verdict) and as_lrat.verified:
         return as_lrat, None
     try:
         if proof.can_restart:
-            verdict, checker = _check_dsr_or_drat(formula, goals, proof, binary, keeps_hints)
+            verdict, checker = _check_dsr_or_drat(formula, goals, proof.chunks, binary, keeps_hints)
             if verdict.verified or as_lrat is None:
                 return verdict, checker
     except ProofError:
@@ -106,6 +121,8 @@ def _check_lrat(
         wrong = wrong or checker.end_proof()
     except ProofError as error:
         return error if checker.plausible_lemmas else None
+    if wrong and checker.first_with_witness:
+        return unread_format(f"LPR or LSR, since lemma {checker.first_with_witness} has a witness")
     if not checker.plausible_lemmas:
         return None
     if wrong:
@@ -122,11 +139,27 @@ def _check_lrat(
             goal for goal in each_clause(goals) if not _is_tautology(goal) and frozenset(goal) not in live
         )
         reason = next(map(_describe_open_cube, missing), REFUTES_CUBES)
-    return Verdict(reason in (REFUTES_FORMULA, REFUTES_CUBES), reason, checker.lemmas)
+    if reason not in (REFUTES_FORMULA, REFUTES_CUBES):
+        return Verdict(False, reason, checker.lemmas)
+    return Verdict(True, reason, checker.lemmas, _caveat(checker))
+
+
+def _caveat(checker: LratChecker) -> str | None:
+    if checker.first_with_witness:
+        return (
+            f"cake_lpr may reject this file: lemma {checker.first_with_witness} repeats its first literal, "
+            "which starts a witness there"
+        )
+    if checker.first_with_merged_hint:
+        return (
+            f"cake_lpr rejects this file: a hint of lemma {checker.first_with_merged_hint} is a unit only "
+            "once its repeated literal is merged; LRAT that this release writes has no such hint"
+        )
+    return None
 
 
 def _check_dsr_or_drat(
-    formula: Numbers, goals: Numbers | None, proof: Rereadable, binary: bool, keeps_hints: bool
+    formula: Numbers, goals: Numbers | None, proof: Reading, binary: bool, keeps_hints: bool
 ) -> tuple[Verdict, BackwardChecker | None]:
     """A lemma that repeats its first literal has a witness in DSR, and says nothing more in DRAT."""
     checker = BackwardChecker(formula, binary, True, keeps_hints)
@@ -138,8 +171,8 @@ def _check_dsr_or_drat(
     return (as_drat, checker) if as_drat.verified else (verdict, None)
 
 
-def _check_backward(checker: BackwardChecker, goals: Numbers | None, proof: Rereadable) -> Verdict:
-    for chunk in proof.chunks():
+def _check_backward(checker: BackwardChecker, goals: Numbers | None, proof: Reading) -> Verdict:
+    for chunk in proof():
         checker.feed(chunk)
     checker.end_proof()
     if checker.has_conflict:

@@ -11,6 +11,7 @@ from treengeling.errors import ProofError
 from treengeling.proofs.checker.bundles import Bundle, Name
 from treengeling.proofs.checker.clauses import Numbers
 from treengeling.proofs.checker.cubes import choice_of_cubes
+from treengeling.proofs.checker.interruption import poll_now
 from treengeling.proofs.checker.ledger import Ledger
 from treengeling.proofs.checker.lines import (
     LEDGER,
@@ -83,6 +84,7 @@ class ProofFolder:
     def _read(self, texts: Iterable[bytes]) -> None:
         places = set()
         for number, text in enumerate(texts, FIRST_LINE):
+            poll_now()
             line = parse_line(text, number)
             with _naming_the_line(number):
                 if isinstance(line, JoinLine):

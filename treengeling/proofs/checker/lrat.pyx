@@ -2,6 +2,9 @@
 
 A lemma is its id, its literals, 0, its hints and 0. Each hint names a clause that becomes unit or falsified.
 A negative hint names a candidate of a RAT step, and the hints after it are those of that resolvent.
+
+Clauses are stored with their repeated literals. A hint that is a unit only once these are merged is accepted,
+but noted, since cake_lpr rejects it.
 """
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
@@ -47,6 +50,7 @@ cdef class LratChecker:
     cdef bint binary, negative, in_number, in_comment
     cdef Field field
     cdef uint64_t number, id, newlines, offset
+    cdef uint64_t newlines_at_id
     cdef uint32_t shift
     cdef Words literals
     cdef Words hints  # clauses; NO_CLAUSE comes before a candidate
@@ -55,6 +59,8 @@ cdef class LratChecker:
     cdef readonly bint changes_frozen  # a RAT step had its pivot among the frozen variables
     cdef readonly uint64_t lemmas
     cdef readonly uint64_t plausible_lemmas  # with a new id, and hints that name clauses
+    cdef readonly uint64_t first_with_merged_hint  # the id of that lemma, or 0
+    cdef readonly uint64_t first_with_witness  # likewise; in LPR a witness repeats the lemma's first literal
 
     def __cinit__(self, bytes literals not None, bint binary):
         """The formula is the bytes of an array that `validated` has returned."""
@@ -159,7 +165,7 @@ cdef class LratChecker:
         if negative and (not number or self.field != LITERAL and self.field != HINT):
             self.reject("a minus sign is out of place")
         if self.field == START or self.field == ID:
-            self.id, self.field = number, LITERAL
+            self.id, self.field, self.newlines_at_id = number, LITERAL, self.newlines
             self.literals.size = self.hints.size = 0
         elif self.field == LITERAL:
             if number > MAX_VARIABLE:
@@ -189,6 +195,8 @@ cdef class LratChecker:
         if self.has_unknown_hint or not self.id or self.find(self.id) != NO_CLAUSE:
             return False
         self.plausible_lemmas += self.hints.size > 0
+        if not self.first_with_witness and self.looks_like_lpr():
+            self.first_with_witness = self.id
         if not take_clause(state, &self.literals, False):
             return self.store(False)
         for literal in state.clause.literals.data[:state.clause.literals.size]:
@@ -200,26 +208,44 @@ cdef class LratChecker:
         self.refuted = right and not self.literals.size
         return right and self.store(True)
 
+    cdef bint looks_like_lpr(self) noexcept nogil:
+        """Two lines of DRAT can pass for one lemma of LRAT, so the lemma must lie on one line."""
+        cdef size_t index
+        for index in range(1, self.literals.size):
+            if self.literals.data[index] == self.literals.data[0]:
+                return self.newlines == self.newlines_at_id
+        return False
+
     cdef int follow_chain(self, size_t* position) except -1 nogil:
         """Up to the next candidate. A hint that is satisfied by its one open literal does no harm."""
         cdef State* state = &self.state
         cdef Outcome outcome = OPEN
         cdef const Clause* clause
-        cdef Literal literal, unit = NO_LITERAL
-        cdef size_t open_literals
+        cdef Literal literal, unit
+        cdef bint unit_is_repeated
         while position[0] < self.hints.size and self.hints.data[position[0]] != NO_CLAUSE:
-            clause, open_literals = clause_at(&state.store, self.hints.data[position[0]]), 0
+            clause = clause_at(&state.store, self.hints.data[position[0]])
             position[0] += 1
             spend(&state.ticks, 1 + clause.size)
             if outcome != OPEN:
                 continue
+            unit, unit_is_repeated = NO_LITERAL, False
             for literal in literals_of(clause)[:clause.size]:
-                if not is_false(state, literal):
-                    open_literals, unit = open_literals + 1, literal
-            if open_literals != 1:
-                outcome = BROKEN if open_literals else CONFLICT
-            elif not is_true(state, unit):
-                assign(state, unit, NO_CLAUSE)
+                if is_false(state, literal):
+                    continue
+                if unit == NO_LITERAL:
+                    unit = literal
+                elif literal == unit:
+                    unit_is_repeated = True
+                else:
+                    outcome = BROKEN
+            if unit == NO_LITERAL:
+                outcome = CONFLICT
+            elif outcome == OPEN:
+                if unit_is_repeated and not self.first_with_merged_hint:
+                    self.first_with_merged_hint = self.id
+                if not is_true(state, unit):
+                    assign(state, unit, NO_CLAUSE)
         return outcome
 
     cdef int is_rat(self, size_t position) except -1 nogil:
@@ -267,9 +293,14 @@ cdef class LratChecker:
         cdef State* state = &self.state
         cdef Literal pair[2]
         cdef Words literals = state.clause.literals
+        cdef size_t index
         if not is_proper:
             pair[0], pair[1] = literals.data[0], negate(literals.data[0])
             literals = Words(&pair[0], 2, 0)
+        elif literals.size < self.literals.size:
+            literals = self.literals
+            for index in range(literals.size):
+                literals.data[index] = take_literal(state, literals.data[index])
         cdef ClauseRef ref = store_clause(&state.store, &literals, hash_of(self.id), LIVE)
         clause_at(&state.store, ref).slot = <uint32_t> (self.id >> 32)
         clause_at(&state.store, ref).index = <uint32_t> self.id

@@ -130,6 +130,8 @@ def test_a_bad_argument_is_named(keywords, cause):
         (b"o\x01\x02\x04\0o\x02\x03\x04\0", "FRAT"),
         (b"pseudo-Boolean proof version 2.0\nf 6\n", "VeriPB"),
         (b"p lidrup\ni 1 1 2 0\n", "IDRUP or LIDRUP"),
+        (b"i 1 2 0\ni -1 2 0\n", "IDRUP or LIDRUP"),
+        (b"i\x02\x04\0i\x03\x04\0", "IDRUP or LIDRUP"),
         (b"c note\np cnf 1 1\n1 0\n", "a formula"),
     ],
 )

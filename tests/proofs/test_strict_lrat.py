@@ -5,6 +5,7 @@ The long form also runs that checker:
     TREENGELING_LRAT_CASES=500 TREENGELING_LRAT_CHECKER=cake_lpr pytest -s tests/proofs/test_strict_lrat.py
 """
 
+import io
 import os
 import random
 from collections import Counter
@@ -14,6 +15,7 @@ import pytest
 import treengeling as tg
 from benchmarks import families
 from benchmarks.families.clauses import highest_variable
+from tests.proofs.checker import proofs
 from tests.proofs.strict_lrat import Rejected, replay
 from tests.random_cases import random_formula, random_options
 from tests.support import is_accepted, is_satisfiable, run_command
@@ -107,6 +109,26 @@ def test_lrat_of_a_degenerate_formula_passes(tmp_path, clauses, kind):
     families.write_dimacs(clauses, tmp_path / "f.cnf")
     tg.solve(clauses, workers=1, proof=tmp_path / "proof", proof_format=kind)
     require_acceptance(clauses, tmp_path / "f.cnf", tmp_path / "proof")
+
+
+def test_lrat_passes_that_is_made_from_random_drat_with_repeats_and_rat_steps(tmp_path):
+    converted = 0
+    for seed in range(3 * CASES):
+        rng = random.Random(seed)
+        clauses, lemmas = proofs.random_formula(rng), []
+        if is_satisfiable(clauses):
+            continue
+        model = proofs.NaiveChecker(clauses)
+        while not model.refuted:
+            kind, clause = proofs.random_record(rng, model)
+            if kind == "a" and model.allows(kind, clause):
+                model.apply(kind, clause)
+                lemmas.append((kind, clause))
+        families.write_dimacs(clauses, tmp_path / "f.cnf")
+        tg.check(clauses, io.BytesIO(proofs.as_text(lemmas)), lrat=tmp_path / "lrat", binary=seed % 2 == 1)
+        require_acceptance(clauses, tmp_path / "f.cnf", tmp_path / "lrat")
+        converted += 1
+    assert converted > CASES / 2
 
 
 def test_the_replay_rejects_what_earlier_releases_wrote_and_only_for_the_repeat():

@@ -107,7 +107,7 @@ def _check_paths(proof: object, **outputs: object) -> None:
 
 
 def _opened(
-    path: StrPath | None, proof_format: str, in_use: list[object], files: ExitStack, poll: Poll
+    path: StrPath | None, proof_format: str, in_use: Iterable[object], files: ExitStack, poll: Poll
 ) -> ProofFile | None:
     if path is None:
         return None

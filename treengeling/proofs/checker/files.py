@@ -161,14 +161,18 @@ def _caveat(checker: LratChecker) -> str | None:
 def _check_dsr_or_drat(
     formula: Numbers, goals: Numbers | None, proof: Reading, binary: bool, keeps_hints: bool
 ) -> tuple[Verdict, BackwardChecker | None]:
-    """A lemma that repeats its first literal has a witness in DSR, and says nothing more in DRAT."""
+    """A lemma that repeats its first literal has a witness in DSR, and says nothing more in DRAT.
+
+    LRAT has no witnesses, so a proof that is to become LRAT is taken as DRAT if it holds in both ways.
+    """
     checker = BackwardChecker(formula, binary, True, keeps_hints)
     verdict = _check_backward(checker, goals, proof)
-    if verdict.verified or not checker.has_witness:
+    if not checker.has_witness or (verdict.verified and not keeps_hints):
         return verdict, checker
+    dsr_checker = checker if verdict.verified else None  # or else its memory is freed here
     checker = BackwardChecker(formula, binary, False, keeps_hints)
     as_drat = _check_backward(checker, goals, proof)
-    return (as_drat, checker) if as_drat.verified else (verdict, None)
+    return (as_drat, checker) if as_drat.verified else (verdict, dsr_checker)
 
 
 def _check_backward(checker: BackwardChecker, goals: Numbers | None, proof: Reading) -> Verdict:

@@ -9,7 +9,7 @@ COMMENTS = rb"(?:c[^\n]*\n|\s)*"
 STARTS = {
     "FRAT": re.compile(COMMENTS + rb"o[ \t]+\d+[ \t]|o[^\0]+\0[oa]"),
     "VeriPB": re.compile(rb"(?:\*[^\n]*\n|\s)*pseudo-Boolean proof"),
-    "IDRUP or LIDRUP": re.compile(COMMENTS + rb"p l?idrup"),
+    "IDRUP or LIDRUP": re.compile(COMMENTS + rb"p l?idrup|" + COMMENTS + rb"i[ \t]+-?\d|i[^\0]*\0[iq]"),
 }
 FORMULA = re.compile(COMMENTS + rb"p[ \t]+(?:inc)?cnf", re.IGNORECASE)
 INSPECTED_BYTES = 1 << 16

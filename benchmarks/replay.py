@@ -145,7 +145,7 @@ class Replay:
         self, event: SliceEnded, command: RunSlice, node: Work, cube: Cube, like: Entry
     ) -> SliceEnded:
         assert self._traced is not None
-        names, root = self._traced.terms.names, self._traced.standing.sources[0].bundle.name
+        names, root = self._traced.settings.names, self._traced.state.sources[0].bundle.name
 
         def named(literals: Cube) -> list[Cube]:
             numbers = np.array(literals, np.int32)

@@ -114,7 +114,7 @@ def test_a_result_is_true_and_warns_that_its_status_is_meant():
 
 
 def test_every_setting_is_a_keyword_and_a_flag():
-    settings = {field.name for field in dataclasses.fields(Settings)}
+    settings = {field.name for field in dataclasses.fields(Settings) if field.init}
     assert settings <= inspect.signature(tg.solve).parameters.keys()
     assert settings <= {parameter.name for parameter in solve_command.params}
 

@@ -21,8 +21,10 @@ from treengeling.errors import (
     ServiceError,
     TreengelingError,
     UnknownJob,
+    WrongProof,
 )
 from treengeling.incremental.solver import Solver
+from treengeling.job.checking import check
 from treengeling.job.cubes.cubing import cube
 from treengeling.job.estimation import Estimate, estimate
 from treengeling.job.simplifying.simplified import Simplified, extend, simplify
@@ -70,7 +72,9 @@ __all__ = [
     "Status",
     "TreengelingError",
     "UnknownJob",
+    "WrongProof",
     "__version__",
+    "check",
     "count",
     "cube",
     "estimate",

@@ -22,7 +22,7 @@ def solve(
     mode: str = "auto",
     timeout: float | None = None,
     proof: StrPath | None = None,
-    proof_format: str = "binary",
+    proof_format: str | None = None,
     proof_dir: StrPath | None = None,
     certify: bool = False,
     stats: StrPath | None = None,
@@ -49,6 +49,7 @@ def solve(
         proof: where to write a proof. It is compressed if the name ends in `.gz`, `.bz2`, `.xz` or `.zst`.
             `-` is standard output, as text.
         proof_format: `binary` or `text` DRAT, `lrat` or `lrat-text`, or `dsr`, which also traces symmetry.
+            By default, a proof named `.lrat` or `.dsr` has that format, and any other is `binary`.
         proof_dir: a folder to which the workers write the proof in checked and trimmed pieces.
         certify: check the refutation while solving, and store none of it. See `stats.certified`.
         stats: where to write the statistics as JSON.

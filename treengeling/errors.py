@@ -30,7 +30,11 @@ class OutputError(TreengelingError):
 
 
 class ProofError(TreengelingError):
-    """A proof can't be read."""
+    """A proof can't be read, or does not hold."""
+
+
+class WrongProof(ProofError):
+    """A proof was read, and does not hold. The message names the step that fails."""
 
 
 class ClusterError(TreengelingError):

@@ -15,7 +15,7 @@ from tests.proofs.checker.folders import bundle_of, read_ledger, write_ledger
 from tests.support import EAGER, is_verified
 from treengeling.proofs.checker.bundles import Bundle
 from treengeling.proofs.checker.pieces import Piece, PieceChecker
-from treengeling.worker.tracer import Tracer
+from treengeling.worker.slice_checker import SliceChecker
 
 PIGEONS = families.pigeonhole(6, 5)
 SLOW = EAGER | {"min_conflicts": 3, "max_conflicts": 5, "symmetry": 0, "cardinality": 0, "root_rounds": 0}
@@ -81,14 +81,14 @@ def test_a_proof_folder(tmp_path):
 
 
 def test_a_worker_s_piece_with_its_hints(monkeypatch):
-    samples, certify = [], Tracer.certify
+    samples, certify = [], SliceChecker.certify
 
-    def spy(tracer, command, event):
-        standing = tracer.standings[command.node]
-        samples.append((Piece(standing.cube, tracer.terms.highest, standing.sources), event.proof))
-        return certify(tracer, command, event)
+    def spy(checker, command, event):
+        state = checker.states[command.node]
+        samples.append((Piece(state.cube, checker.settings.highest, state.sources), event.proof))
+        return certify(checker, command, event)
 
-    monkeypatch.setattr(Tracer, "certify", spy)
+    monkeypatch.setattr(SliceChecker, "certify", spy)
     tg.solve(PIGEONS, workers=1, mode="tree", options=SLOW, certify=True)
 
     def case(rng):

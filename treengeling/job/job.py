@@ -104,7 +104,7 @@ class Job:
     def _pursue(self, files: ExitStack) -> None:
         run, settings = self._run, self._run.settings
         try:
-            run.files.open(settings, self._source, files, run.clock.poll)
+            run.settings = settings = run.files.open(settings, self._source, files, run.clock.poll)
             with self._started_engine() as engine:
                 if run.files.pieces is not None:
                     run.files.pieces.require_reach(engine.executor, run.clock.poll)

@@ -67,6 +67,14 @@ class CheckpointFolder:
             raise CheckpointError(f"{'; '.join(faults)}. To start afresh, remove {self._path}")
         return None
 
+    def proof_format(self) -> str | None:
+        """The format of the proof that the newest whole checkpoint rests on, if there is one."""
+        for path in checkpoint_files(self._path):
+            with suppress(Damaged, OSError):
+                mark = read_checkpoint(path).proof
+                return mark.format if mark else None
+        return None
+
     def is_at(self, path: StrPath) -> bool:
         return Path(path).exists() and self._path.samefile(path)
 

@@ -10,7 +10,7 @@ cdef enum:
     NO_CLAUSE = 0
     FIRST_CLAUSE = 1
     HEADER_WORDS = 7
-    NO_SHELF = 0x7FFFFFFF  # the shelf of a lemma
+    NO_SLOT = 0x7FFFFFFF  # the slot of a lemma
 
 # A clause's flags.
 cdef enum:
@@ -20,11 +20,12 @@ cdef enum:
     FACT = 8  # the checker's own unit clause for a literal of the top level; no deletion finds it
     VISITED = 16  # by the current RAT check
     USED = 32  # it stays when the proof is trimmed
+    HAD_REPEATS = 64  # an input clause that the formula gives with some literal more than once
 
 
 # The literals follow the header. The first two are watched.
 cdef struct Clause:
-    uint32_t shelf  # with `index`, where it came from; each kind of checker has its own use for them
+    uint32_t slot  # with `index`, where it came from; each kind of checker has its own use for them
     uint32_t index
     ClauseRef next_in_bucket  # of a FACT: the clause that implied it
     uint32_t hash

@@ -45,8 +45,10 @@ def _parsed(file: Readable) -> Answer:
     text = b"".join(text_of(file, never)[0]).replace(b"\xef\xbb\xbf", b"").replace(b"\xc2\xa0", b" ")
     status: Status | None = None
     literals: list[int] = []
+    has_given_up = False
     for number, line in enumerate(text.splitlines(), 1):
         words = line.upper().split()
+        has_given_up |= words == [b"C", b"UNKNOWN"]  # CaDiCaL prints this in place of an `s` line
         if not words or words[0].startswith(b"C"):
             continue
         words = words[1:] if words[0] in (b"S", b"V") else words
@@ -61,6 +63,8 @@ def _parsed(file: Readable) -> Answer:
             if literals and not literals[-1]:
                 raise Fault("literals follow the model's closing 0; give one model", number)
             literals.append(int(word))
+    if has_given_up and status is None and not literals:
+        status = Status.UNKNOWN
     if not literals and status in (None, Status.SAT):
         raise Fault("it holds no model; some solvers print one only if asked")
     return Answer(Status.SAT if status is None else status, list(filter(None, literals)))

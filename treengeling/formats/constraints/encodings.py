@@ -2,7 +2,9 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import product
+from operator import mul
 
 # A totalizer propagates fully, but can grow exponentially. Past this many clauses, adders take over.
 MAX_TOTALIZER = 1_000_000
@@ -42,9 +44,14 @@ def at_most(terms: Terms, bound: int, fresh: Fresh) -> Clauses:
 
 
 def _short_parity(literals: list[int], odd: bool) -> Clauses:
-    for signs in product((1, -1), repeat=len(literals)):
-        if signs.count(-1) % 2 != odd:
-            yield [sign * literal for sign, literal in zip(signs, literals, strict=True)]
+    for signs in _parity_signs(len(literals), odd):
+        yield list(map(mul, signs, literals))
+
+
+@cache
+def _parity_signs(length: int, odd: bool) -> list[tuple[int, ...]]:
+    """Those of each clause, which rules out one assignment of the wrong parity."""
+    return [signs for signs in product((1, -1), repeat=length) if signs.count(-1) % 2 != odd]
 
 
 def _totalizer_fits(weights: list[int], bound: int) -> bool:

@@ -6,10 +6,12 @@ pivot without a conflict, however dense the given lines were.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 import numpy as np
 
 from treengeling.common.deadline import Poll
+from treengeling.formats.constraints.polling import polled
 
 Line = list[int]  # an odd number of its literals is true
 
@@ -24,45 +26,54 @@ def reduced_lines(lines: list[Line], in_clauses: Callable[[int], bool], poll: Po
     result: list[Line] = []
     budget = MAX_OPERATIONS
     for system in _connected_systems(lines, poll):
-        occurrences = Counter(abs(literal) for line in system for literal in line)
-        size = len(system) * (len(occurrences) // 8 + 1)
-        operations = size * min(len(system), len(occurrences))
-        is_dense = occurrences.total() >= MIN_MEAN_LENGTH * len(system)
-        if len(system) > 1 and is_dense and size <= MAX_MATRIX and operations <= budget:
-            budget -= operations
-            # A pivot that no clause has makes its line a mere definition, which the core removes.
-            columns = sorted(occurrences, key=lambda variable: (in_clauses(variable), occurrences[variable]))
-            system = _reduced(system, columns, occurrences.total(), poll)
+        literals = sum(map(len, system))
+        if len(system) > 1 and literals >= MIN_MEAN_LENGTH * len(system):
+            occurrences = Counter(map(abs, polled(chain.from_iterable(system), poll)))
+            size = len(system) * (len(occurrences) // 8 + 1)
+            operations = size * min(len(system), len(occurrences))
+            if size <= MAX_MATRIX and operations <= budget:
+                budget -= operations
+                system = _reduced(system, _columns(occurrences, in_clauses, poll), literals, poll)
         result += system
     return result
 
 
 def _connected_systems(lines: list[Line], poll: Poll) -> Iterable[list[Line]]:
-    lines_with: dict[int, list[int]] = defaultdict(list)
+    """A union-find over the lines. Each points to an earlier line of its system, and the first to itself."""
+    earlier = list(range(len(lines)))
+
+    def first_of(index: int) -> int:
+        while earlier[index] != index:
+            earlier[index] = earlier[earlier[index]]
+            index = earlier[index]
+        return index
+
+    line_with: dict[int, int] = {}  # for each variable, the first
     for index, line in enumerate(lines):
-        poll()
-        for literal in line:
-            lines_with[abs(literal)].append(index)
-    seen: set[int] = set()
-    for first in range(len(lines)):
-        members = [] if first in seen else [first]
-        seen.add(first)
-        for index in members:
-            poll()
-            new = {other for literal in lines[index] for other in lines_with.pop(abs(literal), ())} - seen
-            seen |= new
-            members += new
-        if members:
-            yield [lines[index] for index in sorted(members)]
+        for literal in polled(line, poll):
+            if (other := line_with.setdefault(abs(literal), index)) != index:
+                firsts = first_of(index), first_of(other)
+                earlier[max(firsts)] = min(firsts)
+    systems: dict[int, list[Line]] = defaultdict(list)
+    for index, line in polled(enumerate(lines), poll):
+        systems[first_of(index)].append(line)
+    return polled(systems.values(), poll)
+
+
+def _columns(occurrences: Counter[int], in_clauses: Callable[[int], bool], poll: Poll) -> list[int]:
+    """The best pivots first. One that is in no clause makes its line a definition, which the core drops."""
+    groups: dict[tuple[bool, int], list[int]] = defaultdict(list)
+    for variable, lines in polled(occurrences.items(), poll):
+        groups[in_clauses(variable), lines].append(variable)
+    return [variable for key in sorted(groups) for variable in groups[key]]
 
 
 def _reduced(system: list[Line], columns: list[int], most_literals: int, poll: Poll) -> list[Line]:
     """A row has a bit for each column, and then one that is set if the variables sum to 1."""
-    column_of = {variable: column for column, variable in enumerate(columns)}
+    column_of = {variable: column for column, variable in polled(enumerate(columns), poll)}
     matrix = np.zeros((len(system), len(columns) // 8 + 1), np.uint8)
     for row, line in zip(matrix, system, strict=True):
-        poll()
-        bits = [column_of[abs(literal)] for literal in line]
+        bits = [column_of[abs(literal)] for literal in polled(line, poll)]
         bits += [len(columns)] * (1 + sum(literal < 0 for literal in line))
         row[:] = np.packbits(np.bincount(bits) % 2)
     rank = 0
@@ -77,6 +88,7 @@ def _reduced(system: list[Line], columns: list[int], most_literals: int, poll: P
         return [[]]
     variables, lines = np.array(columns), []
     for row in matrix[:rank]:
+        poll()
         is_set = np.unpackbits(row, count=len(columns) + 1)
         first, *others = variables[np.flatnonzero(is_set[:-1])].tolist()
         lines.append([first if is_set[-1] else -first, *others])

@@ -2,6 +2,7 @@
 
 import io
 import random
+import sys
 from itertools import product
 
 import numpy as np
@@ -12,8 +13,10 @@ from tests.support import PROJECT, run_command, satisfies
 from treengeling.common.deadline import never
 from treengeling.core.node import StopFlag
 from treengeling.formats.constraints import xors as xors_module
+from treengeling.formats.constraints.polling import ITEMS_PER_POLL
 from treengeling.formats.constraints.xor_systems import reduced_lines
 from treengeling.formats.load import load_formula
+from treengeling.job import clock
 from treengeling.job.root import completed
 from treengeling.service.files import JobFiles
 
@@ -85,6 +88,52 @@ def test_reduced_lines_have_the_same_models_and_fewer_literals():
         assert sum(map(len, reduced)) <= sum(map(len, lines))
         changed += sorted(reduced) != sorted(lines)
     assert changed > 50
+
+
+@pytest.mark.parametrize("shape", ["one long line", "two long lines", "many short lines"])
+def test_encoding_polls_all_along(shape):
+    """Work is measured in calls of functions, so that the machine's speed doesn't matter."""
+    size = 60_000
+    lines = {
+        "one long line": [range(1, size)],
+        "two long lines": [range(1, size // 2), range(2, size // 2)],
+        "many short lines": [range(first, first + 3) for first in range(1, size // 3)],
+    }[shape]
+    formula = load_formula(text_of(size, [], lines, random.Random(0)), xors=True)
+    calls = [0]  # between two polls
+
+    def count_call(*_):
+        calls[-1] += 1
+
+    sys.setprofile(count_call)
+    try:
+        xors_module.with_xors_encoded(formula, lambda: calls.append(0))
+    finally:
+        sys.setprofile(None)
+    assert max(calls) < 20 * ITEMS_PER_POLL < sum(calls) / 5
+
+
+@pytest.mark.parametrize("ask", [tg.solve, tg.count, tg.estimate])
+def test_every_question_sees_its_limit_while_it_encodes(monkeypatch, ask):
+    class Stop(Exception):
+        pass
+
+    clauses = []
+
+    def endless_parity(*_):
+        while len(clauses) < 10 * ITEMS_PER_POLL:
+            clauses.append([1])
+            yield [1]
+
+    def stop_once_encoding(_):
+        if clauses:
+            raise Stop
+
+    monkeypatch.setattr(xors_module, "parity", endless_parity)
+    monkeypatch.setattr(clock, "LOOK_SECONDS", 0)
+    with pytest.raises(Stop):
+        ask(io.StringIO(SAMPLE), workers=1, progress=stop_once_encoding)
+    assert len(clauses) == ITEMS_PER_POLL
 
 
 def test_loose_variables_are_completed_from_the_user_s_variables_alone():

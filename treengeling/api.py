@@ -1,17 +1,22 @@
 """The functions that answer one question about one formula."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping
-from dataclasses import replace
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.deadline import TimeIsUp
 from treengeling.common.settings import Settings, StrPath, checked_integer
+from treengeling.errors import CountTimeout
+from treengeling.formats.counting import for_question
 from treengeling.formats.load import FormulaSource, load_formula
 from treengeling.job.job import Job
 from treengeling.job.solve_question import SolveQuestion
 from treengeling.progress import Progress
 from treengeling.result import Result, Status
+
+LONGEST_SPELLED_BOUND = 10**100
 
 
 def solve(
@@ -88,20 +93,24 @@ def count(
     report: StrPath | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> int:
-    """The exact number of models. Other arguments are those of `solve`.
+    """The exact number of models, times the formula's multiplier. Other arguments are those of `solve`.
 
     Args:
-        project: only these variables tell models apart. By default, a file's `c p show` lines, or all.
+        project: only these variables tell models apart. By default those of the formula's `c p show` or
+            `c ind` lines, or else all.
 
     Raises:
-        TimeoutError: at the time limit. With a checkpoint, the same call goes on from there.
+        FormulaError: also for weights, and for a projection or a multiplier that can't be read.
+        CountTimeout: a TimeoutError at the time limit, whose `lower_bound` is a number of models that is
+            certain. With a checkpoint, the same call goes on from there.
     """
     settings = Settings.pick(locals())
     from treengeling.job.counting.count_question import CountQuestion
 
-    result = Job(formula, settings, CountQuestion(project), watch=progress).run()
+    question = CountQuestion(project)
+    result = Job(formula, settings, question, watch=progress).run()
     if result.count is None:
-        raise _time_is_up(result)
+        raise _time_is_up(result, question.lower_bound)
     return result.count
 
 
@@ -124,36 +133,47 @@ def models(
 
     The formula is read at once. The search starts when the first model is asked for, keeps only a little
     ahead of the reader, and ends when the generator is closed. Other arguments are those of `count`, but
-    `progress` is called from another thread.
+    `progress` is called from another thread. A multiplier is left out, with a warning.
 
     Args:
         limit: the most models to give.
         checkpoint: a resumed call gives the earlier models again, and then the rest.
 
     Raises:
-        TimeoutError: after the models that were found within the time limit.
+        CountTimeout: a TimeoutError, if models are left at the time limit. The limit runs from the first
+            request for a model, and includes the time that the reader takes.
     """
     settings = Settings.pick(locals())
     from treengeling.job.counting.count_question import CountQuestion, Listing
-    from treengeling.job.counting.parts import projection_of
     from treengeling.job.counting.stream import ModelStream
 
     limit = None if limit is None else checked_integer("limit", limit, 0, 2**63 - 1)
-    loaded = load_formula(formula, strict=strict, xors=True, shown=True)
-    loaded = replace(loaded, shown=projection_of(loaded, project))
+    loaded = for_question(load_formula(formula, strict=strict, xors=True), "models", project, strict)
 
     def generate() -> Generator[NDArray[np.int32], None, None]:
         if limit == 0:
             return
         question = CountQuestion(listing=Listing(limit))
-        with ModelStream(Job(loaded, settings, question, watch=progress), question.model_queue) as stream:
+        job, is_whole = Job(loaded, settings, question, watch=progress), False
+        poll = job.deadline.grace()  # a quick reader still gets the models of the last moment
+        with ModelStream(job, question.model_queue) as stream, suppress(TimeIsUp):
             for rows in stream.rows():
-                yield from rows.literals()
-        if stream.result().status is Status.UNKNOWN:
-            raise _time_is_up(stream.result())
+                for model in rows.literals():
+                    poll()
+                    yield model
+            is_whole = True
+        if stream.result().status is Status.UNKNOWN or not is_whole:
+            raise _time_is_up(stream.result(), question.lower_bound)
 
     return generate()
 
 
-def _time_is_up(result: Result) -> TimeoutError:
-    return TimeoutError(f"the time limit was reached, with {result.stats.progress:.2%} of the search closed")
+def _time_is_up(result: Result, lower_bound: int) -> CountTimeout:
+    # 0.30102 is just below log10(2), so the power is a lower bound too.
+    power = f"10^{(lower_bound.bit_length() - 1) * 30102 // 100000}"
+    error = CountTimeout(
+        f"the time limit was reached, with {result.stats.progress:.2%} of the search closed; "
+        f"there are at least {lower_bound if lower_bound <= LONGEST_SPELLED_BOUND else power} models"
+    )
+    error.lower_bound = lower_bound
+    return error

@@ -61,6 +61,15 @@ class InternalError(TreengelingError):
     """The solver failed one of its own checks, and withheld the answer."""
 
 
+class CountTimeout(TimeoutError):
+    """`count` or `models` reached its time limit. The formula has at least `lower_bound` models.
+
+    It is no TreengelingError, so that a handler for bad input doesn't take it.
+    """
+
+    lower_bound: int = 0
+
+
 class FormulaWarning(UserWarning):
     """The input departs from DIMACS in a way that is tolerated."""
 

@@ -167,7 +167,16 @@ def test_only_a_final_zero_past_the_announced_clauses_is_dropped(text, literals,
         (f"p cnf {2**28} 0\n", "line 1: the header says 268435456 variables, past the variable limit"),
         *[
             (f"c\n{header}\n1 0\n", "line 2: the header must read 'p cnf VARIABLES CLAUSES'")
-            for header in ("p", "p cnf", "p cnf 1", "p cnf -1 1", "p cnf 1 x", "p cnf 1 1 9", "p 1 1")
+            for header in (
+                "p",
+                "p cnf",
+                "p cnf 1",
+                "p cnf -1 1",
+                "p cnf 1 x",
+                "p cnf 1 1 9 9",
+                "p cnf 1 1 x",
+                "p 1 1",
+            )
         ],
         (CLEAN + CLEAN, "line 5: a second header; the first is on line 1"),
         ("1 0\np cnf 1 1\n", "line 2: the header comes after the clause on line 1"),

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pysat.formula import CNF, WCNF, Atom, CNFPlus
 
+from treengeling import Status, solve
 from treengeling.errors import FormulaError
 from treengeling.formats.formula import MAX_VARIABLE, Formula
 from treengeling.formats.load import load_formula
@@ -105,7 +106,6 @@ def test_a_bad_clause_is_named(clause, cause):
         (SimpleNamespace(clauses=[], nv=2.0), "not a number of variables"),
         (SimpleNamespace(clauses=[], nv=2**28), "past the variable limit"),
         (WCNF(), "WCNF is not supported"),
-        (Atom(1) | Atom(2), "not in CNF"),
         (Formula(np.array([1, 0], dtype=np.int64), 1, 1), "int32"),
         (formula_of([1], 1, 1), "must end in 0"),
         (formula_of([1, 0], 1, 2), "2 clauses, but holds 1"),
@@ -158,3 +158,10 @@ def test_poll_can_end_the_reading(source):
 
     with pytest.raises(TimeoutError):
         load_formula(source, poll=poll)
+
+
+def test_a_pysat_expression_gives_all_its_clauses():
+    a, b = Atom("a"), Atom("b")
+    model = solve((a >> b) & a, workers=1).model
+    assert {a.name, b.name} <= set(model.tolist())
+    assert solve((a >> b) & a & ~b, workers=1).status is Status.UNSAT

@@ -61,19 +61,29 @@ def _answer(
 
 
 def _list(job: Job, question: CountQuestion) -> Result:
-    """A signal ends the list between two lines. A list that is cut short never passes for a whole one."""
+    """The time limit or a signal ends the list between two lines, and it never passes for a whole one."""
     streams.keep_writing_at_signals()
     is_whole = False
     with ModelStream(job, question.model_queue) as stream, suppress(TimeIsUp):
         for rows in stream.rows(streams.check):
-            sys.stdout.write(rows.lines())
+            _print_until_deadline(rows.lines())
         is_whole = True
     result = stream.result()
     return result if is_whole else Result(Status.UNKNOWN, None, result.stats)
 
 
+def _print_until_deadline(lines: str) -> None:
+    """In small portions, since a slow reader may take minutes for all."""
+    start = 0
+    while start < len(lines):
+        streams.check()
+        end = lines.find("\n", start + streams.PORTION_BYTES) + 1 or len(lines)
+        sys.stdout.write(lines[start:end])
+        start = end
+
+
 def _show(log: logging.Logger, question: CountQuestion, result: Result) -> None:
     log_summary(log, result)
     if result.status is Status.UNKNOWN:
-        log.info("there are at least %s models", decimal(question.least))
+        log.info("there are at least %s models", decimal(question.lower_bound))
     print_answer(result, False)

@@ -1,6 +1,9 @@
 """What is wrong with an input and where, worded to fit one line."""
 
-from treengeling.errors import FormulaError
+import inspect
+import warnings
+
+from treengeling.errors import FormulaError, FormulaWarning
 from treengeling.formats.formula import MAX_VARIABLE
 
 LONGEST_QUOTE = 32
@@ -18,6 +21,14 @@ class Fault(Exception):
     def in_file(self, name: str) -> str:
         where = "" if self.line is None else f"line {self.line}: "
         return f"{printable(name)}: {where}{printable(self.cause)}"
+
+
+def warn_of(message: str) -> None:
+    """The warning points at the first caller outside this library."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("treengeling."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, FormulaWarning, stacklevel=level)
 
 
 def clause_error(index: int, cause: str) -> FormulaError:

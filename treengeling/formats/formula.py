@@ -1,11 +1,27 @@
 """A CNF formula in the one form that the rest of the program takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 MAX_VARIABLE = 2**28 - 1
+MAX_MULTIPLIER_BITS = 2**20  # more would let a short comment cost every reader seconds
+
+
+@dataclass(frozen=True)
+class CountFault:
+    """A fault in the comments that say what to count. Only a count or a list of models minds it."""
+
+    cause: str
+    line: int | None
+    is_of_projection: bool = False  # so it doesn't matter if the caller gives a projection
+    is_tolerated: bool = False
+    source: str = "the formula"
+
+    @property
+    def message(self) -> str:
+        return f"{self.source}: line {self.line}: {self.cause}"
 
 
 @dataclass(frozen=True)
@@ -27,7 +43,13 @@ class Formula:
     """In the same form, lists of which an odd number of literals is true. `clauses` doesn't count them."""
 
     shown: NDArray[np.int32] | None = None
-    """The variables of the file's projection, if it has one and the reader was asked for it."""
+    """The projection: only these variables tell models apart. Those above `variables` are free."""
+
+    multiplier: int = field(default=1, repr=False)
+    """A preprocessor's factor, by which a count is multiplied."""
+
+    count_faults: tuple[CountFault, ...] = ()
+    """Why a count would refuse this formula, or warn of it. Weights are one such reason."""
 
     @property
     def size(self) -> int:
@@ -37,7 +59,7 @@ class Formula:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Formula):
             return NotImplemented
-        same_counts = (self.variables, self.clauses) == (other.variables, other.clauses)
-        same_cubes = np.array_equal(np.asarray(self.cubes), np.asarray(other.cubes))
-        same_xors = np.array_equal(np.asarray(self.xors), np.asarray(other.xors))
-        return same_counts and same_cubes and same_xors and np.array_equal(self.literals, other.literals)
+        return all(
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in ("variables", "clauses", "multiplier", "literals", "cubes", "xors", "shown")
+        )

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from treengeling.common.deadline import TimeIsUp, never
+from treengeling.common.deadline import Deadline, TimeIsUp, never
 from treengeling.common.machine import address_space_limit
 from treengeling.common.settings import Settings
 from treengeling.engine.engine import Engine
@@ -63,6 +63,10 @@ class Job:
         return self._run.tally.progress
 
     @property
+    def deadline(self) -> Deadline:
+        return self._run.clock.deadline
+
+    @property
     def total_seconds(self) -> float:
         return self._run.clock.seconds + self._run.earlier_seconds
 
@@ -109,11 +113,7 @@ class Job:
                 if run.files.pieces is not None:
                     run.files.pieces.require_reach(engine.executor, run.clock.poll)
                 formula = load_formula(
-                    self._source,
-                    strict=settings.strict,
-                    poll=run.clock.poll,
-                    xors=not settings.is_proved,
-                    shown=self._question.heeds_projection,
+                    self._source, strict=settings.strict, poll=run.clock.poll, xors=not settings.is_proved
                 )
                 log.info(
                     "%d variables, %d clauses, %d workers", formula.variables, formula.clauses, engine.workers

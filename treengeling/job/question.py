@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
 
 class Question(Protocol):
-    heeds_projection: bool
-
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
         """Work until the answer is known. TimeIsUp or KeyboardInterrupt may end that at any point."""
 
@@ -32,7 +30,7 @@ class Problem:
 
     formula: Formula  # the user's, and perhaps more clauses and variables
     guide: NDArray[np.int32] | None = None  # the forks of a cube tree, on which the trees split first
-    frozen: Sequence[int] = ()  # variables of whose values no step may lose one that has a model
+    frozen: Sequence[int] = ()  # If an assignment to these variables has a model, it must keep one.
     guard: "CubeGuard | None" = None  # with a proof for cubes that leave part of the space out
     derivation: bytes = b""  # from the guard's premise to the formula
     first_link: int | None = None  # of the variables for XOR lines; a checkpoint may have others

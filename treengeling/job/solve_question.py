@@ -28,8 +28,6 @@ log = logging.getLogger("treengeling")
 
 
 class SolveQuestion:
-    heeds_projection = False
-
     def __init__(
         self, cubes: Iterable[Iterable[int]] | None = None, split_on: Iterable[int] | None = None
     ) -> None:

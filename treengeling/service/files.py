@@ -12,8 +12,9 @@ from treengeling.errors import CheckpointError, OutputError, ServiceError
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.container import Damaged, read_container, sync_folder, write_container
 
-# A formula's file has the highest version of its arrays, so that no release overlooks one.
+# A formula's file has the highest version of its parts, so that no release overlooks one.
 VERSIONS = {"literals": 1, "cubes": 1, "xors": 2, "shown": 3}
+MULTIPLIER_VERSION = NEWEST_VERSION = 4
 PROOF_CHUNK = 8 << 20
 
 
@@ -32,10 +33,13 @@ class JobFiles:
         return self._folder / job / "checkpoints" if self._durable else None
 
     def add(self, formula: Formula) -> str:
+        assert not formula.count_faults, "the question is settled before its formula is stored"
         job = secrets.token_hex(6)
         fields = {"kind": "formula", "variables": formula.variables, "clauses": formula.clauses}
         arrays = {name: part for name in VERSIONS if (part := getattr(formula, name)) is not None}
         version = max(VERSIONS[name] for name in arrays)
+        if formula.multiplier != 1:
+            fields["multiplier"], version = hex(formula.multiplier), MULTIPLIER_VERSION
         try:
             self._folder.mkdir(0o700, parents=True, exist_ok=True)
             (self._folder / job).mkdir()
@@ -50,10 +54,12 @@ class JobFiles:
 
     def formula(self, job: str) -> Formula:
         try:
-            _, fields, arrays = read_container(self._folder / job / "formula", max(VERSIONS.values()))
+            _, fields, arrays = read_container(self._folder / job / "formula", NEWEST_VERSION)
             counts = fields["variables"], fields["clauses"]
-            return Formula(arrays["literals"], *counts, *map(arrays.get, ("cubes", "xors", "shown")))
-        except (Damaged, OSError, KeyError) as error:
+            cubes, xors, shown = map(arrays.get, ("cubes", "xors", "shown"))
+            multiplier = int(fields.get("multiplier", "1"), 16)
+            return Formula(arrays["literals"], *counts, cubes, xors, shown, multiplier)
+        except (Damaged, OSError, KeyError, ValueError, TypeError) as error:
             raise CheckpointError(f"the stored formula can't be read: {error}") from error
 
     def keep_report(self, job: str, page: bytes) -> None:

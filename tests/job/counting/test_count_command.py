@@ -1,6 +1,7 @@
 import json
 import signal
 import subprocess
+from decimal import Decimal
 
 import pytest
 
@@ -16,16 +17,27 @@ def run(folder, text, *arguments):
     return done.returncode, done.stdout.splitlines() or done.stderr
 
 
-def test_a_count_is_printed_as_in_the_competition(tmp_path):
-    assert run(tmp_path, "p cnf 70 1\n1 2 0\n", "count") == (
-        10,
-        ["s SATISFIABLE", f"c s exact arb int {3 << 68}"],
-    )
-    assert run(tmp_path, "p cnf 1 2\n1 0\n-1 0\n", "count") == (
-        20,
-        ["s UNSATISFIABLE", "c s exact arb int 0"],
-    )
-    assert run(tmp_path, "p cnf 9 1\nx1 2 9 0\n", "count", "--project=1-2,9", "--stats=s")[1][1][-2:] == " 4"
+@pytest.mark.parametrize(
+    ("text", "kind", "count"),
+    [
+        ("p cnf 70 1\n1 2 0\n", "mc", 3 << 68),
+        ("p cnf 1 2\n1 0\n-1 0\n", "mc", 0),
+        ("p cnf 3 1 2\nc t pmc\nc p show 1 2 0\n1 2 0\n", "pmc", 3),
+        ("p cnf 2 1\nc ind 1 2 0\n1 2 0\nc MUST MULTIPLY BY 2**2000\n", "pmc", 3 << 2000),
+    ],
+    ids=["plain", "none", "projected", "beyond floats"],
+)
+def test_a_count_is_printed_as_in_the_competition(tmp_path, text, kind, count):
+    code, (answer, type_line, estimate, exact) = run(tmp_path, text, "count")
+    assert (code, answer) == ((10, "s SATISFIABLE") if count else (20, "s UNSATISFIABLE"))
+    assert (type_line, exact) == (f"c s type {kind}", f"c s exact arb int {count}")
+    assert estimate.rsplit(" ", 1)[0] == "c s log10-estimate"
+    assert float(estimate.split()[-1]) == pytest.approx(float(Decimal(count).log10()))
+
+
+def test_a_count_takes_a_projection_and_writes_statistics(tmp_path):
+    lines = run(tmp_path, "p cnf 9 1\nx1 2 9 0\n", "count", "--project=1-2,9", "--stats=s")[1]
+    assert (lines[1], lines[-1]) == ("c s type pmc", "c s exact arb int 4")
     assert json.loads((tmp_path / "s").read_text())["status"] == "SAT"
 
 

@@ -1,9 +1,12 @@
 """What `count` and `models` promise, from Python."""
 
 import io
+import pickle
 import threading
 import time
+from dataclasses import replace
 from itertools import islice
+from types import SimpleNamespace
 
 import pytest
 
@@ -11,9 +14,11 @@ import treengeling as tg
 from benchmarks import families
 from tests.job.counting.cases import listed
 from tests.support import satisfies
-from treengeling.formats.dimacs.projection import ShowLines
-from treengeling.formats.streams import chunks
+from treengeling import api
+from treengeling.common import deadline
+from treengeling.formats.load import load_formula
 from treengeling.job.counting import count_question, model_queue, parts
+from treengeling.job.job import Job
 from treengeling.result import decimal
 
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
@@ -70,41 +75,6 @@ def test_show_lines_project_and_the_argument_replaces_them():
     assert tg.count(io.StringIO("p cnf 4 1\nc p show 0\n1 0\n")) == 1
 
 
-def test_show_lines_are_found_wherever_chunks_end():
-    shown = " ".join(map(str, range(1, 200)))
-    text = f"\ufeffc p show {shown} 0\rc {'c p show 1 ' * 60}\r\n1 0 c p show 300 0\nc p show 200 0".encode()
-    for size in 1, 2, 7, chunks.CHUNK_BYTES:
-        lines = ShowLines()
-        assert b"".join(lines.watch(text[at : at + size] for at in range(0, len(text), size))) == text
-        assert lines.variables(200).tolist() == list(range(1, 201))
-        with pytest.raises(Exception, match="'200'") as fault:
-            lines.variables(199)
-        assert fault.value.line == 4
-
-
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [
-        ("c p show 1 2", "must end in 0"),
-        ("c p show 1 4 0", "'4', and the variables are 1 to 3"),
-        ("c p show -1 0", "'-1'"),
-        ("c p show 1 0 2 0", "'0'"),
-        ("c p show x 0", "'x'"),
-        ("c p weight 1 0.5 0", "weighted counting"),
-    ],
-)
-def test_a_bad_show_line_is_refused_by_a_count_and_stays_a_comment_otherwise(line, cause):
-    text = f"p cnf 3 1\n{line}\n1 2 0\n"
-    with pytest.raises(tg.FormulaError, match=f"line 2: .*{cause}"):
-        tg.count(io.StringIO(text))
-    assert tg.solve(io.StringIO(text)).status is tg.Status.SAT
-
-
-def test_another_tools_projection_is_not_passed_over_in_silence():
-    with pytest.warns(tg.FormulaWarning, match="c ind"):
-        assert tg.count(io.StringIO("c ind 1 0\np cnf 2 1\n1 2 0\n")) == 3
-
-
 @pytest.mark.parametrize("project", [[0], [-1], [3], [1.0], [True], "12", 1, range(1, 10**18)])
 @pytest.mark.parametrize("function", [tg.count, tg.models])
 def test_a_bad_projection_is_refused_at_once(function, project):
@@ -131,6 +101,50 @@ def test_the_time_limit_raises():
         list(tg.models(ENDLESS, timeout=0.3))
 
 
+def test_the_time_limit_s_error_has_a_true_lower_bound(monkeypatch):
+    """The limit comes once a few of the 14,200 placements are found. Two free variables make 4 of each."""
+    collect = model_queue.ModelQueue.collect
+    jobs, run = [], Job.run
+    monkeypatch.setattr(Job, "run", lambda self: jobs.append(self) or run(self))
+
+    def collect_until_some_are_found(self, models):
+        collect(self, models)
+        if self.found:
+            jobs[0].interrupt()
+
+    monkeypatch.setattr(model_queue.ModelQueue, "collect", collect_until_some_are_found)
+    formula = replace(load_formula(families.queens(12)), variables=146, multiplier=1000)
+    with pytest.raises(TimeoutError) as raised:
+        tg.count(formula, workers=1, options={"lookahead_steps": 10_000})
+    error = pickle.loads(pickle.dumps(raised.value))
+    assert isinstance(error, tg.CountTimeout)
+    assert 0 < error.lower_bound < 14_200 * 4000 and error.lower_bound % 4000 == 0
+    assert f"at least {error.lower_bound} models" in str(error)
+
+
+def test_a_part_that_waits_may_have_no_model_so_none_is_certain():
+    with pytest.raises(tg.CountTimeout, match="at least 0 models") as raised:
+        tg.count(MANY + shifted(ENDLESS, 300), timeout=1)
+    assert raised.value.lower_bound == 0
+
+
+def test_a_huge_lower_bound_is_given_as_a_power_below_it():
+    result = tg.solve([[1]], workers=1)
+    for bound in 10**101, 10**5000 - 1, 2**100_000:
+        exponent = int(str(api._time_is_up(result, bound)).split("10^")[1].split()[0])
+        assert 10**exponent <= bound < 10 ** (exponent + 3)
+
+
+@pytest.mark.parametrize("clauses", [MANY, families.queens(8)], ids=["searching", "all found"])
+def test_the_time_limit_holds_while_the_reader_works(monkeypatch, clauses):
+    models = tg.models(clauses, timeout=1000, workers=1)
+    next(models)
+    monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + 2000))
+    with pytest.raises(tg.CountTimeout) as raised:
+        next(models)
+    assert raised.value.lower_bound >= 1
+
+
 def test_a_slow_reader_holds_the_search_back_and_closing_ends_it(monkeypatch):
     threads, seen, collect = threading.active_count(), [], model_queue.ModelQueue.collect
     monkeypatch.setattr(
@@ -138,8 +152,8 @@ def test_a_slow_reader_holds_the_search_back_and_closing_ends_it(monkeypatch):
     )
     models = tg.models(MANY, workers=2)
     assert all(satisfies(model, MANY) for model in islice(models, 10))
-    deadline = time.monotonic() + 60
-    while not seen[0].is_full and time.monotonic() < deadline:
+    patience = time.monotonic() + 60
+    while not seen[0].is_full and time.monotonic() < patience:
         time.sleep(0.01)
     time.sleep(0.5)
     most = (model_queue.MAX_WAITING_BYTES + 5 * model_queue.SLICE_BYTES) // (300 // 8)

@@ -1,5 +1,6 @@
 from typing import TypedDict, type_check_only
 
+from treengeling.formats.dimacs._comments import CountComments
 from treengeling.formats.dimacs.header import Header
 
 @type_check_only
@@ -13,6 +14,9 @@ class Tally(TypedDict):
     first_open_line: int
 
 class Scanner:
+    def __init__(self, reads_comments: bool = True) -> None: ...
+    @property
+    def comments(self) -> CountComments: ...
     @property
     def header(self) -> Header | None: ...
     @property

@@ -2,13 +2,16 @@
 
 `scan_plain_text` takes integers, spaces and line ends, which is nearly all of a large file, and stops
 at anything else. `scan_item` takes one item of any kind, or holds it back if the chunk cuts it.
-The scanner only counts; `counts.py` judges the counts against the header.
+The scanner only counts; `counts.py` judges the counts against the header. The words of a comment go to
+`CountComments`, until that has no use for the rest.
 
 The literals live in a bytearray. It grows by an eighth with `realloc`, which moves the pages of a
 large block without copying them, and NumPy can adopt it as it is.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+
+from treengeling.formats.dimacs._comments cimport CountComments
 
 from treengeling.formats.faults import PAST_THE_LIMIT, Fault, quote
 from treengeling.formats.dimacs.foreign import word_cause
@@ -34,6 +37,11 @@ cdef enum Section:
     HEADER
     TRAILER  # after SATLIB's `%`, which one 0 may follow
     CLOSED
+
+cdef enum Comment:
+    NO_COMMENT
+    READ_COMMENT
+    SKIPPED_COMMENT
 
 cdef struct Tally:
     int64_t clauses  # those that have their 0
@@ -69,9 +77,14 @@ cdef class Scanner:
     cdef bytes held_back
     cdef Output output
     cdef Section section
-    cdef bint in_comment
+    cdef Comment comment  # that the scanner is in
+    cdef readonly CountComments comments
+    cdef bint reads_comments
 
-    def __cinit__(self):
+    def __cinit__(self, bint reads_comments=True):
+        self.comments = CountComments()
+        self.reads_comments = reads_comments
+        self.comment = NO_COMMENT
         self.header_words = []
         self.xor_starts = []
         self.storage = bytearray()
@@ -91,10 +104,9 @@ cdef class Scanner:
         # A literal takes at least a digit and a separator.
         self.resize_storage(self.output.size + len(text) // 2 + 1)
         while cursor < end:
-            if self.in_comment:
+            if self.comment == SKIPPED_COMMENT:
                 cursor = skip_to_line_end(cursor, end)
-                self.in_comment = cursor == end
-            elif self.section == CLAUSES and not self.in_xor_line:
+            elif self.comment == NO_COMMENT and self.section == CLAUSES and not self.in_xor_line:
                 cursor = scan_plain_text(&self.output, cursor)
             if cursor < end:
                 cursor = self.scan_item(cursor, end)
@@ -122,18 +134,32 @@ cdef class Scanner:
             return start + blank_width(start)
         if is_byte_order_mark(start):
             return start + 3
+        if self.comment == READ_COMMENT:
+            return self.scan_comment_word(start, end)
         if (start[0] == b"c" or start[0] == b"C") and self.any_c_word_is_comment():
-            self.in_comment = True
+            self.begin_comment()
             return start + 1
 
-        cdef Cursor stop = start
-        while stop < end and not is_line_end(stop[0]) and not blank_width(stop):
-            stop += 1
-            if stop - start > LONGEST_WORD:
-                raise Fault(self.long_word_cause(start[:stop - start]), self.output.line)
+        cdef Cursor stop = end_of_word(start, end, LONGEST_WORD)
+        if stop - start > LONGEST_WORD:
+            raise Fault(self.long_word_cause(start[:stop - start]), self.output.line)
         if stop == end:
             return self.hold_back(start, end)
         self.take_word(start[:stop - start])
+        return stop
+
+    cdef void begin_comment(self) noexcept:
+        self.comment = READ_COMMENT if self.reads_comments else SKIPPED_COMMENT
+        self.comments.begin(self.output.line)
+
+    cdef Cursor scan_comment_word(self, Cursor start, Cursor end) except NULL:
+        cdef Py_ssize_t longest = self.comments.longest_word()
+        cdef Cursor stop = end_of_word(start, end, longest)
+        cdef bint is_too_long = stop - start > longest
+        if stop == end and not is_too_long:
+            return self.hold_back(start, end)
+        if not self.comments.take_word(start, stop - start) or is_too_long:
+            self.comment = SKIPPED_COMMENT
         return stop
 
     cdef Cursor hold_back(self, Cursor start, Cursor end) except NULL:
@@ -149,7 +175,7 @@ cdef class Scanner:
     cdef int take_word(self, bytes word) except -1:
         cdef bint opens_line = not line_has_numbers(&self.output)
         if word == b"c" or word == b"C":
-            self.in_comment = True
+            self.begin_comment()
         elif self.section == HEADER:
             self.take_header_word(word)
         elif word == DOS_END_OF_FILE:
@@ -237,6 +263,9 @@ cdef class Scanner:
         return 0
 
     cdef int end_line(self) except -1:
+        if self.comment != NO_COMMENT:
+            self.comments.end()
+            self.comment = NO_COMMENT
         if self.section == HEADER:
             self.header = parse_header(self.header_words, self.output.line)
             self.section = CLAUSES
@@ -312,6 +341,14 @@ cdef inline bint line_has_numbers(const Output* output) noexcept nogil:
 
 cdef inline bint clause_is_open(const Output* output) noexcept nogil:
     return output.size > 0 and output.literals[output.size - 1] != 0
+
+
+cdef inline Cursor end_of_word(Cursor start, Cursor end, Py_ssize_t longest) noexcept nogil:
+    """A word that is too long is cut one byte after `longest`."""
+    cdef Cursor stop = start
+    while stop < end and stop - start <= longest and not is_line_end(stop[0]) and not blank_width(stop):
+        stop += 1
+    return stop
 
 
 cdef inline Cursor skip_to_line_end(Cursor cursor, Cursor end) noexcept nogil:

@@ -7,6 +7,7 @@ from treengeling.formats.faults import Fault, quote
 HEADER_KINDS = {
     b"wcnf": "WCNF (weighted MaxSAT)",
     b"wcnf+": "WCNF+ (weighted MaxSAT)",
+    b"pcnf": "PCNF (give the projection as `c p show ... 0`)",
     b"qcnf": "QDIMACS",
     b"gcnf": "GCNF (clause groups)",
     b"knf": "KNF (cardinality constraints)",
@@ -20,6 +21,8 @@ HEADER_KINDS = {
 LINE_OPENERS = {
     rb"[ae]": "QDIMACS is not supported",
     rb"h": "WCNF (weighted MaxSAT) is not supported",
+    rb"w": "weights are not supported",
+    rb"vp": "PCNF (give the projection as `c p show ... 0`) is not supported",
     rb"k": "KNF (cardinality constraints) is not supported",
     rb"\{\d+\}": "GCNF (clause groups) is not supported",
     rb"d": "DRAT proofs and DQDIMACS are not supported as formulas",

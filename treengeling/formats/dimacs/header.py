@@ -13,15 +13,16 @@ class Header:
     clauses: int
     line: int
     is_icnf: bool = False  # it has no counts
+    shown: int | None = None  # the size of the projection, which some files give as a third number
 
 
 def parse_header(words: list[bytes], line: int) -> Header:
     """Read the words that follow the `p`."""
     match [word.lower() for word in words]:
-        case [b"cnf", variables, clauses] if variables.isdigit() and clauses.isdigit():
+        case [b"cnf", variables, clauses, *more] if len(more) < 2 and all(map(bytes.isdigit, words[1:])):
             if int(variables) > MAX_VARIABLE:
                 raise Fault(f"the header says {int(variables)} variables, {PAST_THE_LIMIT}", line)
-            return Header(int(variables), int(clauses), line)
+            return Header(int(variables), int(clauses), line, shown=int(more[0]) if more else None)
         case [b"inccnf"]:
             return Header(0, 0, line, is_icnf=True)
         case [kind, *_] if kind not in (b"cnf", b"inccnf") and kind.rstrip(b"+").isalpha():

@@ -1,16 +1,15 @@
 """Read a DIMACS file: unpack, recode, scan, and compare with the header."""
 
 from collections import deque
-from dataclasses import replace
 from itertools import islice
 
 from treengeling.common.deadline import Poll
 from treengeling.formats.constraints.xors import with_xors_apart
 from treengeling.formats.dimacs._scanner import Scanner
+from treengeling.formats.dimacs.count_comments import with_count_comments
 from treengeling.formats.dimacs.counts import reconcile
 from treengeling.formats.dimacs.foreign import refuse_foreign_archive
 from treengeling.formats.dimacs.icnf import icnf_formula
-from treengeling.formats.dimacs.projection import ShowLines
 from treengeling.formats.faults import Fault
 from treengeling.formats.formula import Formula
 from treengeling.formats.streams.archives import unpacked
@@ -19,13 +18,17 @@ from treengeling.formats.streams.files import Readable, read_chunks
 from treengeling.formats.streams.wide_text import narrowed
 
 CHUNKS_SEARCHED_FOR_DAMAGE = 128
+COMMENTS_PER_POLL = 4096
 
 
-def read_dimacs(file: Readable, poll: Poll, shown: bool = False) -> tuple[Formula, list[Fault]]:
-    """The formula and its tolerated faults. Any other `Fault` is raised."""
+def read_dimacs(file: Readable, poll: Poll, shown: bool = True) -> tuple[Formula, list[Fault]]:
+    """The formula and its tolerated faults. Any other `Fault` is raised.
+
+    Without `shown`, the comments that say what to count are skipped.
+    """
     text, is_archive = text_of(file, poll)
-    scanner, show_lines = Scanner(), ShowLines()
-    for chunk in show_lines.watch(text) if shown else text:
+    scanner = Scanner(reads_comments=shown)
+    for chunk in text:
         try:
             scanner.feed(chunk)
         except Fault:
@@ -33,13 +36,31 @@ def read_dimacs(file: Readable, poll: Poll, shown: bool = False) -> tuple[Formul
                 # Damage shows as garbage before the checksum is reached, and is the better cause to give.
                 deque(islice(text, CHUNKS_SEARCHED_FOR_DAMAGE), maxlen=0)
             raise
-    storage = scanner.finish()
-    if scanner.header is not None and scanner.header.is_icnf:
-        highest, open_line = scanner.tally["highest_variable"], scanner.tally["first_open_line"]
-        return icnf_formula(storage, scanner.cube_start, highest, open_line), []
-    formula, tolerated = reconcile(scanner.header, scanner.tally, storage)
-    formula = with_xors_apart(formula, scanner.xor_starts)
-    return replace(formula, shown=show_lines.variables(formula.variables)), tolerated + show_lines.tolerated
+    storage, header, tally = scanner.finish(), scanner.header, scanner.tally
+    tolerated: list[Fault] = []
+    if header is not None and header.is_icnf:
+        formula = icnf_formula(
+            storage, scanner.cube_start, tally["highest_variable"], tally["first_open_line"]
+        )
+    else:
+        formula, tolerated = reconcile(header, tally, storage)
+        formula = with_xors_apart(formula, scanner.xor_starts)
+    if shown:
+        formula = with_count_comments(formula, scanner.comments, header)
+    return formula, tolerated
+
+
+def with_comments(formula: Formula, lines: list[str], poll: Poll) -> Formula:
+    """Read comments that were kept apart from the clauses as those of a file. A line may lack its `c`."""
+    if not lines:
+        return formula
+    scanner = Scanner()
+    for start in range(0, len(lines), COMMENTS_PER_POLL):
+        poll()
+        block = (line.lstrip("\ufeff").strip() for line in lines[start : start + COMMENTS_PER_POLL])
+        text = "".join(f"{line}\n" if line.startswith(("c", "C")) else f"c {line}\n" for line in block)
+        scanner.feed(text.encode(errors="backslashreplace"))
+    return with_count_comments(formula, scanner.comments, None)
 
 
 def text_of(file: Readable, poll: Poll) -> tuple[Chunks, bool]:

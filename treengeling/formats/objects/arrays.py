@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from treengeling.common.deadline import Poll
 from treengeling.errors import FormulaError
 from treengeling.formats.faults import clause_error, describe, literal_error
-from treengeling.formats.formula import MAX_VARIABLE, Formula
+from treengeling.formats.formula import MAX_MULTIPLIER_BITS, MAX_VARIABLE, CountFault, Formula
 from treengeling.formats.objects._clauses import collect_clauses
 
 BLOCK_LITERALS = 1 << 18
@@ -67,10 +67,7 @@ def check_formula(formula: Formula, poll: Poll) -> None:
     for part in formula.cubes, formula.xors:
         if part is not None:
             check_formula(Formula(part, formula.variables, np.size(part) - int(np.count_nonzero(part))), poll)
-    if (shown := formula.shown) is not None:
-        is_flat = isinstance(shown, np.ndarray) and shown.dtype == np.int32 and shown.ndim == 1
-        if not (is_flat and np.all((shown > 0) & (shown <= formula.variables))):
-            raise FormulaError("a Formula's shown variables must be a flat int32 array of its own")
+    check_count_fields(formula)
     highest, zeros = survey(literals, poll)
     if literals.size and literals[-1]:
         raise clause_error(zeros, "the last clause of a Formula must end in 0")
@@ -80,6 +77,18 @@ def check_formula(formula: Formula, poll: Poll) -> None:
         raise FormulaError(
             f"the Formula says {formula.variables} variables, but needs from {highest} to {MAX_VARIABLE}"
         )
+
+
+def check_count_fields(formula: Formula) -> None:
+    shown, multiplier, faults = formula.shown, formula.multiplier, formula.count_faults
+    if shown is not None:
+        is_flat = isinstance(shown, np.ndarray) and shown.dtype == np.int32 and shown.ndim == 1
+        if not (is_flat and np.all((shown > 0) & (shown <= MAX_VARIABLE))):
+            raise FormulaError("a Formula's shown variables must be a flat int32 array of variables")
+    if type(multiplier) is not int or multiplier < 0 or multiplier.bit_length() > MAX_MULTIPLIER_BITS:
+        raise FormulaError(f"a Formula's multiplier must be an int from 0 to 2**{MAX_MULTIPLIER_BITS} - 1")
+    if not (isinstance(faults, tuple) and all(isinstance(fault, CountFault) for fault in faults)):
+        raise FormulaError("a Formula's count_faults must be those that the reader gave it")
 
 
 def survey(flat: NDArray[Any], poll: Poll) -> tuple[int, int]:

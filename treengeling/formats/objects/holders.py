@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from numbers import Integral
-from typing import Protocol, SupportsIndex
+from typing import Any, Protocol, SupportsIndex
 
 from treengeling.errors import FormulaError
 from treengeling.formats.faults import PAST_THE_LIMIT, describe
@@ -31,9 +31,20 @@ def refuse_other_constraints(holder: object) -> None:
         value = getattr(holder, attribute, None)
         if isinstance(value, list | tuple | set | dict) and value:
             raise FormulaError(f"{name}: {what} (.{attribute}) are not supported; encode them as clauses")
-    # PySAT's And, Or and the like have .clauses too, but it is empty or covers only the top connective.
-    if hasattr(holder, "clausify") and not hasattr(holder, "nv"):
-        raise FormulaError(f"{name}: this PySAT formula is not in CNF; pass list(formula) for its clauses")
+
+
+def clauses_of(holder: Any) -> object:
+    """PySAT's Atom, And, Or and the like give all their clauses only when they are iterated."""
+    is_expression = hasattr(holder, "clausify") and not hasattr(holder, "nv")
+    return iter(holder) if is_expression else holder.clauses
+
+
+def comments_of(holder: object) -> list[str]:
+    """PySAT's `CNF` keeps those of its file."""
+    comments = getattr(holder, "comments", None)
+    if not isinstance(comments, list | tuple):
+        return []
+    return [line for comment in comments if isinstance(comment, str) for line in comment.splitlines()]
 
 
 def declared_variables(holder: object) -> int:

@@ -15,7 +15,8 @@ from treengeling.core.enumeration import joined_rows
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Search
 from treengeling.errors import InternalError
-from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.constraints.xors import occurring, with_xors_encoded
+from treengeling.formats.counting import for_question
 from treengeling.formats.formula import Formula
 from treengeling.formats.models.rows import Rows, row_bytes
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount
@@ -54,8 +55,6 @@ class Listing:
 
 
 class CountQuestion:
-    heeds_projection = True
-
     _run: Run
     _engine: Engine
     _saver: Saver
@@ -67,12 +66,18 @@ class CountQuestion:
         self.model_queue = ModelQueue(listing.limit if listing else None)
         self._file: ModelFile | None = None
         self._left: SavedCount | None = None
+        # No checkpoint holds the multiplier, so a resumed run applies the one that its formula has now.
+        self._multiplier = 1
+        self._count_type: str | None = None
 
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
         require_plain_search(run.settings)
-        self._formula, self._run, self._engine = formula, run, engine
-        self._shown = projection_of(formula, self._project)
         question = "models" if self._listing else "count"
+        formula = for_question(formula, question, self._project, run.settings.strict)
+        self._formula, self._run, self._engine = formula, run, engine
+        self._shown, self._multiplier = projection_of(formula), formula.multiplier
+        if not self._listing:
+            self._count_type = "mc" if formula.shown is None else "pmc"
         self._saver = Saver(run, partial(Identity.of, formula, None, question, self._shown))
         self._saver.resume(lambda _: False)
         if self._listing and self._shown is None:
@@ -81,7 +86,11 @@ class CountQuestion:
         with ExitStack() as files:
             if self._listing:
                 self._open_list(self._listing, earlier, files)
-            self._left = earlier or run.clock.in_background(self._simplify)
+            if earlier is None:
+                encoded = with_xors_encoded(formula, run.clock.poll)
+                self._left = run.clock.in_background(partial(self._simplify, encoded))
+            else:
+                self._left = earlier
             self.model_queue.found = self._left.found
             saved = run.earlier.search if run.earlier else SavedSearch(regions=(Region(),))
             while self._left.parts and not self.model_queue.is_at_limit:
@@ -96,16 +105,19 @@ class CountQuestion:
         left, limit = self._left, self.model_queue.limit
         is_whole = left is not None and not left.parts and (limit is None or left.total <= limit)
         if left is not None and is_whole:
-            status = Status.SAT if left.total else Status.UNSAT
-            return Result(status, None, run.statistics(status), left.total)
+            count = left.total * self._multiplier
+            status = Status.SAT if count else Status.UNSAT
+            return Result(status, None, replace(run.statistics(status), count_type=self._count_type), count)
         status = Status.SAT if self.model_queue.is_at_limit else Status.UNKNOWN
         return Result(status, None, run.statistics(status))
 
     @property
-    def least(self) -> int:
-        """So many models are certain."""
+    def lower_bound(self) -> int:
+        """So many models are certain. None is while a part waits for its turn, since it may have no model."""
         left = self._left
-        return 0 if left is None or len(left.parts) > 1 else left.factor * self.model_queue.found
+        if left is None or len(left.parts) > 1:
+            return 0
+        return self._multiplier * left.factor * self.model_queue.found
 
     def _open_list(self, listing: Listing, earlier: SavedCount | None, files: ExitStack) -> None:
         """A resumed run gives its reader the earlier models first, so that each run's list is whole."""
@@ -123,11 +135,10 @@ class CountQuestion:
             self.model_queue.wait_for_room(poll)
             self.model_queue.offer(Rows(self._shown, data))
 
-    def _simplify(self) -> SavedCount:
+    def _simplify(self, encoded: Formula) -> SavedCount:
         """With the shown variables frozen, no step of the root changes which of their values have a model."""
         run, formula, stop = self._run, self._formula, self._run.clock.stop
-        encoded = with_xors_encoded(formula)
-        frozen = np.unique(np.abs(encoded.literals))[1:]
+        frozen = np.flatnonzero(occurring(encoded)).astype(np.int32)
         is_shown = frozen <= formula.variables if self._shown is None else np.isin(frozen, self._shown)
         # New variables would hide the binary clauses, on which backtracking is quickest.
         options = {"addition": 0, **run.settings.options} | ({"symmetry": 0} if is_shown.all() else {})

@@ -1,4 +1,4 @@
-"""The way of models from the engine to their reader. All that waits on it has one bound in bytes."""
+"""The queue of models between the engine and their reader. One bound in bytes holds for all that waits."""
 
 from collections import deque
 from collections.abc import Callable
@@ -38,7 +38,8 @@ class ModelQueue:
     def collect(self, models: Deliver) -> None:
         with self._change:
             self.found += models.count
-            self._unchecked += [models.rows] * bool(models.rows)
+            if models.rows:
+                self._unchecked.append(models.rows)
             self._bytes += len(models.rows)
         if self.is_at_limit:
             self.on_limit()
@@ -60,7 +61,8 @@ class ModelQueue:
         with self._change:
             self._given += len(rows)
             self._bytes += len(rows.data)
-            self._offered += [rows] * bool(len(rows))
+            if len(rows):
+                self._offered.append(rows)
             self._change.notify_all()
 
     def wait_for_room(self, poll: Poll) -> None:

@@ -1,13 +1,13 @@
 """From a formula and a projection to what is left to count: a factor, and parts that share no variable."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.messages import Region, Role, RunSlice, Space
-from treengeling.common.settings import Settings, checked_integer
+from treengeling.common.settings import Settings
 from treengeling.core.enumeration import component_labels
 from treengeling.core.node import StopFlag
 from treengeling.errors import OptionError
@@ -28,19 +28,9 @@ def require_plain_search(settings: Settings) -> None:
         raise OptionError("a count or a list of models has no proof, no cubes and no mode but auto")
 
 
-def projection_of(formula: Formula, project: Iterable[int] | None) -> Numbers | None:
-    """The shown variables, ascending; None if all are. Those that are given replace the file's."""
-    if formula.cubes is not None:
-        raise OptionError("the models of a formula with cubes can't be counted or listed")
-    shown = formula.shown
-    if isinstance(project, str | bytes) or not isinstance(project, Iterable | None):
-        raise OptionError(f"project must be a collection of variables, not {project!r}")
-    if project is not None:
-        checked = (checked_integer("a projected variable", one, 1, formula.variables) for one in project)
-        shown = np.fromiter(checked, np.int32)
-    if shown is None or (shown := np.unique(shown)).size == formula.variables:
-        return None
-    return shown
+def projection_of(formula: Formula) -> Numbers | None:
+    """The shown variables of a settled formula; None if all are."""
+    return None if formula.shown is None or formula.shown.size == formula.variables else formula.shown
 
 
 def space_of(part: Part, settings: Settings, is_listing: bool) -> Space:

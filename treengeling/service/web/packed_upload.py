@@ -2,6 +2,7 @@
 
 It is a line of JSON, and then the arrays which that line lists, as little-endian int32. The fields of
 `Request` and `Formula` go along by their names, and those that have their defaults are left out.
+The multiplier is hexadecimal text, since Python's JSON refuses integers of thousands of digits.
 """
 
 import json
@@ -26,12 +27,14 @@ MAX_HEAD_BYTES = 16 << 20
 def pack(formula: Formula, request: Request) -> list[memoryview]:
     defaults = asdict(Request())
     arrays = {name: part for name, part in vars(formula).items() if isinstance(part, np.ndarray)}
+    assert not formula.count_faults, "the question is settled before its formula is sent"
+    numbers: dict[str, int | str] = {"variables": formula.variables, "clauses": formula.clauses}
+    if formula.multiplier != 1:
+        numbers["multiplier"] = hex(formula.multiplier)
     head = {
         "version": VERSION,
         "request": {name: value for name, value in asdict(request).items() if value != defaults[name]},
-        "formula": {
-            name: one for name, one in vars(formula).items() if name not in arrays and one is not None
-        },
+        "formula": numbers,
         "arrays": {name: array.size for name, array in arrays.items()},
     }
     parts = [memoryview(json.dumps(head).encode() + b"\n")]
@@ -52,7 +55,8 @@ def unpack(body: IO[bytes], limits: Limits) -> tuple[Formula, Request]:
         arrays: dict[str, Any] = {name: _read_array(body, size) for name, size in sizes.items()}
         if body.read(1):
             raise ValueError("it goes on after its last array")
-        return Formula(**head["formula"], **arrays), request
+        multiplier = int(head["formula"].pop("multiplier", "1"), 16)
+        return Formula(**head["formula"], **arrays, multiplier=multiplier), request
     except OptionError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:

@@ -4,7 +4,6 @@ import os
 import resource
 import signal
 import subprocess
-import time
 from functools import partial
 from pathlib import Path
 
@@ -64,7 +63,6 @@ def test_after_a_signal_a_slow_reader_gets_little_more_than_the_pipe_holds():
     process = start("models", "many.cnf", "-q")
     first = process.stdout.readline()
     process.send_signal(signal.SIGTERM)
-    time.sleep(0.1)
     rest = process.stdout.read()
     assert (ending(process)[0], rest[-13:]) == (0, " 0\ns UNKNOWN\n")
     assert len(first) < len(rest) < 200_000  # a batch of models has megabytes

@@ -87,12 +87,12 @@ def test_a_checkpoint_serves_one_question_and_needs_its_models(tmp_path):
         next(tg.models(QUEENS, checkpoint=tmp_path))
 
 
-@pytest.mark.parametrize("question", ["count", "models"])
-def test_a_checkpoint_of_format_4_resumes(tmp_path, question):
-    folder = shutil.copytree(FIXTURES / "checkpoint-4" / question, tmp_path / "copy")
+@pytest.mark.parametrize("word", ["count", "models"])
+def test_a_checkpoint_of_format_4_resumes(tmp_path, word):
+    folder = shutil.copytree(FIXTURES / "checkpoint-4" / word, tmp_path / "copy")
     assert checkpoint_files(folder)
-    question = CountQuestion(listing=Listing() if question == "models" else None)
+    question = CountQuestion(listing=Listing() if word == "models" else None)
     result, seen = run_on(Unreliable(0), folder / "formula.cnf", question, checkpoint=folder)
     assert result.stats.resumed
     assert result.count == tg.count(folder / "formula.cnf") > 0
-    assert seen == (listed(tg.models(folder / "formula.cnf")) if question == "models" else [])
+    assert seen == (listed(tg.models(folder / "formula.cnf")) if word == "models" else [])

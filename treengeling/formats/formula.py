@@ -53,7 +53,7 @@ class Formula:
 
     @property
     def size(self) -> int:
-        """Its numbers, those of the cubes and the XOR lines too."""
+        """How many literals and closing zeros its clauses, cubes and XOR lines have."""
         return sum(part.size for part in (self.literals, self.cubes, self.xors) if part is not None)
 
     def __eq__(self, other: object) -> bool:

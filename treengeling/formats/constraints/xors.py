@@ -67,7 +67,7 @@ def with_xors_encoded(formula: Formula, poll: Poll = never) -> Formula:
 
 
 def falsified_xor(formula: Formula, model: NDArray[np.int32]) -> int:
-    """The number of the first, from 1 on; or 0."""
+    """The number of the first XOR line that the model falsifies, from 1 on; or 0."""
     if formula.xors is None:
         return 0
     xors = formula.xors

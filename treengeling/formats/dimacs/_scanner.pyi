@@ -4,7 +4,7 @@ from treengeling.formats.dimacs._comments import CountComments
 from treengeling.formats.dimacs.header import Header
 
 @type_check_only
-class Tally(TypedDict):
+class Totals(TypedDict):
     clauses: int
     highest_variable: int
     highest_variable_line: int
@@ -20,7 +20,7 @@ class Scanner:
     @property
     def header(self) -> Header | None: ...
     @property
-    def tally(self) -> Tally: ...
+    def totals(self) -> Totals: ...
     @property
     def cube_start(self) -> int | None: ...
     @property

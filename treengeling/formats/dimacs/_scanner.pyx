@@ -2,7 +2,7 @@
 
 `scan_plain_text` takes integers, spaces and line ends, which is nearly all of a large file, and stops
 at anything else. `scan_item` takes one item of any kind, or holds it back if the chunk cuts it.
-The scanner only counts; `counts.py` judges the counts against the header. The words of a comment go to
+The scanner only counts; `header_check.py` judges the totals against the header. The words of a comment go to
 `CountComments`, until that has no use for the rest.
 
 The literals live in a bytearray. It grows by an eighth with `realloc`, which moves the pages of a
@@ -43,7 +43,7 @@ cdef enum Comment:
     READ_COMMENT
     SKIPPED_COMMENT
 
-cdef struct Tally:
+cdef struct Totals:
     int64_t clauses  # those that have their 0
     int64_t highest_variable
     int64_t highest_variable_line
@@ -57,7 +57,7 @@ cdef struct Output:
     Py_ssize_t size
     Py_ssize_t size_before_line
     int64_t line
-    Tally tally
+    Totals totals
 
 cdef uint64_t max_variable = MAX_VARIABLE
 cdef bytes DOS_END_OF_FILE = b"\x1a"
@@ -93,8 +93,8 @@ cdef class Scanner:
         self.section = CLAUSES
 
     @property
-    def tally(self) -> dict:
-        return self.output.tally
+    def totals(self) -> dict:
+        return self.output.totals
 
     def feed(self, bytes chunk not None) -> None:
         cdef bytes text = self.held_back + chunk
@@ -234,16 +234,16 @@ cdef class Scanner:
         self.check_cube()
         if self.cube_start is None:
             self.cube_start = self.output.size
-        self.items_due = self.output.tally.clauses + 1
+        self.items_due = self.output.totals.clauses + 1
         self.cube_line = self.output.line
         return 0
 
     cdef int check_cube(self) except -1:
         """A line without its 0 is the better cause, and is given later."""
-        cdef int64_t surplus = self.output.tally.clauses - self.items_due
-        if self.output.tally.last_clause_line > self.cube_line and not surplus:
+        cdef int64_t surplus = self.output.totals.clauses - self.items_due
+        if self.output.totals.last_clause_line > self.cube_line and not surplus:
             surplus = -1  # the `a` stood alone on its line
-        if self.items_due and surplus and not self.output.tally.first_open_line:
+        if self.items_due and surplus and not self.output.totals.first_open_line:
             cause = "a clause follows a cube" if surplus > 0 else "a cube has no 0"
             raise Fault(f"{cause}, before this line", self.output.line)
         return 0
@@ -252,7 +252,7 @@ cdef class Scanner:
         if self.header is not None:
             raise Fault(f"a second header; the first is on line {self.header.line}", self.output.line)
         if self.output.size:
-            raise Fault(f"the header comes after the clause on line {self.output.tally.first_clause_line}",
+            raise Fault(f"the header comes after the clause on line {self.output.totals.first_clause_line}",
                         self.output.line)
         self.section = HEADER
         return 0
@@ -317,20 +317,20 @@ cdef Cursor scan_plain_text(Output* shared, Cursor cursor) noexcept nogil:
 cdef inline void append(Output* output, int32_t variable, bint negative) noexcept nogil:
     output.literals[output.size] = variable * (1 - 2 * negative)  # signs are too random for a branch
     output.size += 1
-    output.tally.clauses += variable == 0
-    if variable > output.tally.highest_variable:
-        output.tally.highest_variable = variable
-        output.tally.highest_variable_line = output.line
+    output.totals.clauses += variable == 0
+    if variable > output.totals.highest_variable:
+        output.totals.highest_variable = variable
+        output.totals.highest_variable_line = output.line
 
 
 cdef inline void count_line(Output* output) noexcept nogil:
     if line_has_numbers(output):
-        if not output.tally.clause_lines:
-            output.tally.first_clause_line = output.line
-        if clause_is_open(output) and not output.tally.first_open_line:
-            output.tally.first_open_line = output.line
-        output.tally.clause_lines += 1
-        output.tally.last_clause_line = output.line
+        if not output.totals.clause_lines:
+            output.totals.first_clause_line = output.line
+        if clause_is_open(output) and not output.totals.first_open_line:
+            output.totals.first_open_line = output.line
+        output.totals.clause_lines += 1
+        output.totals.last_clause_line = output.line
         output.size_before_line = output.size
     output.line += 1
 

@@ -7,8 +7,8 @@ from treengeling.common.deadline import Poll
 from treengeling.formats.constraints.xors import with_xors_apart
 from treengeling.formats.dimacs._scanner import Scanner
 from treengeling.formats.dimacs.count_comments import with_count_comments
-from treengeling.formats.dimacs.counts import reconcile
 from treengeling.formats.dimacs.foreign import refuse_foreign_archive
+from treengeling.formats.dimacs.header_check import check_against_header
 from treengeling.formats.dimacs.icnf import icnf_formula
 from treengeling.formats.faults import Fault
 from treengeling.formats.formula import Formula
@@ -36,14 +36,14 @@ def read_dimacs(file: Readable, poll: Poll, shown: bool = True) -> tuple[Formula
                 # Damage shows as garbage before the checksum is reached, and is the better cause to give.
                 deque(islice(text, CHUNKS_SEARCHED_FOR_DAMAGE), maxlen=0)
             raise
-    storage, header, tally = scanner.finish(), scanner.header, scanner.tally
+    storage, header, totals = scanner.finish(), scanner.header, scanner.totals
     tolerated: list[Fault] = []
     if header is not None and header.is_icnf:
         formula = icnf_formula(
-            storage, scanner.cube_start, tally["highest_variable"], tally["first_open_line"]
+            storage, scanner.cube_start, totals["highest_variable"], totals["first_open_line"]
         )
     else:
-        formula, tolerated = reconcile(header, tally, storage)
+        formula, tolerated = check_against_header(header, totals, storage)
         formula = with_xors_apart(formula, scanner.xor_starts)
     if shown:
         formula = with_count_comments(formula, scanner.comments, header)

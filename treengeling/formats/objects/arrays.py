@@ -49,7 +49,7 @@ def read_rows(rows: NDArray[Any], poll: Poll) -> Formula:
 def read_flat(flat: NDArray[Any], poll: Poll) -> Formula:
     """Zeros stand between the clauses, so the last clause needs none."""
     last_is_open = bool(flat[-1])
-    highest, zeros = survey(flat, poll)
+    highest, zeros = highest_and_zeros(flat, poll)
     literals = np.zeros(flat.size + last_is_open, dtype=np.int32)
     for start in range(0, flat.size, BLOCK_LITERALS):
         poll()
@@ -68,7 +68,7 @@ def check_formula(formula: Formula, poll: Poll) -> None:
         if part is not None:
             check_formula(Formula(part, formula.variables, np.size(part) - int(np.count_nonzero(part))), poll)
     check_count_fields(formula)
-    highest, zeros = survey(literals, poll)
+    highest, zeros = highest_and_zeros(literals, poll)
     if literals.size and literals[-1]:
         raise clause_error(zeros, "the last clause of a Formula must end in 0")
     if formula.clauses != zeros:
@@ -91,7 +91,7 @@ def check_count_fields(formula: Formula) -> None:
         raise FormulaError("a Formula's count_faults must be those that the reader gave it")
 
 
-def survey(flat: NDArray[Any], poll: Poll) -> tuple[int, int]:
+def highest_and_zeros(flat: NDArray[Any], poll: Poll) -> tuple[int, int]:
     """The highest variable and the number of zeros."""
     highest = zeros = 0
     for start in range(0, flat.size, BLOCK_LITERALS):

@@ -18,7 +18,7 @@ VERSION = 4
 
 
 class Identity(NamedTuple):
-    """Of a formula's clauses and XOR lines, however its file was spelled or packed."""
+    """What tells one run's formula and question from another's, however the file was spelled or packed."""
 
     sha256: str
     variables: int
@@ -60,7 +60,7 @@ class Part(NamedTuple):
 
     clauses: NDArray[np.int32]
     variables: int
-    shown: int  # the first so many
+    shown: int  # variables 1 to this number are shown
 
 
 @dataclass(frozen=True, eq=False)

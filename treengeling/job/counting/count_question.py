@@ -98,7 +98,7 @@ class CountQuestion:
                 saved = SavedSearch(tally=replace(run.tally, progress=0.0), regions=(Region(),))
             if not self._left.parts and (earlier is None or earlier.parts):
                 status = Status.SAT if self._left.total else Status.UNSAT
-                self._saver.save_answer(status, None, self._secured(self._left))
+                self._saver.save_answer(status, None, self._with_list_synced(self._left))
 
     def result(self, run: Run) -> Result:
         """A list that its limit has cut short has no count."""
@@ -161,7 +161,7 @@ class CountQuestion:
         return whole_list(root, formula.variables, self._shown)
 
     def _search(self, left: SavedCount, saved: SavedSearch) -> SavedCount:
-        """The first part, to its end or to the limit."""
+        """Search the first part, to its end or to the limit."""
         run, model_queue, executor, part = self._run, self.model_queue, self._engine.executor, left.parts[0]
         sizes = part.variables, part.shown, np.count_nonzero(part.clauses == 0), len(left.parts) - 1
         log.info("searching %d variables, %d of them shown, and %d clauses; %d more parts follow", *sizes)
@@ -186,14 +186,14 @@ class CountQuestion:
         model_queue.on_limit, model_queue.on_room = search.ended.set, executor.wake
         try:
             save = partial(self._saver.save, self._engine, search, partial(self._capture, left, search))
-            supervise(search, run, self._engine, self._saver, save, lambda: self._pass_on(left))
+            supervise(search, run, self._engine, self._saver, save, lambda: self._check_and_deliver(left))
         except TimeIsUp:
             if not model_queue.is_at_limit:
                 raise
             return left
         finally:
             model_queue.on_room = never
-            self._pass_on(left)
+            self._check_and_deliver(left)
         if len(left.parts) == 1:
             return replace(left, parts=(), found=model_queue.found)
         factor, model_queue.found = left.factor * model_queue.found, 0
@@ -201,7 +201,7 @@ class CountQuestion:
         return SavedCount(factor, parts=left.parts[1:] if factor else ())
 
     def _capture(self, left: SavedCount, search: Search) -> Callable[[Checkpoint], Checkpoint]:
-        """On the engine's thread. The rest is for the job's, and puts the models on the disk first."""
+        """This runs on the engine's thread. What it returns runs on the job's, and syncs the models first."""
         state, found, rows = (
             search.scheduler.save(),
             self.model_queue.found,
@@ -209,12 +209,12 @@ class CountQuestion:
         )
 
         def complete(checkpoint: Checkpoint) -> Checkpoint:
-            self._pass_on(left, rows)
-            return replace(checkpoint, search=state, count=self._secured(replace(left, found=found)))
+            self._check_and_deliver(left, rows)
+            return replace(checkpoint, search=state, count=self._with_list_synced(replace(left, found=found)))
 
         return complete
 
-    def _pass_on(self, left: SavedCount, batches: list[bytes] | None = None) -> None:
+    def _check_and_deliver(self, left: SavedCount, batches: list[bytes] | None = None) -> None:
         formula = self._formula
         xors = np.zeros(0, np.int32) if formula.xors is None else formula.xors
         for batch in self.model_queue.take_unchecked() if batches is None else batches:
@@ -230,5 +230,5 @@ class CountQuestion:
                 self.model_queue.offer(Rows(self._shown, data))
             self.model_queue.release(batch)
 
-    def _secured(self, count: SavedCount) -> SavedCount:
-        return count if self._file is None else replace(count, listed=self._file.secure(count.found))
+    def _with_list_synced(self, count: SavedCount) -> SavedCount:
+        return count if self._file is None else replace(count, listed=self._file.sync(count.found))

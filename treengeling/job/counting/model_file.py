@@ -60,8 +60,8 @@ class ModelFile:
             self._file.write(data)
         self._digest.update(data)
 
-    def secure(self, models: int) -> str:
-        """Returns the hash of all that is now on the disk, which must be so many."""
+    def sync(self, models: int) -> str:
+        """Put the file on the disk, and return its hash. It must hold exactly `models` rows."""
         with self._writing():
             self._file.flush()
             os.fsync(self._file.fileno())
@@ -78,7 +78,7 @@ class ModelFile:
 
 
 def stored_rows(read: Callable[[int], bytes], models: int) -> Iterator[Rows]:
-    """The first so many, in blocks. `read` gives some of the file's bytes from an offset."""
+    """The first `models` rows, in blocks. `read` gives some of the file's bytes from an offset."""
     data, shown = b"", None
     for chunk in parts_of(read):
         data += chunk

@@ -77,7 +77,7 @@ class ModelQueue:
             self._change.notify_all()
 
     def next_rows(self, poll: Poll) -> Rows | None:
-        """None after the last."""
+        """Wait for the next rows. After the last, return None."""
         while True:
             poll()
             with self._change:

@@ -39,7 +39,7 @@ def space_of(part: Part, settings: Settings, is_listing: bool) -> Space:
 
 
 def whole_list(root: Root, variables: int, shown: Numbers) -> SavedCount:
-    """For listing. A shown variable that no clause has is part of it all the same."""
+    """A list has one part, which also holds the shown variables that no clause has."""
     loose = np.setdiff1d(shown, root.node.names())
     saved = root.save(root.clone(), np.zeros(0, np.int32))
     part, names = _shown_first(saved.clauses, np.concatenate([saved.names, loose]), shown)
@@ -51,7 +51,7 @@ def whole_list(root: Root, variables: int, shown: Numbers) -> SavedCount:
 def factors(
     root: Root, variables: int, shown: Numbers | None, settings: Settings, stop: StopFlag
 ) -> SavedCount:
-    """For counting. `variables` are the user's."""
+    """Divide a count into a known factor and the parts to search. `variables` are the user's."""
     used = root.node.names()
     unused = variables - int(np.sum(used <= variables)) if shown is None else np.setdiff1d(shown, used).size
     clone = root.clone()
@@ -88,7 +88,7 @@ def _shown_first(clauses: Numbers, names: Numbers, shown: Numbers) -> tuple[Part
 
 
 def _components(whole: Part) -> Iterator[Part]:
-    """Those with a clause. Each keeps the order of its variables, so the shown ones stay first."""
+    """The parts that have a clause. Each keeps the order of its variables, so the shown ones stay first."""
     labels = component_labels(whole.clauses, whole.variables)
     by_label = np.argsort(labels, kind="stable")
     numbers = np.empty_like(labels)

@@ -27,7 +27,7 @@ def solve(
     mode: str = "auto",
     timeout: float | None = None,
     proof: StrPath | None = None,
-    proof_format: str = "binary",
+    proof_format: str | None = None,
     proof_dir: StrPath | None = None,
     certify: bool = False,
     stats: StrPath | None = None,
@@ -40,7 +40,7 @@ def solve(
     cubes: Iterable[Iterable[int]] | None = None,
     within_cubes: bool = False,
     split_on: Iterable[int] | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Callable[[Progress], object] | bool | None = None,
 ) -> Result:
     """Decide a formula. A model has been checked against the input clauses before it is returned.
 
@@ -54,6 +54,7 @@ def solve(
         proof: where to write a proof. It is compressed if the name ends in `.gz`, `.bz2`, `.xz` or `.zst`.
             `-` is standard output, as text.
         proof_format: `binary` or `text` DRAT, `lrat` or `lrat-text`, or `dsr`, which also traces symmetry.
+            By default the proof's name decides: `.lrat`, `.dsr`, and else binary DRAT.
         proof_dir: a folder to which the workers write the proof in checked and trimmed pieces.
         certify: check the refutation while solving, and store none of it. See `stats.certified`.
         stats: where to write the statistics as JSON.
@@ -67,6 +68,7 @@ def solve(
         within_cubes: answer for the cubes alone, so that UNSAT means that none of them has a model.
         split_on: the variables on which the top of the tree splits, in this order.
         progress: called a few times a second, in this thread. What it raises ends the run, and propagates.
+            True shows a bar in a terminal or a notebook.
 
     Raises:
         TreengelingError: for bad input, a bad option, an unwritable file, an unfit checkpoint, or a
@@ -91,7 +93,7 @@ def count(
     checkpoint: StrPath | None = None,
     checkpoint_every: float | None = None,
     report: StrPath | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Callable[[Progress], object] | bool | None = None,
 ) -> int:
     """The exact number of models, times the formula's multiplier. Other arguments are those of `solve`.
 
@@ -127,7 +129,7 @@ def models(
     options: Mapping[str, int] | None = None,
     checkpoint: StrPath | None = None,
     checkpoint_every: float | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Callable[[Progress], object] | bool | None = None,
 ) -> Generator[NDArray[np.int32], None, None]:
     """Every model once, checked, in any order: the signed literals of the shown variables, ascending.
 

@@ -121,8 +121,6 @@ def test_every_setting_is_a_keyword_and_a_flag():
 
 def test_a_job_takes_another_question():
     class Size:
-        heeds_projection = False
-
         def pursue(self, formula, run, engine):
             self.clauses = formula.clauses
 

@@ -1,6 +1,7 @@
 """An answer in the form of the SAT Competition, and the `c` lines before it."""
 
 import logging
+import math
 import sys
 from collections.abc import Callable
 
@@ -36,6 +37,9 @@ def announce(obtain: Callable[[], Result], show: Callable[[Result], None]) -> St
 def print_answer(result: Result, with_model: bool) -> None:
     print("s", ANSWERS[result.status])
     if result.count is not None:
+        if result.stats.count_type is not None:
+            print("c s type", result.stats.count_type)
+            print("c s log10-estimate", math.log10(result.count) if result.count else "-inf")
         print("c s exact arb int", decimal(result.count))
     if result.model is not None and with_model:
         print_model(result.model)

@@ -21,12 +21,12 @@ from treengeling.common.machine import usable_cores
 from treengeling.common.settings import Settings, StrPath, check_duration
 from treengeling.engine.start import started_engine
 from treengeling.errors import OptionError, ServiceError
+from treengeling.formats.counting import for_question
 from treengeling.formats.load import FormulaSource, load_formula, with_cubes
 from treengeling.formats.models.rows import Rows
 from treengeling.formats.streams.chunks import parts_of
 from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.counting.model_file import stored_rows
-from treengeling.job.counting.parts import projection_of
 from treengeling.job.files import deliver, write_statistics
 from treengeling.proofs.proof_file import ProofFile, as_text
 from treengeling.result import Result, Status
@@ -136,9 +136,9 @@ class Client:
         is_proved = request.proof or request.certify
         if question == "solve" and project is not None:
             raise OptionError("a projection is for the questions count and models")
-        loaded = load_formula(formula, strict=strict, xors=not is_proved, shown=question != "solve")
+        loaded = load_formula(formula, strict=strict, xors=not is_proved)
         loaded = with_cubes(loaded, cubes)
-        loaded = loaded if question == "solve" else replace(loaded, shown=projection_of(loaded, project))
+        loaded = for_question(loaded, question, project, strict)
         self._service.check_room(loaded.size)
         job = self._service.submit(secrets.token_hex(16), loaded, request)
         proof_target = path if path in (None, "-") else Path(path).absolute()

@@ -14,10 +14,10 @@ from treengeling.common.machine import usable_memory
 from treengeling.common.settings import check_duration
 from treengeling.engine.engine import Engine
 from treengeling.errors import JobCancelled, JobFailed, OutputError, ServiceError, TreengelingError
+from treengeling.formats.counting import for_question
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import load_formula
 from treengeling.job.checkpoints.lock import FolderLock
-from treengeling.job.counting.parts import projection_of
 from treengeling.job.job import Job
 from treengeling.job.report.journal import Journal
 from treengeling.job.report.outline import outlined
@@ -123,9 +123,7 @@ class Service:
         if not (isinstance(formula, Formula) and isinstance(token, str)):  # a string would be read as a path
             raise ServiceError("the request is malformed")
         request, formula = request.checked(), load_formula(formula, xors=True)
-        formula = replace(
-            formula, shown=None if request.question == "solve" else projection_of(formula, None)
-        )
+        formula = for_question(formula, request.question)
         with self._lock:
             if earlier := self._table.with_token(token):
                 return earlier

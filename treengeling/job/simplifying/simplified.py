@@ -16,6 +16,7 @@ from treengeling.common.settings import Settings, StrPath, checked_integer
 from treengeling.core.node import StopFlag
 from treengeling.errors import OptionError
 from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.counting import warn_that_the_count_is_lost
 from treengeling.formats.dimacs.writing import write_dimacs
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import FormulaSource, load_formula
@@ -80,6 +81,7 @@ def simplify(
         loaded = load_formula(formula, strict=strict, xors=True)
         if loaded.cubes is not None:
             raise OptionError("a formula with cubes can't be simplified; freeze their variables instead")
+        warn_that_the_count_is_lost(loaded)
         frozen = [checked_integer("a frozen variable", one, 1, loaded.variables) for one in freeze]
         stop = StopFlag()
         simplified = run_interruptibly(partial(_simplified, loaded, frozen, settings, stop), stop.set, never)

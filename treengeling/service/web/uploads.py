@@ -11,6 +11,7 @@ import anyio
 from fastapi import Request as Call
 
 from treengeling.errors import FormulaError, OptionError, ServiceError
+from treengeling.formats.counting import settle_question
 from treengeling.formats.load import load_formula
 from treengeling.formats.streams.chunks import CHUNK_BYTES
 from treengeling.service.records import Limits, TooLarge
@@ -57,6 +58,8 @@ class Uploads:
                 formula, warnings = read_upload(
                     body, self._max_bytes, self._limits.max_literals, strict, request.question != "solve"
                 )
+                formula, count_warnings = settle_question(formula, request.question, strict=strict)
+                warnings += count_warnings
             formula = load_formula(formula, xors=not (request.proof or request.certify))
             job = self._service.submit(key, formula, request)
         return asdict(self._service.info(job)) | {"warnings": warnings}

@@ -1,9 +1,10 @@
 from typing import TypedDict, type_check_only
 
+from treengeling.formats.dimacs._comments import CountComments
 from treengeling.formats.dimacs.header import Header
 
 @type_check_only
-class Tally(TypedDict):
+class Totals(TypedDict):
     clauses: int
     highest_variable: int
     highest_variable_line: int
@@ -13,10 +14,13 @@ class Tally(TypedDict):
     first_open_line: int
 
 class Scanner:
+    def __init__(self, reads_comments: bool = True) -> None: ...
+    @property
+    def comments(self) -> CountComments: ...
     @property
     def header(self) -> Header | None: ...
     @property
-    def tally(self) -> Tally: ...
+    def totals(self) -> Totals: ...
     @property
     def cube_start(self) -> int | None: ...
     @property

@@ -15,7 +15,8 @@ from treengeling.core.enumeration import joined_rows
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Search
 from treengeling.errors import InternalError
-from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.constraints.xors import occurring, with_xors_encoded
+from treengeling.formats.counting import for_question
 from treengeling.formats.formula import Formula
 from treengeling.formats.models.rows import Rows, row_bytes
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount
@@ -54,8 +55,6 @@ class Listing:
 
 
 class CountQuestion:
-    heeds_projection = True
-
     _run: Run
     _engine: Engine
     _saver: Saver
@@ -67,12 +66,18 @@ class CountQuestion:
         self.model_queue = ModelQueue(listing.limit if listing else None)
         self._file: ModelFile | None = None
         self._left: SavedCount | None = None
+        # No checkpoint holds the multiplier, so a resumed run applies the one that its formula has now.
+        self._multiplier = 1
+        self._count_type: str | None = None
 
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
         require_plain_search(run.settings)
-        self._formula, self._run, self._engine = formula, run, engine
-        self._shown = projection_of(formula, self._project)
         question = "models" if self._listing else "count"
+        formula = for_question(formula, question, self._project, run.settings.strict)
+        self._formula, self._run, self._engine = formula, run, engine
+        self._shown, self._multiplier = projection_of(formula), formula.multiplier
+        if not self._listing:
+            self._count_type = "mc" if formula.shown is None else "pmc"
         self._saver = Saver(run, partial(Identity.of, formula, None, question, self._shown))
         self._saver.resume(lambda _: False)
         if self._listing and self._shown is None:
@@ -81,7 +86,11 @@ class CountQuestion:
         with ExitStack() as files:
             if self._listing:
                 self._open_list(self._listing, earlier, files)
-            self._left = earlier or run.clock.in_background(self._simplify)
+            if earlier is None:
+                encoded = with_xors_encoded(formula, run.clock.poll)
+                self._left = run.clock.in_background(partial(self._simplify, encoded))
+            else:
+                self._left = earlier
             self.model_queue.found = self._left.found
             saved = run.earlier.search if run.earlier else SavedSearch(regions=(Region(),))
             while self._left.parts and not self.model_queue.is_at_limit:
@@ -89,23 +98,26 @@ class CountQuestion:
                 saved = SavedSearch(tally=replace(run.tally, progress=0.0), regions=(Region(),))
             if not self._left.parts and (earlier is None or earlier.parts):
                 status = Status.SAT if self._left.total else Status.UNSAT
-                self._saver.save_answer(status, None, self._secured(self._left))
+                self._saver.save_answer(status, None, self._with_list_synced(self._left))
 
     def result(self, run: Run) -> Result:
         """A list that its limit has cut short has no count."""
         left, limit = self._left, self.model_queue.limit
         is_whole = left is not None and not left.parts and (limit is None or left.total <= limit)
         if left is not None and is_whole:
-            status = Status.SAT if left.total else Status.UNSAT
-            return Result(status, None, run.statistics(status), left.total)
+            count = left.total * self._multiplier
+            status = Status.SAT if count else Status.UNSAT
+            return Result(status, None, replace(run.statistics(status), count_type=self._count_type), count)
         status = Status.SAT if self.model_queue.is_at_limit else Status.UNKNOWN
         return Result(status, None, run.statistics(status))
 
     @property
-    def least(self) -> int:
-        """So many models are certain."""
+    def lower_bound(self) -> int:
+        """So many models are certain. None is while a part waits for its turn, since it may have no model."""
         left = self._left
-        return 0 if left is None or len(left.parts) > 1 else left.factor * self.model_queue.found
+        if left is None or len(left.parts) > 1:
+            return 0
+        return self._multiplier * left.factor * self.model_queue.found
 
     def _open_list(self, listing: Listing, earlier: SavedCount | None, files: ExitStack) -> None:
         """A resumed run gives its reader the earlier models first, so that each run's list is whole."""
@@ -123,11 +135,10 @@ class CountQuestion:
             self.model_queue.wait_for_room(poll)
             self.model_queue.offer(Rows(self._shown, data))
 
-    def _simplify(self) -> SavedCount:
+    def _simplify(self, encoded: Formula) -> SavedCount:
         """With the shown variables frozen, no step of the root changes which of their values have a model."""
         run, formula, stop = self._run, self._formula, self._run.clock.stop
-        encoded = with_xors_encoded(formula)
-        frozen = np.unique(np.abs(encoded.literals))[1:]
+        frozen = np.flatnonzero(occurring(encoded)).astype(np.int32)
         is_shown = frozen <= formula.variables if self._shown is None else np.isin(frozen, self._shown)
         # New variables would hide the binary clauses, on which backtracking is quickest.
         options = {"addition": 0, **run.settings.options} | ({"symmetry": 0} if is_shown.all() else {})
@@ -150,7 +161,7 @@ class CountQuestion:
         return whole_list(root, formula.variables, self._shown)
 
     def _search(self, left: SavedCount, saved: SavedSearch) -> SavedCount:
-        """The first part, to its end or to the limit."""
+        """Search the first part, to its end or to the limit."""
         run, model_queue, executor, part = self._run, self.model_queue, self._engine.executor, left.parts[0]
         sizes = part.variables, part.shown, np.count_nonzero(part.clauses == 0), len(left.parts) - 1
         log.info("searching %d variables, %d of them shown, and %d clauses; %d more parts follow", *sizes)
@@ -175,14 +186,14 @@ class CountQuestion:
         model_queue.on_limit, model_queue.on_room = search.ended.set, executor.wake
         try:
             save = partial(self._saver.save, self._engine, search, partial(self._capture, left, search))
-            supervise(search, run, self._engine, self._saver, save, lambda: self._pass_on(left))
+            supervise(search, run, self._engine, self._saver, save, lambda: self._check_and_deliver(left))
         except TimeIsUp:
             if not model_queue.is_at_limit:
                 raise
             return left
         finally:
             model_queue.on_room = never
-            self._pass_on(left)
+            self._check_and_deliver(left)
         if len(left.parts) == 1:
             return replace(left, parts=(), found=model_queue.found)
         factor, model_queue.found = left.factor * model_queue.found, 0
@@ -190,7 +201,7 @@ class CountQuestion:
         return SavedCount(factor, parts=left.parts[1:] if factor else ())
 
     def _capture(self, left: SavedCount, search: Search) -> Callable[[Checkpoint], Checkpoint]:
-        """On the engine's thread. The rest is for the job's, and puts the models on the disk first."""
+        """This runs on the engine's thread. What it returns runs on the job's, and syncs the models first."""
         state, found, rows = (
             search.scheduler.save(),
             self.model_queue.found,
@@ -198,12 +209,12 @@ class CountQuestion:
         )
 
         def complete(checkpoint: Checkpoint) -> Checkpoint:
-            self._pass_on(left, rows)
-            return replace(checkpoint, search=state, count=self._secured(replace(left, found=found)))
+            self._check_and_deliver(left, rows)
+            return replace(checkpoint, search=state, count=self._with_list_synced(replace(left, found=found)))
 
         return complete
 
-    def _pass_on(self, left: SavedCount, batches: list[bytes] | None = None) -> None:
+    def _check_and_deliver(self, left: SavedCount, batches: list[bytes] | None = None) -> None:
         formula = self._formula
         xors = np.zeros(0, np.int32) if formula.xors is None else formula.xors
         for batch in self.model_queue.take_unchecked() if batches is None else batches:
@@ -219,5 +230,5 @@ class CountQuestion:
                 self.model_queue.offer(Rows(self._shown, data))
             self.model_queue.release(batch)
 
-    def _secured(self, count: SavedCount) -> SavedCount:
-        return count if self._file is None else replace(count, listed=self._file.secure(count.found))
+    def _with_list_synced(self, count: SavedCount) -> SavedCount:
+        return count if self._file is None else replace(count, listed=self._file.sync(count.found))

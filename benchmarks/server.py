@@ -11,12 +11,10 @@ from pathlib import Path
 
 import treengeling as tg
 
+READABLE = ["/jobs", "/metrics", "/service", "/room"]
+READABLE += [f"/jobs/{{job}}{tail}" for tail in ("", "/result", "/proof", "/models", "/report", "/outline")]
 ROUTES = (
-    *(("GET", path) for path in ("/jobs", "/metrics", "/service", "/room")),
-    *(
-        ("GET", f"/jobs/{{job}}{tail}")
-        for tail in ("", "/result", "/proof", "/models", "/report", "/outline")
-    ),
+    *((method, path) for method in ("GET", "HEAD") for path in READABLE),
     *(("POST", path) for path in ("/jobs", "/jobs/{job}/cancel", "/jobs/{job}/resume")),
     ("DELETE", "/jobs/{job}"),
 )
@@ -54,7 +52,7 @@ class Endpoint:
             return response.status, response.read(), response.headers
 
     def open_routes(self, job: str) -> list[tuple[str, str]]:
-        """Those that give anything but 401 to a request without the token."""
+        """The routes that give anything but 401 to a request without the token."""
         return [
             (method, path)
             for method, path in ROUTES

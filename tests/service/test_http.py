@@ -37,7 +37,7 @@ MAX_LITERALS, MAX_UPLOAD = 100_000, 4 << 20
 def serving(state, **limits):
     with local_server(state, 2, Site.at("0", Limits(**limits), MAX_UPLOAD)) as server:
         endpoint = Endpoint(state, int(server.url.rpartition(":")[2]))
-        endpoint.gate = server._server.config.loaded_app.app
+        endpoint.middleware = server._server.config.loaded_app.app
         yield endpoint
 
 
@@ -85,7 +85,7 @@ def answer_on(connection):
 
 def test_every_route_but_the_page_s_files_wants_the_token(server, client):
     job = client.submit(ENDLESS)
-    served = {(method, route.path) for route in server.gate._app.routes for method in route.methods}
+    served = {(method, route.path) for route in server.middleware._app.routes for method in route.methods}
     assert {route for route in served if route[1] not in STATIC} == set(ROUTES)
     assert server.open_routes(job.id) == []
     for header in "Bearer", "Bearer wrong", "Bearer ü", f"Basic {server.token}", f"Bearer {server.token}0":
@@ -101,7 +101,7 @@ def test_every_route_but_the_page_s_files_wants_the_token(server, client):
 
 
 def test_a_client_gets_models_proofs_reports_and_statistics(client, tmp_path, monkeypatch):
-    monkeypatch.setattr("treengeling.service.web.caller.PROOF_CHUNK", 20_000)
+    monkeypatch.setattr("treengeling.service.web.http_service.PROOF_CHUNK", 20_000)
     files = {name: tmp_path / name for name in ("proof", "stats", "report")}
     result = client.submit(WAERDEN, mode="tree", options=EAGER, name=MARKUP, **files).result()
     assert (result.status, result.model, client.uses_service) == (tg.Status.UNSAT, None, True)
@@ -232,7 +232,7 @@ def test_a_bad_submission_gets_400_and_its_cause(server, query, body, cause):
         (b"{", b"[", 400),
     ],
 )
-def test_a_malformed_batch_is_refused(server, old, new, status):
+def test_a_malformed_packed_upload_is_refused(server, old, new, status):
     body = b"".join(packed_upload.pack(load_formula([[1, 2]]), Request())).replace(old, new, 1)
     assert call(server, "POST", "/jobs", body, {"Content-Type": packed_upload.MEDIA_TYPE})[0] == status
     assert call(server, "GET", "/jobs")[1] == []
@@ -306,7 +306,7 @@ def test_a_running_job_has_a_time_left_and_metrics_without_its_name(server, clie
     }
     assert all(name.startswith("treengeling_") for name, *_ in samples) and "img" not in text
     assert (samples["treengeling_jobs", "running"], samples["treengeling_workers",]) == (1, 2)
-    assert samples["treengeling_job_open_nodes", job.id] > 0
+    assert samples["treengeling_job_open_nodes", job.id, job.id] > 0 and f'job_id="{job.id}"' in text
     job.cancel()
     assert job.info().seconds_left is None
 

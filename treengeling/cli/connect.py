@@ -54,8 +54,8 @@ class ServiceAddress:
                 yield client
 
 
-def place_flags(command: Callable[..., Any]) -> Callable[..., Any]:
-    """The command gets them as one argument, `place`."""
+def address_flags(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The command gets them as one argument, `address`."""
 
     @cluster_flag
     @click.option("--url", metavar="URL", help=f"Use HTTP, and not Ray. Default: ${URL_VARIABLE}.")
@@ -64,7 +64,7 @@ def place_flags(command: Callable[..., Any]) -> Callable[..., Any]:
         "--token", metavar="TOKEN", help="The token itself, which others on this machine can then see."
     )
     @wraps(command)
-    def with_place(
+    def with_address(
         ray: str, url: str | None, token_file: str | None, token: str | None, **others: Any
     ) -> Any:
         if url is not None and is_given("ray"):
@@ -78,10 +78,11 @@ def place_flags(command: Callable[..., Any]) -> Callable[..., Any]:
                 raise click.UsageError("a token needs --url")
             require_lasting_cluster(ray)
         return command(
-            place=ServiceAddress(ray, url, token if token_file is None else _read_token(token_file)), **others
+            address=ServiceAddress(ray, url, token if token_file is None else _read_token(token_file)),
+            **others,
         )
 
-    return with_place
+    return with_address
 
 
 def _read_token(name: str) -> str:

@@ -5,20 +5,20 @@ import sys
 import time
 from dataclasses import asdict
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
 
-from treengeling.cli.connect import ServiceAddress, place_flags
+from treengeling.cli.connect import ServiceAddress, address_flags
 from treengeling.cli.flags import DURATION, HELP, limit_flag, project_flag, solver_flags
 from treengeling.cli.output import announce, print_answer
-from treengeling.cli.streams import input_source
+from treengeling.cli.streams import input_source, output
+from treengeling.job.checkpoints.contents import packed
 from treengeling.progress import spoken
 from treengeling.result import Result, Status
-from treengeling.service.client import listed_rows, write_files
 from treengeling.service.documents import result_text
-from treengeling.service.records import MAX_NAME, QUESTIONS, JobInfo
+from treengeling.service.handle import JobHandle, listed_rows, proof_name_mismatch, write_files
+from treengeling.service.records import QUESTIONS, JobInfo
 
 ROW = "{:<12}  {:<9}  {:<7}  {:>8}  {:>9}  {:>8}  {:<16}  {}"
 
@@ -37,22 +37,25 @@ job_argument = click.argument("job", metavar="ID")
 @project_flag
 @limit_flag
 @solver_flags
-@place_flags
+@address_flags
 @json_flag
-def submit_command(file: str, name: str | None, place: ServiceAddress, as_json: bool, **chosen: Any) -> None:
+def submit_command(
+    file: str, name: str | None, address: ServiceAddress, as_json: bool, **chosen: Any
+) -> None:
     """Upload a formula, and print the job's id. Without FILE, or with -, read standard input."""
-    name = Path(file).name[:MAX_NAME] if name is None else name
-    with place.client() as client:
+    if name is None and file == "-":
+        name = file
+    with address.client() as client:
         job = client.submit(input_source(file), name=name, **chosen)
         print(json.dumps(asdict(job.info())) if as_json else job.id)
 
 
 @click.command(context_settings=HELP)
-@place_flags
+@address_flags
 @json_flag
-def jobs_command(place: ServiceAddress, as_json: bool) -> None:
+def jobs_command(address: ServiceAddress, as_json: bool) -> None:
     """List the jobs, the oldest first."""
-    with place.client() as client:
+    with address.client() as client:
         infos = client.infos()
     print(json.dumps(list(map(asdict, infos))) if as_json else _table(infos))
 
@@ -60,11 +63,11 @@ def jobs_command(place: ServiceAddress, as_json: bool) -> None:
 @click.command(context_settings=HELP)
 @job_argument
 @report_flag
-@place_flags
+@address_flags
 @json_flag
-def status_command(job: str, report: str | None, place: ServiceAddress, as_json: bool) -> None:
+def status_command(job: str, report: str | None, address: ServiceAddress, as_json: bool) -> None:
     """Show how far a job is."""
-    with place.client() as client:
+    with address.client() as client:
         if report is not None:
             client.job(job).save_report(report)
         _print_info(client.job(job).info(), as_json)
@@ -77,7 +80,7 @@ def status_command(job: str, report: str | None, place: ServiceAddress, as_json:
 @click.option("--timeout", type=DURATION, help="Then say s UNKNOWN; the job keeps running.")
 @click.option("-n", "--no-model", is_flag=True, help="No v lines.")
 @report_flag
-@place_flags
+@address_flags
 @json_flag
 def result_command(
     job: str,
@@ -86,11 +89,11 @@ def result_command(
     timeout: float | None,
     no_model: bool,
     report: str | None,
-    place: ServiceAddress,
+    address: ServiceAddress,
     as_json: bool,
 ) -> int:
     """Wait for a job, and print its answer. The exit codes are the solver's."""
-    with place.client() as client:
+    with address.client() as client:
         handle = client.job(job)
         try:
             result = handle.result(timeout)
@@ -102,9 +105,11 @@ def result_command(
         info = handle.info()
 
         def download() -> Result:
-            for rows in listed_rows(handle) if info.listed and not (no_model or as_json) else ():
-                sys.stdout.write(rows.lines())
+            if info.listed and not (no_model or as_json):
+                _print_listed_models(handle)
             write_files(handle, result, proof, stats, report)
+            if proof is not None and info.has_proof and (mismatch := proof_name_mismatch(handle, proof)):
+                print(f"treengeling: warning: {mismatch}", file=sys.stderr)
             return result
 
         return announce(download, partial(_print_result, info, not no_model, as_json))
@@ -112,11 +117,11 @@ def result_command(
 
 @click.command(context_settings=HELP)
 @job_argument
-@place_flags
+@address_flags
 @json_flag
-def cancel_command(job: str, place: ServiceAddress, as_json: bool) -> None:
+def cancel_command(job: str, address: ServiceAddress, as_json: bool) -> None:
     """Stop a job, and show its state. It keeps its checkpoint until it is deleted."""
-    with place.client() as client:
+    with address.client() as client:
         handle = client.job(job)
         handle.cancel()
         _print_info(handle.info(), as_json)
@@ -125,11 +130,11 @@ def cancel_command(job: str, place: ServiceAddress, as_json: bool) -> None:
 @click.command(context_settings=HELP)
 @job_argument
 @click.option("--timeout", type=DURATION, help="Of further running. Default: no limit.")
-@place_flags
+@address_flags
 @json_flag
-def resume_command(job: str, timeout: float | None, place: ServiceAddress, as_json: bool) -> None:
+def resume_command(job: str, timeout: float | None, address: ServiceAddress, as_json: bool) -> None:
     """Go on from the checkpoint of a job that failed, was cancelled or ran out of time."""
-    with place.client() as client:
+    with address.client() as client:
         handle = client.job(job)
         handle.resume(timeout)
         _print_info(handle.info(), as_json)
@@ -137,11 +142,11 @@ def resume_command(job: str, timeout: float | None, place: ServiceAddress, as_js
 
 @click.command(context_settings=HELP)
 @click.argument("jobs", metavar="ID...", nargs=-1, required=True)
-@place_flags
+@address_flags
 @json_flag
-def delete_command(jobs: tuple[str, ...], place: ServiceAddress, as_json: bool) -> None:
+def delete_command(jobs: tuple[str, ...], address: ServiceAddress, as_json: bool) -> None:
     """Remove jobs that have ended, with their results, proofs and checkpoints."""
-    with place.client() as client:
+    with address.client() as client:
         handles = [client.job(job) for job in dict.fromkeys(jobs)]
         for handle in handles:
             handle.delete()
@@ -149,9 +154,17 @@ def delete_command(jobs: tuple[str, ...], place: ServiceAddress, as_json: bool) 
         print(json.dumps([handle.id for handle in handles]))
 
 
+def _print_listed_models(job: JobHandle) -> None:
+    for rows in listed_rows(job):
+        sys.stdout.write(rows.lines())
+        if output.failure:  # the rest would be downloaded for nobody
+            return
+
+
 def _print_result(info: JobInfo, with_model: bool, as_json: bool, result: Result) -> None:
     if as_json:
-        sys.stdout.writelines(result_text(info, result, "literals" if with_model else "none"))
+        bits = [] if result.model is None else [packed(result.model).tobytes()]
+        sys.stdout.writelines(result_text(info, result, bits, "literals" if with_model else "none"))
         print()
     else:
         print_answer(result, with_model)

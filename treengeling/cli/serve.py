@@ -8,6 +8,7 @@ import click
 
 from treengeling.cli.connect import cluster_flag, is_given, require_lasting_cluster
 from treengeling.cli.flags import DURATION, HELP, Duration
+from treengeling.cli.streams import output
 from treengeling.common.settings import Settings
 from treengeling.executors.ray_connection import ray_connection
 from treengeling.service.records import Limits
@@ -86,7 +87,8 @@ def _serve_here(state: Path, workers: int | None, site: Site) -> None:
 
         with local_server(state, workers, site) as server:
             _announce(state, server.url)
-            server.run_for_ever()
+            if output.failure is None:  # else nobody has learned where it listens
+                server.run_for_ever()
     print("the service has stopped")
 
 
@@ -114,6 +116,8 @@ def _stop_on_ray() -> None:
 
 
 def _announce(state: Path, url: str | None) -> None:
-    print(f"the service runs, with its state in {state}")
+    """One write, so that a reader which takes only the first line fails nothing."""
+    text = f"the service runs, with its state in {state}\n"
     if url is not None:
-        print(f"it listens at {url} and its token is in {state / tokens.NAME}")
+        text += f"it listens at {url} and its token is in {state / tokens.NAME}\n"
+    print(text, end="")

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+from collections import Counter
 from datetime import datetime, timezone
 from pathlib import Path
 
@@ -10,17 +11,19 @@ log = logging.getLogger("treengeling")
 
 VERSION = 1  # in every line, since several releases may write one file
 NAME, OLDER_NAME = "events.jsonl", "events.1.jsonl"
-MAX_BYTES = 64 << 20  # of each of the two
+MAX_BYTES = 64 << 20  # of each of the two files
 
 
 class EventLog:
-    """The caller keeps threads apart. No job fails for want of its line. Without a folder it does nothing."""
+    """The caller keeps threads apart. A failed write fails no job. Without a folder it only counts."""
 
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder
         self._is_failing = False
+        self.counts: Counter[str] = Counter()  # of each kind of event
 
     def write(self, event: str, job: str | None = None, **details: object) -> None:
+        self.counts[event] += 1
         if self._folder is None:
             return
         time = datetime.now(timezone.utc).isoformat(timespec="milliseconds")
@@ -40,4 +43,4 @@ def _append(path: Path, line: bytes) -> int:
     with open(path, "a+b", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         size = file.tell()
         is_torn = size > 0 and os.pread(file.fileno(), 1, size - 1) != b"\n"  # by a crash or a full disk
-        return size + file.write(b"\n" * is_torn + line)
+        return size + file.write(b"\n" + line if is_torn else line)

@@ -8,11 +8,12 @@ from typing import Any
 from treengeling.common.settings import Settings, check_duration, checked_integer
 from treengeling.errors import OptionError, ServiceError
 from treengeling.job.counting.parts import require_plain_search
-from treengeling.progress import Progress
+from treengeling.progress import Progress, spoken
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
 STATES = QUEUED, RUNNING, DONE, FAILED, CANCELLED
 QUESTIONS = "solve", "count", "models"
+PROOF_SUFFIXES = {"binary": "drat", "text": "drat", "lrat": "lrat", "lrat-text": "lrat", "dsr": "dsr"}
 MAX_NAME = 200
 MAX_PRIORITY = 10
 
@@ -46,15 +47,19 @@ class Request:
     def pick(cls, values: Mapping[str, Any]) -> "Request":
         return cls(**{one.name: values[one.name] for one in fields(cls)}).checked()
 
+    @property
+    def is_proved(self) -> bool:
+        return self.proof or self.certify
+
     def checked(self) -> "Request":
-        """With plain Python values, as JSON needs them."""
+        """The same request with plain Python values, as JSON needs them."""
         name, settings = self.name, self.settings()
         if not isinstance(name, str) or len(name) > MAX_NAME:
             raise OptionError(f"a job's name must be text of at most {MAX_NAME} characters")
         if self.question not in QUESTIONS:
             raise OptionError(f"question must be one of {', '.join(QUESTIONS)}, not {self.question!r}")
         if self.question != "solve":
-            require_plain_search(replace(settings, certify=self.certify or self.proof))
+            require_plain_search(replace(settings, certify=self.is_proved))
         if self.limit is not None and self.question != "models":
             raise OptionError("a limit is for the question models")
         return replace(
@@ -94,15 +99,35 @@ class JobInfo:
     seconds_left: float | None = None  # of a running job, until a refutation; None without an estimate
     question: str = "solve"
     listed: int | None = None  # the models that it keeps, once a job that lists them has its answer
+    certified: bool = False  # the answer is UNSAT, and our checker has accepted its whole proof
+    short_count: str | None = None  # the number of models: exact up to 30 digits, and then as 1.268e30
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "JobInfo":
-        """Sent by any release. So a new field needs a default."""
+        """Any release may have sent the values, so a new field needs a default."""
         return cls(**{one.name: values[one.name] for one in fields(cls) if one.name in values})
 
     @property
     def has_ended(self) -> bool:
         return self.state not in (QUEUED, RUNNING)
+
+    @property
+    def has_model(self) -> bool:
+        return self.question == "solve" and self.status == "SAT"
+
+    def __repr__(self) -> str:
+        facts = [self.state, f"{self.progress:.2%} closed" if self.status == "UNKNOWN" else self.status]
+        if self.certified:
+            facts.append("certified")
+        if self.short_count is not None:
+            facts.append(f"count {self.short_count}")
+        facts.append(f"{self.seconds:.1f} s")
+        if self.seconds_left is not None:
+            facts.append(f"about {spoken(self.seconds_left)} left")
+        if self.error is not None:
+            facts.append(self.error)
+        name = f" {self.name!r}" if self.name else ""
+        return f"<JobInfo {self.id}{name}: {', '.join(facts)}>"
 
 
 @dataclass(frozen=True)
@@ -111,6 +136,7 @@ class Limits:
     max_queue: int = 10_000  # jobs that are queued or running
     max_running: int = 64
     checkpoint_every: float | None = None
+    caps_memory_options: bool = False  # a job may lower `memory` and `node_memory`, and not raise them
 
     def __post_init__(self) -> None:
         for name in "max_literals", "max_queue", "max_running":

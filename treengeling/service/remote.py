@@ -17,6 +17,7 @@ from treengeling.engine.start import started_engine
 from treengeling.errors import ServiceError, TreengelingError
 from treengeling.executors.ray_connection import cause_of, ray_connection, require_connection
 from treengeling.executors.ray_tasks import machine_cpus
+from treengeling.service.interface import ServedJobService
 from treengeling.service.records import Limits
 from treengeling.service.service import Service
 from treengeling.worker.fingerprint import build_name
@@ -66,7 +67,7 @@ class ServiceActor:
 
 
 class RemoteService:
-    """Has the methods of `Service`. A call is repeated across a restart, which does no job twice."""
+    """A `ServedJobService` that forwards each call. It repeats one across a restart, which doubles no job."""
 
     def __init__(self, actor: Any) -> None:
         self._actor = actor
@@ -96,7 +97,7 @@ class RemoteService:
                 time.sleep(0.3)
 
 
-def find_service() -> RemoteService | None:
+def find_service() -> ServedJobService | None:
     if (actor := _find_actor()) is None:
         return None
     service = RemoteService(actor)
@@ -104,8 +105,8 @@ def find_service() -> RemoteService | None:
     return service
 
 
-def detached_here(actor_class: type, name: str, threads: int = 1) -> Any:
-    """Its actor stays on this machine, outlives the caller, and is restarted after a crash."""
+def detached_actor_class(actor_class: type, name: str, threads: int = 1) -> Any:
+    """The class, for an actor that stays on this machine, outlives the caller and restarts after a crash."""
     here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
     return ray.remote(actor_class).options(
         name=name,
@@ -120,10 +121,10 @@ def detached_here(actor_class: type, name: str, threads: int = 1) -> Any:
 
 
 def start_service(state: Path, workers: int | None, limits: Limits, patience: float | None) -> None:
-    """On the caller's machine, or on the head for a caller that came through `ray://`."""
+    """It runs on the caller's machine, or on the head for a caller that came through `ray://`."""
     if _find_actor() is not None:
         raise ServiceError("the cluster has a service already; `treengeling serve --stop` ends it")
-    actor = detached_here(ServiceActor, NAME, THREADS).remote(str(state), workers, limits, patience)
+    actor = detached_actor_class(ServiceActor, NAME, THREADS).remote(str(state), workers, limits, patience)
     try:
         _require_same_build(RemoteService(actor))
     except BaseException:

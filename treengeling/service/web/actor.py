@@ -4,16 +4,15 @@ It reads the uploads, so one that exhausts its memory costs no job its workers.
 """
 
 import time
+from contextlib import ExitStack
 from pathlib import Path
-from typing import cast
 
 import ray
 from ray.exceptions import RayError
 
 from treengeling.errors import ServiceError, TreengelingError
 from treengeling.executors.ray_connection import cause_of, require_connection
-from treengeling.service.remote import NAMESPACE, RESTART_SECONDS, detached_here, find_service
-from treengeling.service.service import Service
+from treengeling.service.remote import NAMESPACE, RESTART_SECONDS, detached_actor_class, find_service
 from treengeling.service.web.site import Site
 
 NAME = "http"
@@ -30,7 +29,10 @@ class HttpActor:
             try:
                 if (service := find_service()) is None:
                     raise ServiceError("the cluster has no service")
-                self._server = WebServer(cast(Service, service), Path(state), site, site.listen())
+                with ExitStack() as cleanup:
+                    listener = cleanup.enter_context(site.bind())
+                    self._server = WebServer(service, Path(state), site, listener)
+                    cleanup.pop_all()
                 self._outcome = self._server.url
                 return
             except TreengelingError as error:
@@ -43,9 +45,9 @@ class HttpActor:
 
 
 def start_http(state: Path, site: Site) -> str:
-    """After the service, and from the same connection. Returns the URL."""
+    """Call it after the service has started, on the same connection. Returns the URL."""
     stop_http()
-    actor_class = detached_here(HttpActor, NAME)
+    actor_class = detached_actor_class(HttpActor, NAME)
     try:
         outcome = ray.get(actor_class.remote(str(state), site).outcome.remote(), timeout=RESTART_SECONDS)
     except RayError as error:
@@ -56,7 +58,7 @@ def start_http(state: Path, site: Site) -> str:
 
 
 def stop_http() -> None:
-    """If there is any. It holds nothing of its own, so it is simply ended."""
+    """End the HTTP actor, if there is one. It holds nothing that must be saved."""
     require_connection()
     deadline = time.monotonic() + KILL_SECONDS
     while time.monotonic() < deadline:

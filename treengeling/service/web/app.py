@@ -9,12 +9,12 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
 from treengeling.errors import ServiceError, TreengelingError
+from treengeling.service.interface import ServedJobService
 from treengeling.service.records import Limits
-from treengeling.service.service import Service
+from treengeling.service.web.error_responses import document_of, status_of
 from treengeling.service.web.metrics import MEDIA_TYPE, Metrics
 from treengeling.service.web.middleware import Middleware
-from treengeling.service.web.refusals import document_of, status_of
-from treengeling.service.web.routes import add_job_routes
+from treengeling.service.web.routes import READING, add_job_routes
 from treengeling.service.web.uploads import Uploads
 
 PAGE, CHARTS = "treengeling.service.web.static", "treengeling.job.report"
@@ -24,14 +24,16 @@ STATIC |= {f"/static/{name}": (CHARTS, name) for name in ("charts.js", "icicle.j
 MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 
 
-def make_app(service: Service, token: str, limits: Limits, max_upload: int, stopping: Event) -> Middleware:
-    """On the thread of the event loop. Once `stopping` is set, a refusal tells the client to try again."""
+def make_app(
+    service: ServedJobService, token: str, limits: Limits, max_upload: int, stopping: Event
+) -> Middleware:
+    """Call it on the event loop's thread. Once `stopping` is set, a refusal tells the client to try again."""
     app, metrics = FastAPI(openapi_url=None, redirect_slashes=False), Metrics(service)
     add_job_routes(app, service, Uploads(service, limits, max_upload, stopping))
     for path, (package, name) in STATIC.items():
         _add_file(app, path, files(package).joinpath(name).read_bytes(), MEDIA_TYPES[name.rpartition(".")[2]])
 
-    @app.get("/metrics", name="metrics")
+    @app.api_route("/metrics", methods=READING, name="metrics")
     def metrics_text() -> Response:
         return Response(metrics.text(), media_type=MEDIA_TYPE)
 
@@ -53,6 +55,6 @@ def make_app(service: Service, token: str, limits: Limits, max_upload: int, stop
 
 
 def _add_file(app: FastAPI, path: str, content: bytes, media_type: str) -> None:
-    @app.api_route(path, methods=["GET", "HEAD"])
+    @app.api_route(path, methods=READING)
     async def static() -> Response:
         return Response(content, media_type=media_type)

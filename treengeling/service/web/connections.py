@@ -56,7 +56,7 @@ class Connections:
         headers: Mapping[str, str] | None = None,
         body: Sequence[memoryview] = (),
     ) -> Answer:
-        """It must be harmless to repeat. Only the first of all fails at once, as the URL may be wrong."""
+        """A request must be harmless to repeat. Only the very first fails at once: the URL may be wrong."""
         headers = {"Authorization": f"Bearer {self._token}", **(headers or {})}
         if method == "POST":
             headers["Content-Length"] = str(sum(map(len, body)))
@@ -86,8 +86,8 @@ class Connections:
         connection = connection or self._connect()
         try:
             # Only a change is worth a long wait, and something that is no service may never answer.
-            patience = ANSWER_SECONDS if method != "GET" else RESTART_SECONDS
-            connection.sock.settimeout(patience if self._was_reached else CONNECT_SECONDS)
+            seconds = ANSWER_SECONDS if method != "GET" else RESTART_SECONDS
+            connection.sock.settimeout(seconds if self._was_reached else CONNECT_SECONDS)
             failure = None
             try:
                 connection.request(method, path, body or None, headers)

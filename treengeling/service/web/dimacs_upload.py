@@ -14,6 +14,7 @@ from treengeling.formats.formula import Formula
 from treengeling.formats.streams.chunks import Chunks
 from treengeling.formats.streams.files import Readable
 from treengeling.service.records import TooLarge
+from treengeling.service.web.joined_lines import ADVICE, JoinedLinesCheck
 
 NAME = "the upload"
 NO_LITERALS = re.compile(rb"[cCpP%][^\r\n]*")  # comments and the header
@@ -21,11 +22,20 @@ STRAY_ZEROS = 2  # that the reader may leave out at the end
 
 
 def read_upload(
-    body: Readable, max_bytes: int, max_literals: int, strict: bool, shown: bool = False
+    body: Readable,
+    max_bytes: int,
+    max_literals: int,
+    strict: bool,
+    shown: bool = False,
+    by_curl: bool = False,
 ) -> tuple[Formula, list[str]]:
     """The formula, and the warnings about it."""
+    joined_lines = None
     try:
         chunks, is_archive = text_of(body, never)
+        if by_curl and not is_archive:  # an archive that has lost bytes fails its own checks
+            joined_lines = JoinedLinesCheck()
+            chunks = joined_lines.watch(chunks)
         try:
             formula, tolerated = read_dimacs(LimitedText(chunks, max_bytes, max_literals), never, shown)
         except Fault:
@@ -33,6 +43,8 @@ def read_upload(
                 deque(islice(chunks, CHUNKS_SEARCHED_FOR_DAMAGE), maxlen=0)
             raise
     except Fault as fault:
+        if joined_lines is not None and joined_lines.is_one_line:
+            raise FormulaError(f"{fault.in_file(NAME)}; {ADVICE}") from None
         raise FormulaError(fault.in_file(NAME)) from None
     if strict and tolerated:
         raise FormulaError(f"{tolerated[0].in_file(NAME)} (refused in strict mode)")
@@ -45,7 +57,7 @@ class LimitedText:
     def __init__(self, chunks: Chunks, max_bytes: int, max_literals: int) -> None:
         self._chunks, self._max_bytes, self._max_literals = chunks, max_bytes, max_literals
         self._bytes = self._numbers = 0
-        self._carried = b" "  # stands for the text so far: a comment, a number or neither goes on
+        self._carried = b" "  # the last byte, which tells if a comment or a number goes on
 
     def read(self, size: int, /) -> bytes:
         chunk = next(filter(None, self._chunks), b"")
@@ -55,7 +67,7 @@ class LimitedText:
         self._count(chunk)
         if self._numbers > self._max_literals + STRAY_ZEROS:
             raise TooLarge(f"the formula has more than {self._max_literals} literals, which is the limit")
-        # After a space no signature matches, so the reader unpacks nothing behind the count's back.
+        # After a space no signature matches, so the reader unpacks nothing that was not counted.
         return b" " + chunk if is_first and chunk else chunk
 
     def _count(self, chunk: bytes) -> None:

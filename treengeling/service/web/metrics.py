@@ -1,20 +1,22 @@
 """The service's figures in Prometheus' format. No label holds anything that a client chose."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from treengeling.service.service import Service
+from treengeling.service.interface import ServedJobService
 
 Family = TypeVar("Family", GaugeMetricFamily, CounterMetricFamily)
 
 PREFIX = "treengeling"
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+# Prometheus gives `job` a meaning of its own, and renames ours. It stays for the queries that rely on it.
+JOB_LABELS = "job_id", "job"
 BUCKETS = 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60
-OF_RUNNING_JOBS = {
+RUNNING_JOB_GAUGES = {
     "closed": ("job_progress", "The share of a running job's search space that is closed."),
     "seconds_left": ("job_seconds_left", "The estimate until a running job's refutation."),
     "open_nodes": ("job_open_nodes", "Open nodes of a running job."),
@@ -23,7 +25,7 @@ OF_RUNNING_JOBS = {
 
 
 class Metrics(Collector):
-    def __init__(self, service: Service) -> None:
+    def __init__(self, service: ServedJobService) -> None:
         self._service, self._registry = service, CollectorRegistry()
         self._requests = Counter(
             f"{PREFIX}_http_requests", "Answered requests.", ["route", "status"], registry=self._registry
@@ -49,18 +51,19 @@ class Metrics(Collector):
         now = self._service.overview()
         yield GaugeMetricFamily(f"{PREFIX}_workers", "Workers that are alive.", now.workers)
         yield GaugeMetricFamily(f"{PREFIX}_busy_workers", "Workers that run a slice.", now.busy_workers)
-        yield _family(GaugeMetricFamily, "jobs", "Jobs in each state.", "state", now.jobs)
-        yield _family(CounterMetricFamily, "events", "Entries of the event log.", "event", now.events)
-        for field, (name, meaning) in OF_RUNNING_JOBS.items():
+        yield _family(GaugeMetricFamily, "jobs", "Jobs in each state.", ["state"], now.jobs)
+        yield _family(CounterMetricFamily, "events", "Entries of the event log.", ["event"], now.events)
+        for field, (name, meaning) in RUNNING_JOB_GAUGES.items():
             values = {job: getattr(progress, field) for job, progress in now.running.items()}
-            yield _family(GaugeMetricFamily, name, meaning, "job", values)
+            yield _family(GaugeMetricFamily, name, meaning, JOB_LABELS, values)
 
 
 def _family(
-    kind: type[Family], name: str, meaning: str, label: str, values: Mapping[str, float | None]
+    kind: type[Family], name: str, meaning: str, labels: Sequence[str], values: Mapping[str, float | None]
 ) -> Family:
-    family = kind(f"{PREFIX}_{name}", meaning, labels=[label])
+    """Each label of a sample holds its key."""
+    family = kind(f"{PREFIX}_{name}", meaning, labels=labels)
     for key, value in values.items():
         if value is not None:
-            family.add_metric([key], value)
+            family.add_metric([key] * len(labels), value)
     return family

@@ -10,7 +10,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from treengeling.errors import ServiceError
-from treengeling.service.web.refusals import document_of
+from treengeling.service.web.error_responses import document_of
 
 LINGER_SECONDS = 2.0
 HEADERS = {

@@ -27,7 +27,7 @@ def given(query: Iterable[tuple[str, str]], *known: str) -> dict[str, str]:
 
 
 def submission(query: list[tuple[str, str]]) -> tuple[Request, bool]:
-    """And whether the formula is to be read strictly."""
+    """The request, and whether the formula is to be read strictly."""
     types = {one.name: one.type for one in fields(Request)}
     texts = given([pair for pair in query if pair[0] != "set"], *types, "set", "strict")
     strict = switch("strict", texts.pop("strict", "false"))
@@ -68,17 +68,16 @@ def _typed(name: str, kind: object, text: str) -> Any:
         return duration({name: text}, name)
     if kind is bool:
         return switch(name, text)
-    return text if kind is str else _plain(text)
+    return text if kind is str else _json_or_text(text)
 
 
 def _assignment(text: str) -> tuple[str, Any]:
     name, _, value = (part.strip() for part in text.partition("="))
-    return name.replace("-", "_"), int(SWITCHES[value.lower()]) if value.lower() in SWITCHES else _plain(
-        value
-    )
+    number = int(SWITCHES[value.lower()]) if value.lower() in SWITCHES else _json_or_text(value)
+    return name.replace("-", "_"), number
 
 
-def _plain(text: str) -> Any:
+def _json_or_text(text: str) -> Any:
     """What is no JSON stays text, for the check of its field to refuse by name."""
     try:
         return json.loads(text)

@@ -7,14 +7,15 @@ from functools import partial
 import anyio
 from fastapi import FastAPI, Response
 from fastapi import Request as Call
-from fastapi.responses import JSONResponse, StreamingResponse
+from fastapi.responses import JSONResponse
 
 from treengeling.errors import OptionError
+from treengeling.formats.streams.chunks import parts_of
 from treengeling.job.counting.model_file import stored_rows
 from treengeling.service.documents import BLOCK, MODEL_FORMS, result_text
-from treengeling.service.records import JobInfo
-from treengeling.service.service import Service
-from treengeling.service.web.downloads import attachment, download
+from treengeling.service.interface import ServedJobService
+from treengeling.service.records import PROOF_SUFFIXES, JobInfo
+from treengeling.service.web.downloads import attachment, download, streamed
 from treengeling.service.web.query import count, duration, given
 from treengeling.service.web.uploads import Uploads
 
@@ -22,15 +23,16 @@ WAITING_THREADS = 64  # apart from the others, so that clients who wait can't sh
 MAX_WAIT_SECONDS = 30.0  # less than proxies allow
 STEP_SECONDS = 1.0  # that a thread waits at one time
 POLL_SECONDS = 0.25  # when no thread is free
-PROOF_SUFFIXES = {"binary": "drat", "text": "drat", "lrat": "lrat", "lrat-text": "lrat", "dsr": "dsr"}
+READING = ["GET", "HEAD"]
 # The report's own scripts run, but not as this site, which holds the token.
 REPORT_HEADERS = {"Content-Security-Policy": "sandbox allow-scripts"}
 
 
-def add_job_routes(app: FastAPI, service: Service, uploads: Uploads) -> None:
+def add_job_routes(app: FastAPI, service: ServedJobService, uploads: Uploads) -> None:
     waiting = anyio.CapacityLimiter(WAITING_THREADS)
+    readable = partial(app.api_route, methods=READING)
 
-    async def awaited(job: str, texts: dict[str, str]) -> JobInfo:
+    async def info_after_waiting(job: str, texts: dict[str, str]) -> JobInfo:
         deadline = time.monotonic() + min(duration(texts, "wait") or 0.0, MAX_WAIT_SECONDS)
         while True:
             left = max(deadline - time.monotonic(), 0.0)
@@ -49,53 +51,53 @@ def add_job_routes(app: FastAPI, service: Service, uploads: Uploads) -> None:
 
     @app.post("/jobs")
     async def submit(call: Call) -> Response:
-        document = await uploads.take(call)
+        document = await uploads.submit(call)
         return JSONResponse(document, headers={"Location": f"jobs/{document['id']}"})
 
-    @app.get("/jobs")
+    @readable("/jobs")
     def jobs(call: Call) -> Response:
         return JSONResponse(list(map(vars, service.infos(count(_parameters(call, "last"), "last")))))
 
-    @app.get("/jobs/{job}")
+    @readable("/jobs/{job}")
     async def status(job: str, call: Call) -> Response:
-        return JSONResponse(asdict(await awaited(job, _parameters(call, "wait"))))
+        return JSONResponse(asdict(await info_after_waiting(job, _parameters(call, "wait"))))
 
-    @app.get("/jobs/{job}/result")
+    @readable("/jobs/{job}/result")
     async def result(job: str, call: Call) -> Response:
         texts = _parameters(call, "wait", "model")
         if (form := texts.get("model", MODEL_FORMS[0])) not in MODEL_FORMS:
             raise OptionError(f"model must be one of {', '.join(MODEL_FORMS)}")
-        info = await awaited(job, texts)
+        info = await info_after_waiting(job, texts)
         if not info.has_ended or (answer := await anyio.to_thread.run_sync(service.result, job)) is None:
             return JSONResponse(asdict(info), 202)
-        parts = result_text(info, answer, form)
+        parts = result_text(info, answer, parts_of(partial(service.read_model, job)), form)
         if info.variables <= BLOCK:  # each part of a stream costs a change of threads
-            return Response("".join(parts), media_type="application/json")
-        return StreamingResponse(parts, media_type="application/json")
+            return Response(await anyio.to_thread.run_sync("".join, parts), media_type="application/json")
+        return streamed(call, parts, "application/json")
 
-    @app.get("/jobs/{job}/proof")
+    @readable("/jobs/{job}/proof")
     def proof(job: str, call: Call) -> Response:
         size, kind = service.proof_size(job), service.proof_format(job)
         name = f"{service.info(job).id}.{PROOF_SUFFIXES[kind]}"
-        response = download(name, size, partial(service.read_proof, job), call.headers.get("range"))
+        response = download(call, name, size, partial(service.read_proof, job))
         response.headers["Treengeling-Proof-Format"] = kind
         return response
 
-    @app.get("/jobs/{job}/models")
+    @readable("/jobs/{job}/models")
     def models(job: str, call: Call) -> Response:
         if (form := _parameters(call, "form").get("form", "lines")) not in ("lines", "bits"):
             raise OptionError("form must be lines or bits")
         size, info, read = service.models_size(job), service.info(job), partial(service.read_models, job)
         if form == "bits":
-            return download(f"{info.id}.models", size, read, call.headers.get("range"))
+            return download(call, f"{info.id}.models", size, read)
         lines = (rows.lines() for rows in stored_rows(read, info.listed or 0))
-        return StreamingResponse(lines, headers=attachment(f"{info.id}.txt"), media_type="text/plain")
+        return streamed(call, lines, "text/plain", attachment(f"{info.id}.txt"))
 
-    @app.get("/jobs/{job}/report")
+    @readable("/jobs/{job}/report")
     def report(job: str) -> Response:
         return Response(service.report(job), headers=REPORT_HEADERS, media_type="text/html")
 
-    @app.get("/jobs/{job}/outline")
+    @readable("/jobs/{job}/outline")
     def outline(job: str) -> Response:
         return JSONResponse(service.outline(job))
 
@@ -114,11 +116,11 @@ def add_job_routes(app: FastAPI, service: Service, uploads: Uploads) -> None:
         service.delete(job)
         return JSONResponse([job])
 
-    @app.get("/service")
+    @readable("/service")
     def overview() -> Response:
         return JSONResponse(asdict(service.overview()))
 
-    @app.get("/room")
+    @readable("/room")
     def room(call: Call) -> Response:
         service.check_room(count(_parameters(call, "literals"), "literals") or 0)
         return Response(status_code=204)

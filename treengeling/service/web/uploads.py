@@ -13,26 +13,27 @@ from fastapi import Request as Call
 from treengeling.errors import FormulaError, OptionError, ServiceError
 from treengeling.formats.load import load_formula
 from treengeling.formats.streams.chunks import CHUNK_BYTES
+from treengeling.service.interface import ServedJobService
 from treengeling.service.records import Limits, TooLarge
-from treengeling.service.service import Service
 from treengeling.service.web import packed_upload, query
 from treengeling.service.web.dimacs_upload import read_upload
+from treengeling.service.web.joined_lines import may_come_from_curl
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-AT_ONE_TIME = 32  # each holds its formula in memory; further ones wait
+MAX_UPLOADS = 32  # at one time; each holds its formula in memory, and further ones wait
 STALL_SECONDS = 60
 POLL_SECONDS = 0.5
 MAX_KEY = 200
 
 
 class Uploads:
-    def __init__(self, service: Service, limits: Limits, max_bytes: int, stopping: Event) -> None:
+    def __init__(self, service: ServedJobService, limits: Limits, max_bytes: int, stopping: Event) -> None:
         self._service, self._limits, self._max_bytes, self._stopping = service, limits, max_bytes, stopping
-        self._threads = anyio.CapacityLimiter(AT_ONE_TIME)
+        self._threads = anyio.CapacityLimiter(MAX_UPLOADS)
 
-    async def take(self, call: Call) -> dict[str, Any]:
+    async def submit(self, call: Call) -> dict[str, Any]:
         """The job's document, with the warnings about its formula."""
         if int(call.headers.get("content-length", 0)) > self._max_bytes:
             raise _too_large(self._max_bytes)
@@ -54,10 +55,11 @@ class Uploads:
                 raise FormulaError("the body must be the file itself and not a form; use curl --data-binary")
             else:
                 request, strict = query.submission(parameters)
+                limits, shown = (self._max_bytes, self._limits.max_literals), request.question != "solve"
                 formula, warnings = read_upload(
-                    body, self._max_bytes, self._limits.max_literals, strict, request.question != "solve"
+                    body, *limits, strict, shown, may_come_from_curl(call.headers)
                 )
-            formula = load_formula(formula, xors=not (request.proof or request.certify))
+            formula = load_formula(formula, xors=not request.is_proved)
             job = self._service.submit(key, formula, request)
         return asdict(self._service.info(job)) | {"warnings": warnings}
 

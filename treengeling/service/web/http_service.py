@@ -1,5 +1,6 @@
 """The service as a client sees it over HTTP, with the standard library alone."""
 
+import base64
 import json
 import os
 from collections.abc import Mapping, Sequence
@@ -14,7 +15,7 @@ from treengeling.service.files import PROOF_CHUNK
 from treengeling.service.records import CANCELLED, JobInfo, Request
 from treengeling.service.web import packed_upload
 from treengeling.service.web.connections import Answer, Connections
-from treengeling.service.web.refusals import error_in
+from treengeling.service.web.error_responses import error_in
 from treengeling.service.web.tokens import VARIABLE, checked_token
 
 NOT_ENDED, PAST_THE_END = 202, 416
@@ -23,7 +24,7 @@ SMALL_LITERALS = 10_000  # such a formula is sent as quickly as the question whe
 
 
 class HttpService:
-    """Has the methods of `Service` that a client calls. A call is repeated across a restart."""
+    """A `JobService` at a URL. A call is repeated across a restart."""
 
     def __init__(self, url: str, token: str | None) -> None:
         if token is None and not (token := os.environ.get(VARIABLE)):
@@ -44,22 +45,27 @@ class HttpService:
         if literals > SMALL_LITERALS:
             self._call("GET", f"/room?literals={literals}")
 
-    def submit(self, token: str, formula: Formula, request: Request) -> str:
-        headers = {"Content-Type": packed_upload.MEDIA_TYPE, "Idempotency-Key": token}
+    def submit(self, key: str, formula: Formula, request: Request) -> str:
+        headers = {"Content-Type": packed_upload.MEDIA_TYPE, "Idempotency-Key": key}
         return str(self._json("POST", "/jobs", headers, packed_upload.pack(formula, request))["id"])
 
     def info(self, job: str) -> JobInfo:
         return JobInfo.from_dict(self._json("GET", _path(job)))
 
-    def infos(self) -> list[JobInfo]:
-        return list(map(JobInfo.from_dict, self._json("GET", "/jobs")))
+    def infos(self, last: int | None = None) -> list[JobInfo]:
+        path = "/jobs" if last is None else f"/jobs?last={last}"
+        return list(map(JobInfo.from_dict, self._json("GET", path)))
 
     def wait(self, job: str, seconds: float) -> JobInfo:
         return JobInfo.from_dict(self._json("GET", f"{_path(job)}?wait={seconds:.3f}"))
 
     def result(self, job: str) -> Result | None:
-        answer = self._call("GET", f"{_path(job)}/result?model=bits")
+        answer = self._call("GET", f"{_path(job)}/result?model=none")
         return None if answer.status == NOT_ENDED else result_from(self._decoded(answer))
+
+    def read_model(self, job: str, offset: int) -> bytes:
+        """The route has no parts, so this gives all the rest."""
+        return base64.b64decode(self._json("GET", f"{_path(job)}/result?model=bits")["model"] or "")[offset:]
 
     def read_proof(self, job: str, offset: int) -> bytes:
         return self._part(f"{_path(job)}/proof", offset, PROOF_CHUNK).body
@@ -89,7 +95,7 @@ class HttpService:
             self._accepted(answer)
 
     def _part(self, path: str, offset: int, size: int) -> Answer:
-        """Of a stored file; empty at its end."""
+        """A part of a stored file, which is empty at its end."""
         answer = self._connections.request("GET", path, {"Range": f"bytes={offset}-{offset + size - 1}"})
         if answer.status == PAST_THE_END:
             return Answer(answer.status, answer.headers, b"", answer.was_repeated)

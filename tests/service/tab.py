@@ -65,8 +65,10 @@ class Tab:
         self.click(selector)
         self.send("Input.insertText", text=text)
 
-    def choose_file(self, selector, path):
-        self.send("DOM.setFileInputFiles", files=[str(path)], objectId=self.value(_found(selector), False))
+    def choose_files(self, selector, *paths):
+        self.send(
+            "DOM.setFileInputFiles", files=list(map(str, paths)), objectId=self.value(_found(selector), False)
+        )
 
     def resize(self, width, height):
         self.send(

@@ -47,10 +47,10 @@ def test_a_formula_is_uploaded_watched_cancelled_resumed_and_its_proof_downloade
         tab.type("#token", server.token)
         tab.click("#sign-in button")
 
-        tab.choose_file("#file", tmp_path / "bad.cnf")
+        tab.choose_files("#file", tmp_path / "bad.cnf")
         tab.click("#submit")
         tab.await_text("#message", "line 2: '<b>'")
-        tab.choose_file("#file", formula)
+        tab.choose_files("#file", formula)
         tab.click("summary")
         tab.value("document.querySelector('[name=mode]').value = 'tree'")
         tab.type("#options", " ".join(f"{name}={value}" for name, value in EAGER.items()))
@@ -85,3 +85,41 @@ def test_a_formula_is_uploaded_watched_cancelled_resumed_and_its_proof_downloade
         assert tab.seen("Runtime.exceptionThrown") == []
         assert [one for one in tab.seen("Log.entryAdded") if one["entry"]["source"] == "security"] == []
     assert is_verified(formula, tmp_path / f"{job}.drat")
+
+
+@needs_chromium
+def test_several_files_are_uploaded_at_once_and_their_counts_and_certificates_are_shown(tmp_path):
+    texts = {"small.cnf": "p cnf 11 1\n1 2 0\n", "bad.cnf": "one 0\n", "huge.cnf": "p cnf 30000 0\n"}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    families.write_dimacs(families.schur(3, 14), refuted := tmp_path / "schur.cnf")
+    with serving(tmp_path / "state") as server, open_tab(tmp_path) as tab, server.client() as client:
+        tab.send("Page.navigate", url=server.url)
+        tab.until("typeof refresh === 'function'")
+        tab.type("#token", server.token)
+        tab.click("#sign-in button")
+
+        tab.choose_files("#file", *(tmp_path / name for name in texts))
+        tab.value("document.querySelector('[name=question]').value = 'count'")
+        tab.click("#submit")
+        tab.await_text("#count", "about 7.941 \N{MULTIPLICATION SIGN} 10⁹⁰³⁰ models")
+        assert tab.text("#message").startswith("bad.cnf was not submitted: the upload: line 1")
+        tab.await_text(".job:nth-child(2) .note", "1,536 models in")
+        assert [info.name for info in client.infos()] == ["small.cnf", "huge.cnf"]
+
+        tab.choose_files("#file", refuted)
+        tab.value("document.querySelector('[name=question]').value = 'solve'")
+        tab.click("[name=certify]")
+        tab.click("#submit")
+        tab.until("document.querySelector('#certified').checkVisibility()")
+        assert tab.text("#name") == "schur.cnf" and tab.value("document.querySelector('#count').hidden")
+        tab.await_text(".job .note", "solved and certified")
+
+        (by_path := client.submit(refuted.rename(tmp_path / "by path.cnf"))).result()
+        tab.await_text(".job .name", "by path.cnf")
+        tab.value(f"location.hash = '{by_path.id}'")
+        tab.await_text("#name", "by path.cnf")
+        assert tab.text("#state") == "unsatisfiable" and tab.value(
+            "document.querySelector('#certified').hidden"
+        )
+        assert tab.seen("Runtime.exceptionThrown") == []

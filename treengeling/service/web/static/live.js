@@ -1,8 +1,10 @@
 // The live page. Whatever comes from the service is set as `textContent`, and never as markup.
 "use strict";
 
-const REFRESH_MS = 500, REST = 10;  // it rests that many times as long as a refresh took, to spare a busy service
-const PAGE_OF_JOBS = 50, MOST_CELLS = 128;
+const REFRESH_MS = 500;
+const PAUSE_FACTOR = 10;  // the page waits that many times as long as a refresh took, to spare a busy service
+const PAGE_OF_JOBS = 50, MOST_CELLS = 128, MAX_NAME = 200;
+const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const ANSWER_NAMES = { SAT: "satisfiable", UNSAT: "unsatisfiable", UNKNOWN: "no answer" };
 
 const $ = (id) => document.getElementById(id);
@@ -20,7 +22,7 @@ function element(tag, text, className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
-function tell(text) {
+function showMessage(text) {
   $("message").hidden = !text;
   $("message").firstElementChild.textContent = text;
 }
@@ -37,9 +39,21 @@ function showWorkers({ workers, busy_workers: busy }) {
     ...Array.from({ length: cells }, (_, cell) => element("span", "", cell * workers < busy * cells ? "busy" : "")));
 }
 
+// Null unless the job has counted or listed. A count is text, since it may be beyond any number of JavaScript.
+function modelsOf(job) {
+  if (job.short_count === null) return job.listed === null ? null : `${modelCount(BigInt(job.listed))} listed`;
+  const [digits, exponent] = job.short_count.split("e");
+  if (exponent === undefined) return modelCount(BigInt(digits));
+  return `about ${digits} × 10${[...exponent].map((digit) => SUPERSCRIPTS[digit]).join("")} models`;
+}
+
+function modelCount(count) {
+  return `${count.toLocaleString()} ${count === 1n ? "model" : "models"}`;
+}
+
 function summaryOf(job) {
   if (job.state === "queued") return "waits for its turn";
-  if (job.status !== "UNKNOWN") return `solved in ${timeRun(job)}`;
+  if (job.status !== "UNKNOWN") return `${modelsOf(job) ?? (job.certified ? "solved and certified" : "solved")} in ${timeRun(job)}`;
   const left = job.state !== "running" ? "" : timeLeft(job) ? `, about ${timeLeft(job)} left` : ", no estimate yet";
   return `${percent(job.progress)} closed in ${timeRun(job)}${left}`;
 }
@@ -73,6 +87,9 @@ function showDetail(job, live) {
   if (!job) return;
   $("name").textContent = job.name || job.id;
   showBadge($("state"), job);
+  $("certified").hidden = !job.certified;
+  $("count").textContent = modelsOf(job);
+  $("count").hidden = !modelsOf(job);
   $("about").textContent = [
     job.id, counted(job.variables, "variable"), counted(job.clauses, "clause"), `priority ${job.priority}`,
     new Date(1000 * job.submitted).toLocaleString(),
@@ -130,7 +147,7 @@ function ifPresent(path) {
   });
 }
 
-async function look(isLatest) {
+async function fetchAndShow(isLatest) {
   const id = chosen();
   const [service, jobs] = await Promise.all([api.json("service"), api.json(`jobs?last=${shownJobs}`)]);
   const job = id && (jobs.find((one) => one.id === id) ?? await ifPresent(`jobs/${id}`));
@@ -156,18 +173,18 @@ async function refresh() {
   clearTimeout(timer);
   if (!api.token) return showSignedIn(false);
   try {
-    await look(isLatest);
+    await fetchAndShow(isLatest);
     $("offline").hidden = true;
   } catch (error) {
     if (error.status === 401) {
       api.token = null;
-      tell("The service did not accept the token.");
+      showMessage("The service did not accept the token.");
       return refresh();
     }
     $("offline").hidden = false;
   }
-  const rest = Math.max(REFRESH_MS, Math.min(REST * (performance.now() - began), 5000));
-  if (isLatest() && !document.hidden) timer = setTimeout(refresh, rest);
+  const pause = Math.max(REFRESH_MS, Math.min(PAUSE_FACTOR * (performance.now() - began), 5000));
+  if (isLatest() && !document.hidden) timer = setTimeout(refresh, pause);
 }
 
 async function choose(id) {
@@ -186,24 +203,38 @@ function showChosen() {
 async function perform(button, action) {
   const label = button.textContent;
   button.disabled = true;
-  tell("");
+  showMessage("");
   try {
     await action();
   } catch (error) {
-    tell(error.message);
+    showMessage(error.message);
   }
   Object.assign(button, { disabled: false, textContent: label });
   refresh();
 }
 
+// One file after the other, so that the jobs keep their order. A file that is refused stops no other.
 async function submit() {
-  const [file] = $("file").files, query = new URLSearchParams(new FormData($("upload")));
-  query.set("name", query.get("name") || [...file.name].slice(0, 200).join(""));
+  const files = [...$("file").files], query = new URLSearchParams(new FormData($("upload")));
+  const name = query.get("name"), messages = [];
+  let newest = null;
   for (const option of $("options").value.split(/[\s,]+/)) query.append("set", option);
-  const job = await api.upload(file, query, (share) => { $("submit").textContent = `${Math.floor(100 * share)}% sent`; });
-  $("file").value = $("upload").elements.name.value = "";
-  tell(job.warnings.map((warning) => `Warning: ${warning}`).join("\n"));
-  await choose(job.id);
+  for (const [index, file] of files.entries()) {
+    const isOneOfMany = files.length > 1, place = isOneOfMany ? `${index + 1} of ${files.length}: ` : "";
+    const fullName = name && isOneOfMany ? `${name} ${file.name}` : name || file.name;
+    query.set("name", [...fullName].slice(0, MAX_NAME).join(""));
+    try {
+      newest = await api.upload(file, query, (share) => { $("submit").textContent = `${place}${Math.floor(100 * share)}% sent`; });
+      messages.push(...newest.warnings.map((warning) => `Warning about ${file.name}: ${warning}`));
+    } catch (error) {
+      messages.push(`${file.name} was not submitted: ${error.message}`);
+    }
+    showMessage(messages.join("\n"));
+  }
+  if (newest) {
+    $("file").value = $("upload").elements.name.value = "";
+    await choose(newest.id);
+  }
 }
 
 const ACTIONS = {
@@ -226,7 +257,7 @@ $("sign-in").onsubmit = (event) => {
   const token = $("token").value.trim(), isWord = /^[!-~]+$/.test(token);
   api.token = isWord ? token : null;
   $("token").value = "";
-  tell(isWord ? "" : "A token is one word of ASCII text.");
+  showMessage(isWord ? "" : "A token is one word of ASCII text.");
   refresh();
 };
 $("sign-out").onclick = () => {
@@ -237,7 +268,7 @@ $("more").onclick = () => {
   shownJobs *= 2;
   refresh();
 };
-$("message").lastElementChild.onclick = () => tell("");
+$("message").lastElementChild.onclick = () => showMessage("");
 addEventListener("resize", drawPicture);
 addEventListener("hashchange", showChosen);
 document.addEventListener("visibilitychange", refresh);

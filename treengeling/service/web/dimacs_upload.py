@@ -11,7 +11,7 @@ from treengeling.errors import FormulaError
 from treengeling.formats.dimacs.reader import CHUNKS_SEARCHED_FOR_DAMAGE, read_dimacs, text_of
 from treengeling.formats.faults import Fault
 from treengeling.formats.formula import Formula
-from treengeling.formats.streams.chunks import Chunks
+from treengeling.formats.streams.chunks import CHUNK_BYTES, Chunks
 from treengeling.formats.streams.files import Readable
 from treengeling.service.records import TooLarge
 from treengeling.service.web.joined_lines import ADVICE, JoinedLinesCheck
@@ -51,16 +51,23 @@ def read_upload(
     return formula, [fault.in_file(NAME) for fault in tolerated]
 
 
+def _in_small_chunks(chunks: Chunks) -> Chunks:
+    """A step of zstd may give megabytes, and counting takes many times the size of a chunk. None is empty."""
+    for chunk in chunks:
+        for start in range(0, len(chunk), CHUNK_BYTES):
+            yield chunk[start : start + CHUNK_BYTES]
+
+
 class LimitedText:
     """A file of unpacked text, which counts its bytes and its numbers before the reader stores them."""
 
     def __init__(self, chunks: Chunks, max_bytes: int, max_literals: int) -> None:
-        self._chunks, self._max_bytes, self._max_literals = chunks, max_bytes, max_literals
+        self._chunks, self._max_bytes, self._max_literals = _in_small_chunks(chunks), max_bytes, max_literals
         self._bytes = self._numbers = 0
         self._carried = b" "  # the last byte, which tells if a comment or a number goes on
 
     def read(self, size: int, /) -> bytes:
-        chunk = next(filter(None, self._chunks), b"")
+        chunk = next(self._chunks, b"")
         is_first, self._bytes = not self._bytes, self._bytes + len(chunk)
         if self._bytes > self._max_bytes:
             raise TooLarge(f"the unpacked formula has more than {self._max_bytes} bytes, which is the limit")

@@ -20,7 +20,7 @@ MEDIA_TYPE = "application/vnd.treengeling.job"
 VERSION = 1
 NUMBER = np.dtype("<i4")
 BLOCK = 1 << 18  # numbers
-MAX_HEAD_BYTES = 16 << 20
+MAX_HEAD_BYTES = 1 << 19  # holds the longest multiplier; parsing JSON can take 20 times its size
 
 
 def pack(formula: Formula, request: Request) -> list[memoryview]:

@@ -118,7 +118,7 @@ def test_whoever_holds_the_file_sees_the_data(tmp_path):
 
 def test_a_pipe_stays_a_pipe(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    with open(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+    with os.fdopen(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         write(tmp_path / "pipe")
         interrupt_writing(tmp_path / "pipe")
         assert reader.read() == b"newhalf"

@@ -39,9 +39,9 @@ class OutputFile:
         self._is_overwritten = False  # its earlier content is gone
         self._replacement: Replacement | None = None
         try:
+            self._target = Path(os.path.realpath(path))  # a symbolic link stays, and leads to the new file
             self._descriptor = self._open(poll)
             self._status = os.fstat(self._descriptor)
-            self._target = Path(os.path.realpath(path))  # a symbolic link stays, and leads to the new file
             self.is_regular = is_regular(self._descriptor)
         except (OSError, ValueError) as error:
             raise self.failure(error) from error

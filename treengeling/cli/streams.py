@@ -2,13 +2,12 @@
 
 import io
 import os
-import signal
 import sys
-from collections.abc import Callable
 from threading import RLock
 from typing import TYPE_CHECKING, BinaryIO
 
-from treengeling.common.deadline import Deadline, TimeIsUp
+from treengeling.cli import signals
+from treengeling.common.deadline import TimeIsUp
 from treengeling.errors import FormulaError, OutputError
 from treengeling.formats.streams.pipes import write_all
 
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 # After the deadline, a reader must take about this much in each period of grace.
 PORTION_BYTES = 2048
 
-deadline = Deadline()  # of the command: its time limit, or a signal
+deadline = signals.deadline
 
 
 class StandardStream(io.RawIOBase):
@@ -75,20 +74,9 @@ def take_over_streams() -> StandardStream:
     return output
 
 
-def raise_at_signals() -> None:
-    """Only at the first, so that the clean-up runs to its end."""
-
-    def interrupt(*_: object) -> None:
-        _handle_signals(signal.SIG_IGN)
-        deadline.interrupt()
-        raise KeyboardInterrupt
-
-    _handle_signals(interrupt)
-
-
 def keep_writing_at_signals() -> None:
     """An answer that is known gets out, unless its reader stalls."""
-    _handle_signals(lambda *_: deadline.interrupt())
+    signals.defer()
 
 
 def input_source(name: str) -> str | BinaryIO:
@@ -98,11 +86,6 @@ def input_source(name: str) -> str | BinaryIO:
     if sys.stdin is None:
         raise FormulaError("standard input is closed; name a file")
     return sys.stdin.buffer
-
-
-def _handle_signals(handler: Callable[..., None] | signal.Handlers) -> None:
-    for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, handler)
 
 
 def _text(outlet: StandardStream, encoding: str | None) -> io.TextIOWrapper:

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 Poll = Callable[[], None]  # raises to end the waiting
 
@@ -47,3 +48,15 @@ class Deadline:
 
     def _time_is_up(self) -> TimeIsUp:
         return TimeIsUp("the run was interrupted" if self.was_interrupted else "the time limit was reached")
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[Poll]:
+    """For work that has no partial result. Its poll ends the block with TimeoutError."""
+    try:
+        yield Deadline(seconds).check
+    except Exception as error:
+        # A write that waits for a pipe reports the limit as its own failure.
+        if isinstance(error, TimeIsUp) or isinstance(error.__cause__, TimeIsUp):
+            raise TimeoutError(f"the time limit of {seconds:g} s was reached") from None
+        raise

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from treengeling.common.deadline import Poll, never
 from treengeling.formats.formula import Formula
 from treengeling.formats.streams.output_file import OutputFile
 from treengeling.formats.streams.packing import COMPRESSORS, packing_of
@@ -10,14 +11,15 @@ from treengeling.formats.streams.packing import COMPRESSORS, packing_of
 BLOCK = 1 << 18  # numbers
 
 
-def write_dimacs(output: OutputFile, formula: Formula) -> None:
+def write_dimacs(output: OutputFile, formula: Formula, poll: Poll = never) -> None:
     """Compressed, if the file's name asks for that."""
     packing = packing_of(output.path)
     compressor = COMPRESSORS[packing]() if packing else None
     for text in chain([f"p cnf {formula.variables} {formula.clauses}\n".encode()], clause_lines(formula)):
-        output.write(compressor.compress(text) if compressor else text)
+        poll()
+        output.write(compressor.compress(text) if compressor else text, poll)
     if compressor:
-        output.write(compressor.flush())
+        output.write(compressor.flush(), poll)
 
 
 def clause_lines(formula: Formula) -> Iterator[bytes]:

@@ -3,13 +3,13 @@
 import heapq
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from itertools import count
 
 import numpy as np
 
 from treengeling.common.background import run_interruptibly
-from treengeling.common.deadline import never
+from treengeling.common.deadline import time_limit
 from treengeling.common.messages import Cube, Snapshot
 from treengeling.common.settings import Settings, StrPath, checked_integer
 from treengeling.core.node import Node, StopFlag
@@ -33,6 +33,7 @@ def cube(
     output: StrPath | None = None,
     strict: bool = False,
     options: Mapping[str, int] | None = None,
+    timeout: float | None = None,
 ) -> list[list[int]]:
     """Split by look-ahead, always the cube with the most free variables. The cubes cover the whole space.
 
@@ -40,21 +41,24 @@ def cube(
         depth: the most literals of a cube.
         cubes: the most cubes. With neither limit, 1,024.
         split_on: only these variables, in this order, passing over those that a cube implies.
-        output: where to write the formula and the cubes as iCNF.
+        output: where to write the formula and the cubes as iCNF. It is written whole or not at all.
+
+    Raises:
+        TimeoutError: after `timeout` seconds.
     """
-    settings = Settings.pick({"options": options})
+    settings = Settings.pick({"options": options, "timeout": timeout})
     most_literals = math.inf if depth is None else checked_integer("depth", depth, 0, 2**31)
     most_cubes = math.inf if cubes is None else checked_integer("cubes", cubes, 1, 2**31)
-    with ExitStack() as files:
-        file = None if output is None else files.enter_context(closing(OutputFile(output, "cubes")))
+    with time_limit(timeout) as poll, ExitStack() as files:
+        file = None if output is None else files.enter_context(OutputFile(output, "cubes", poll))
         if file is not None:
             file.refuse_to_overwrite(formula)
-        loaded = load_formula(formula, strict=strict)
+        loaded = load_formula(formula, strict=strict, poll=poll)
         cuber = Cuber(loaded, split_on, settings, StopFlag())
         limits = most_literals, DEFAULT_CUBES if depth is cubes is None else most_cubes
-        found = run_interruptibly(lambda: cuber.split(*limits), cuber.stop.set, never)
+        found = run_interruptibly(lambda: cuber.split(*limits), cuber.stop.set, poll)
         if file is not None:
-            write_icnf(file, loaded, found)
+            write_icnf(file, loaded, found, poll)
     return found
 
 
@@ -97,6 +101,8 @@ class Cuber:
             if heap and len(done) + len(heap) < most_cubes and not self.stop.is_set():
                 _, _, parent, literal = heapq.heappop(heap)
                 fresh = [(*parent, literal), (*parent, -literal)]
+        if self.stop.is_set():
+            return [[]]
         found = sorted([*done, *(one for _, _, one, _ in heap)])
         return [[names[abs(literal) - 1] * (1 if literal > 0 else -1) for literal in one] for one in found]
 

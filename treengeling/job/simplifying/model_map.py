@@ -1,19 +1,24 @@
 """The map from a simplified formula's models to the input's, and its file. See docs/simplify.md."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.deadline import Poll, never
 from treengeling.common.settings import StrPath
 from treengeling.core.node import falsified_clause, reconstruct
-from treengeling.errors import CheckpointError, FormulaError, ModelError, OutputError
+from treengeling.errors import CheckpointError, FormulaError, ModelError
 from treengeling.formats.constraints.xors import falsified_xor
+from treengeling.formats.faults import Fault
 from treengeling.formats.formula import MAX_VARIABLE, Formula
 from treengeling.formats.objects._clauses import Collector
-from treengeling.job.checkpoints.container import Damaged, read_container, write_container
+from treengeling.formats.streams.chunks import polled
+from treengeling.formats.streams.files import open_path, read_chunks
+from treengeling.formats.streams.output_file import OutputFile
+from treengeling.job.checkpoints.container import Damaged, container_parts, parse_container
 
 KIND = "map"
 VERSION = 1
@@ -38,20 +43,21 @@ class ModelMap:
             raise ModelError(f"this is no model of the simplified formula: {what} of the input stays false")
         return values[: self.original.variables]
 
-    def write(self, path: StrPath) -> None:
+    def write(self, output: OutputFile, poll: Poll) -> None:
         fields = {"kind": KIND, "input_variables": self.original.variables, "variables": self.variables}
         arrays = {"input": self.original.literals, "steps": self.steps}
         if self.original.xors is not None:
             arrays["xors"] = self.original.xors
-        try:
-            write_container(Path(path), VERSION, fields, arrays)
-        except OSError as error:
-            raise OutputError(f"can't write the map to {path}: {error.strerror or error}") from error
+        for part in container_parts(VERSION, fields, arrays):
+            poll()
+            output.write(bytes(part), poll)
 
     @staticmethod
-    def read(path: StrPath) -> "ModelMap":
+    def read(path: StrPath, poll: Poll = never) -> "ModelMap":
         try:
-            version, fields, arrays = read_container(Path(path), newest=2**64)
+            with open_path(os.fsdecode(path)) as file:
+                data = b"".join(polled(read_chunks(file), poll))
+            version, fields, arrays = parse_container(data, path, newest=2**64)
             if fields.get("kind") != KIND:
                 raise Damaged("treengeling wrote it for another purpose")
             if version > VERSION:
@@ -65,8 +71,8 @@ class ModelMap:
             xors = _clauses(arrays["xors"], known) if "xors" in arrays else None
         except Damaged as damage:
             raise CheckpointError(f"{path} is no usable map: {damage}") from damage
-        except OSError as error:
-            raise CheckpointError(f"can't read the map {path}: {error.strerror or error}") from error
+        except Fault as fault:
+            raise CheckpointError(f"the map {fault.in_file(os.fsdecode(path))}") from fault.__cause__
         original = Formula(literals, known, int(np.count_nonzero(literals == 0)), xors=xors)
         return ModelMap(original, variables, steps)
 

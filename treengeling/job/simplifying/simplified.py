@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from contextlib import ExitStack
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
 
@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.background import run_interruptibly
-from treengeling.common.deadline import never
-from treengeling.common.settings import Settings, StrPath, checked_integer
+from treengeling.common.deadline import TimeIsUp, time_limit
+from treengeling.common.settings import Settings, StrPath, check_duration, checked_integer
 from treengeling.core.node import StopFlag
 from treengeling.errors import OptionError
 from treengeling.formats.constraints.xors import with_xors_encoded
@@ -32,8 +32,16 @@ from treengeling.proofs.tree_proof import TreeProof
 class Simplified:
     """A formula that has a model exactly if the input has. The input's variables keep their numbers."""
 
-    formula: Formula = field(repr=False)
-    _map: ModelMap = field(repr=False)
+    formula: Formula
+    _map: ModelMap
+
+    def __repr__(self) -> str:
+        def size(formula: Formula) -> str:
+            return f"{formula.clauses:,} clauses over {formula.variables:,} variables"
+
+        is_refuted = self.formula.literals.size == 1
+        outcome = "the empty clause" if is_refuted else size(self.formula)
+        return f"<Simplified to {outcome}, from {size(self._map.original)}>"
 
     @cached_property
     def clauses(self) -> list[list[int]]:
@@ -58,18 +66,23 @@ def simplify(
     map: StrPath | None = None,
     strict: bool = False,
     options: Mapping[str, int] | None = None,
+    timeout: float | None = None,
 ) -> Simplified:
     """Break symmetry, add variables and run the root's rounds.
 
     Args:
         freeze: variables that keep their meaning: the same assignments to them have a model.
         output: where to write the simplified formula as DIMACS.
-        map: where to write what `extend` needs.
+        map: where to write what `extend` needs. Either both files are written, or neither.
+
+    Raises:
+        TimeoutError: after `timeout` seconds.
     """
-    settings = Settings.pick({"options": options})
-    with ExitStack() as files:
+    settings = Settings.pick({"options": options, "timeout": timeout})
+    with time_limit(timeout) as poll, ExitStack() as files:
+        # The files are closed in the reverse order, so the formula appears only once its map is in place.
         opened = {
-            purpose: files.enter_context(closing(OutputFile(path, purpose)))
+            purpose: files.enter_context(OutputFile(path, purpose, poll))
             for purpose, path in (("formula", output), ("map", map))
             if path is not None
         }
@@ -77,36 +90,46 @@ def simplify(
             file.refuse_to_overwrite(formula, output if purpose == "map" else None)
         if "map" in opened and not opened["map"].is_regular:
             raise OptionError(f"the map must go to a regular file, and {map} is none")
-        loaded = load_formula(formula, strict=strict, xors=True)
+        loaded = load_formula(formula, strict=strict, poll=poll, xors=True)
         if loaded.cubes is not None:
             raise OptionError("a formula with cubes can't be simplified; freeze their variables instead")
         frozen = [checked_integer("a frozen variable", one, 1, loaded.variables) for one in freeze]
-        stop = StopFlag()
-        simplified = run_interruptibly(partial(_simplified, loaded, frozen, settings, stop), stop.set, never)
+        encoded, stop = with_xors_encoded(loaded, poll), StopFlag()
+        work = partial(_simplified, loaded, encoded, frozen, settings, stop)
+        simplified = run_interruptibly(work, stop.set, poll)
+        if "map" in opened:
+            simplified._map.write(opened["map"], poll)
         if "formula" in opened:
-            write_dimacs(opened["formula"], simplified.formula)
-    if map is not None:
-        simplified._map.write(os.path.realpath(map))
+            write_dimacs(opened["formula"], simplified.formula, poll)
     return simplified
 
 
-def extend(map: StrPath, model: Iterable[int] | StrPath) -> NDArray[np.int32]:
-    """A checked model of the input. `model` is its literals, or a file with a solver's output."""
-    model_map = ModelMap.read(map)
-    return model_map.extend(
-        read_answer(model).require_model() if isinstance(model, str | os.PathLike) else model
-    )
+def extend(
+    map: StrPath, model: Iterable[int] | StrPath, *, timeout: float | None = None
+) -> NDArray[np.int32]:
+    """A checked model of the input. `model` is its literals, or a file with a solver's output.
+
+    Raises:
+        TimeoutError: if the files are not read after `timeout` seconds, as when a solver feeds a pipe.
+    """
+    check_duration("timeout", timeout)
+    with time_limit(timeout) as poll:
+        model_map = ModelMap.read(map, poll)
+        if isinstance(model, str | os.PathLike):
+            model = read_answer(model, poll).require_model()
+    return model_map.extend(model)
 
 
-def _simplified(formula: Formula, frozen: list[int], settings: Settings, stop: StopFlag) -> Simplified:
-    recovered = recover_structure(
-        Problem(with_xors_encoded(formula), frozen=frozen), settings, 1, stop
-    ).formula
+def _simplified(
+    formula: Formula, encoded: Formula, frozen: list[int], settings: Settings, stop: StopFlag
+) -> Simplified:
+    """`encoded` is the formula with its XOR lines as clauses."""
+    recovered = recover_structure(Problem(encoded, frozen=frozen), settings, 1, stop).formula
     root = Root(recovered, settings, TreeProof([]), stop)
     root.freeze(np.array(frozen, np.int32))
     root.simplify(may_guess=False)
     if stop.is_set():
-        raise KeyboardInterrupt
+        raise TimeIsUp
     literals, steps = np.zeros(1, np.int32), np.zeros(0, np.int32)
     if not root.node.refuted:
         saved = root.save(root.clone(), np.zeros(0, np.int32))

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from treengeling.common.deadline import Poll
+from treengeling.common.deadline import Poll, never
 from treengeling.common.settings import StrPath
 from treengeling.errors import CheckpointError, CheckpointWarning, OutputError
 from treengeling.job.checkpoints.container import Damaged, read_container, write_container
@@ -33,10 +33,10 @@ def checkpoint_files(folder: Path) -> list[Path]:
 
 
 class CheckpointFolder:
-    def __init__(self, path: StrPath, every: float | None) -> None:
+    def __init__(self, path: StrPath, every: float | None, poll: Poll = never) -> None:
         self._path = Path(path)
         self._every = every
-        self._lock = FolderLock(self._path, "checkpoint")
+        self._lock = FolderLock(self._path, "checkpoint", poll)
         self._good: Path | None = None
         self._schedule(0.0)
         self.seconds = 0.0  # spent on writing
@@ -76,6 +76,7 @@ class CheckpointFolder:
     def write(self, checkpoint: Checkpoint, proof: ProofFile | None) -> None:
         """The proof reaches the disk first. If anything fails, the folder stays as it was."""
         began = time.monotonic()
+        self._lock.require_held()
         if proof is not None and checkpoint.proof is not None:
             checkpoint = replace(checkpoint, proof=proof.secure(checkpoint.proof))
         try:

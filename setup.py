@@ -13,7 +13,8 @@ from setuptools.command.build_ext import build_ext
 
 CORE_FOLDERS = ("nodes", "lookahead", "cloning")
 CIMPORT_ROOT = Path("build/cimport")
-JOBS = os.cpu_count() or 1
+JOB_BYTES = 512 << 20  # of memory, for Cython or the compiler on the largest module
+JOBS = runpy.run_path("treengeling/common/machine.py")["usable_processes"](JOB_BYTES)
 COLLECTION_INTERVAL = 500_000  # objects; at Python's 700, Cython spends much of its time collecting
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 # No -march: one wheel has to run on every CPU of a cluster.

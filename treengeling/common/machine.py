@@ -1,4 +1,7 @@
-"""The cores and the memory that this process may use."""
+"""The cores and the memory that this process may use.
+
+`setup.py` runs this file before the package is built, so it must import only the standard library.
+"""
 
 import math
 import os
@@ -29,6 +32,11 @@ def usable_memory() -> int:
     for folder in _control_groups("memory"):
         limits += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
     return min(limits)
+
+
+def usable_processes(bytes_each: int) -> int:
+    """How many busy processes of that size can run at once; at least one."""
+    return max(min(usable_cores(), usable_memory() // bytes_each), 1)
 
 
 def address_space_limit() -> int | None:

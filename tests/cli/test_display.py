@@ -9,7 +9,7 @@ import pytest
 import treengeling as tg
 from benchmarks import families
 from tests.support import COMMAND
-from treengeling.cli.display import PlainLines
+from treengeling.cli.display import progress_display
 
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
 
@@ -34,8 +34,7 @@ def test_a_terminal_shows_the_run_and_standard_output_stays_clean(tmp_path):
 
 
 def test_a_log_gets_a_line_ever_less_often(caplog):
-    lines = PlainLines(logging.getLogger("display"))
-    with caplog.at_level(logging.INFO, "display"):
+    with caplog.at_level(logging.INFO, "display"), progress_display(logging.getLogger("display")) as lines:
         for second in range(100):
             lines(tg.Progress(second, 0.25, 7200, "tree", 3, 5, 1, 2))
     assert [message.split()[0] for message in caplog.messages] == ["10", "20", "30", "45", "68"]

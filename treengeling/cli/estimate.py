@@ -9,9 +9,9 @@ import click
 from treengeling.cli.display import share_display
 from treengeling.cli.flags import DURATION, HELP, seed_flag, set_flag, strict_flag, worker_flags
 from treengeling.cli.output import ANSWERS
-from treengeling.cli.streams import input_source, keep_writing_at_signals
+from treengeling.cli.streams import deadline, input_source, keep_writing_at_signals
 from treengeling.common.settings import SampleSettings, check_duration
-from treengeling.job.estimation import DEFAULT_SECONDS, Estimate, EstimateQuestion
+from treengeling.job.estimation import DEFAULT_SECONDS, Estimate, EstimateQuestion, spoken_size, two_digits
 from treengeling.job.job import Job
 from treengeling.progress import spoken
 
@@ -31,6 +31,7 @@ def estimate_command(file: str, seconds: float, as_json: bool, **chosen: Any) ->
     """Tell what refuting a formula would cost. Without FILE, or with -, read standard input."""
     check_duration("seconds", seconds)
     question, settings = EstimateQuestion(), SampleSettings(timeout=seconds, **chosen)
+    deadline.shorten(seconds)
     with share_display("sampled") as show:
         job = Job(input_source(file), settings, question, watch=lambda now: show(now.seconds / seconds))
         result = job.run_until_interrupt()
@@ -57,18 +58,9 @@ def _lines(estimate: Estimate, times: dict[int, float | None]) -> Iterator[str]:
         for workers, seconds in times.items():
             yield f"time on {workers:,} worker{'s' * (workers > 1)}: {spoken(seconds or 0)}"
     if estimate.proof_bytes:
-        yield f"proof: {_size(estimate.proof_bytes)}"
+        yield f"proof: {spoken_size(estimate.proof_bytes)}"
     yield f"best mode: {estimate.mode}"
 
 
 def _hours(seconds: float) -> str:
-    rounded = float(f"{seconds / 3600:.2g}")
-    return f"{rounded:,.0f}" if 10 <= rounded < 1e9 else f"{rounded:.2g}"
-
-
-def _size(size: float) -> str:
-    for unit in "bytes", "kB", "MB", "GB", "TB":
-        if size < 1000:
-            return f"{float(f'{size:.2g}'):g} {unit}"
-        size /= 1000
-    return f"{size:.2g} PB"
+    return two_digits(seconds / 3600)

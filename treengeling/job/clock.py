@@ -7,21 +7,35 @@ from typing import TypeVar
 from treengeling.common.background import run_interruptibly
 from treengeling.common.deadline import Deadline
 from treengeling.core.node import StopFlag
+from treengeling.errors import OptionError
+from treengeling.job.display.display import Display
 from treengeling.progress import Progress
 
 T = TypeVar("T")
 Watch = Callable[[Progress], object]
 
-LOOK_SECONDS = 0.25  # between calls of the progress callback
+WATCH_SECONDS = 0.25  # between calls of the progress callback
+
+
+def check_progress(progress: object) -> None:
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise OptionError(f"progress must be True, False or a function, not {progress!r}")
 
 
 class Clock:
-    def __init__(self, timeout: float | None, watch: Watch | None, look: Callable[[], Progress]) -> None:
+    """`watch` is the user's `progress`: a callback, or True for a display, which `close` clears."""
+
+    def __init__(
+        self, timeout: float | None, watch: Watch | bool | None, look: Callable[[], Progress]
+    ) -> None:
+        check_progress(watch)
         self.start = time.monotonic()
         self.deadline = Deadline(timeout)
         self.stop = StopFlag()  # of the work in the background
         self.busy_seconds = 0.0  # of that work
-        self._watch, self._look = watch, look
+        self._display = Display() if watch is True else None
+        self._watch = watch if callable(watch) else self._display
+        self._look = look
         self._last_look = 0.0
 
     @property
@@ -31,7 +45,7 @@ class Clock:
     def poll(self, look: Callable[[], Progress] | None = None) -> None:
         """Raises TimeIsUp, or whatever the progress callback does."""
         self.deadline.check()
-        if self._watch is not None and self.seconds >= self._last_look + LOOK_SECONDS:
+        if self._watch is not None and self.seconds >= self._last_look + WATCH_SECONDS:
             self._last_look = self.seconds
             self._watch((look or self._look)())
 
@@ -43,3 +57,7 @@ class Clock:
             return run_interruptibly(work, self.stop.set, self.poll)
         finally:
             self.busy_seconds += time.monotonic() - began
+
+    def close(self) -> None:
+        if self._display is not None:
+            self._display.close()

@@ -1,7 +1,8 @@
 """The question what solving would cost: a short run of the default mode, whose trees only sample."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -9,6 +10,9 @@ from treengeling.common.settings import SampleSettings, check_duration
 from treengeling.engine.engine import Engine
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import FormulaSource
+from treengeling.job.clock import Watch
+from treengeling.job.display.display import Display
+from treengeling.job.display.frames import Frame, share_frame
 from treengeling.job.job import Job
 from treengeling.job.run import Run
 from treengeling.job.solve_question import SolveQuestion
@@ -35,6 +39,18 @@ class Estimate:
     serial_seconds: float  # of reading and simplifying, which more workers don't shorten
     status: Status = Status.UNKNOWN  # unless the sample has solved the formula
 
+    def __repr__(self) -> str:
+        if self.core_seconds is None or self.high is None:
+            return f"<Estimate: no end in sight, at least {_core_time(self.low)}, mode {self.mode}>"
+        text = _core_time(self.core_seconds)
+        if self.status is Status.UNKNOWN:
+            text += f", likely between {_core_time(self.low)} and {_core_time(self.high)}"
+        else:
+            text = f"solved as {self.status.name} in {text}"
+        if self.proof_bytes:
+            text += f", proof {spoken_size(self.proof_bytes)}"
+        return f"<Estimate: {text}, mode {self.mode}>"
+
     def seconds_on(self, workers: int) -> float | None:
         """Of the wall clock, if all of them are kept busy."""
         if self.core_seconds is None:
@@ -43,6 +59,23 @@ class Estimate:
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self) | {"status": self.status.name}
+
+
+def two_digits(number: float) -> str:
+    rounded = float(f"{number:.2g}")
+    return f"{rounded:,.0f}" if 10 <= rounded < 1e9 else f"{rounded:.2g}"
+
+
+def spoken_size(size: float) -> str:
+    for unit in "bytes", "kB", "MB", "GB", "TB":
+        if size < 1000:
+            return f"{float(f'{size:.2g}'):g} {unit}"
+        size /= 1000
+    return f"{size:.2g} PB"
+
+
+def _core_time(seconds: float) -> str:
+    return f"{two_digits(seconds)} core-s" if seconds < 3600 else f"{two_digits(seconds / 3600)} core-h"
 
 
 class EstimateQuestion(SolveQuestion):
@@ -87,9 +120,15 @@ def estimate(
     strict: bool = False,
     seed: int = 0,
     options: Mapping[str, int] | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Watch | bool | None = None,
 ) -> Estimate:
     """What `solve` would cost, from a sample of so many seconds. Other arguments are those of `solve`."""
     check_duration("seconds", seconds)
     question, settings = EstimateQuestion(), SampleSettings.pick(locals() | {"timeout": seconds})
-    return question.estimate(Job(formula, settings, question, watch=progress).run())
+
+    def sampled_share(now: Progress) -> Frame:
+        return share_frame(now.seconds, now.seconds / (seconds or math.inf), "sampled")
+
+    with closing(Display(frame_of=sampled_share)) as display:
+        job = Job(formula, settings, question, watch=display if progress is True else progress)
+        return question.estimate(job.run())

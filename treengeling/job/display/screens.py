@@ -12,7 +12,7 @@ from treengeling.job.display.frames import Frame, picture
 FIRST_LINE_SECONDS = 10.0
 MAX_LINE_SECONDS = 300.0
 NOTEBOOK_COLUMNS = 100
-NOTEBOOK_HTML = '<pre style="white-space:pre;overflow-x:auto;line-height:normal">{code}</pre>'
+NOTEBOOK_HTML = '<pre style="font-family:monospace;white-space:pre;overflow-x:auto">{code}</pre>'
 
 WriteLine = Callable[[str], object]
 
@@ -59,6 +59,7 @@ class Notebook:
 
     def show(self, frame: Frame) -> None:
         from rich.console import Console
+        from rich.theme import Theme
 
         console = Console(
             file=io.StringIO(),
@@ -66,6 +67,7 @@ class Notebook:
             force_jupyter=False,
             color_system="truecolor",
             width=NOTEBOOK_COLUMNS,
+            theme=Theme({"bar.back": "grey74"}),  # on a white page, Rich's dark grey would look filled
         )
         console.print(picture(frame))
         html = console.export_html(inline_styles=True, code_format=NOTEBOOK_HTML)

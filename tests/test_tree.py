@@ -17,6 +17,7 @@ from treengeling.proofs.tree_proof import TreeProof
 from treengeling.worker.worker import Worker
 
 WAERDEN = families.van_der_waerden(58, (3, 8))
+LIVE_LEMMAS_BOUND = 1 / 3  # for each conflict
 
 
 def test_the_root_is_simplified_for_ten_rounds():
@@ -62,7 +63,7 @@ def test_one_proof_covers_the_whole_tree(tmp_path, workers, proof_format):
     assert (b"\0" in proof.read_bytes()) == (proof_format == "binary")
 
 
-def test_a_closed_subtree_leaves_the_proof(monkeypatch):
+def most_live_lemmas_per_conflict(monkeypatch):
     checker, live = OnlineChecker(load_formula(WAERDEN).literals), []
 
     def sink(piece):
@@ -73,7 +74,16 @@ def test_a_closed_subtree_leaves_the_proof(monkeypatch):
     options = EAGER | {"max_conflicts": 20, "nodes_per_worker": 1, "root_rounds": 0}
     result = tg.solve(WAERDEN, mode="tree", workers=1, options=options | {"symmetry": 0})
     assert checker.refuted
-    assert max(live) - len(WAERDEN) < result.stats.conflicts / 3  # without the deletions, 0.43 of them
+    return (max(live) - len(WAERDEN)) / result.stats.conflicts
+
+
+def test_a_closed_subtree_leaves_the_proof(monkeypatch):
+    assert most_live_lemmas_per_conflict(monkeypatch) < LIVE_LEMMAS_BOUND
+
+
+def test_a_tree_that_drops_its_deletions_exceeds_the_bound_on_live_lemmas(monkeypatch):
+    monkeypatch.setattr(TreeProof, "keep_deletions", lambda self, command: None)
+    assert most_live_lemmas_per_conflict(monkeypatch) > LIVE_LEMMAS_BOUND
 
 
 def test_the_memory_limit_stops_splitting_but_not_solving():

@@ -146,3 +146,13 @@ def test_a_map_of_format_1_opens():
         list(map(int, line.split()[:-1])) for line in (FIXTURE / "input.cnf").read_text().splitlines()[1:]
     ]
     assert satisfies(model, clauses)
+
+
+def test_a_simplified_formula_reads_well():
+    chain = [[-variable, variable + 1] for variable in range(1, 2000)]
+    assert repr(tg.simplify(chain)).endswith(
+        " over 2,000 variables, from 1,999 clauses over 2,000 variables>"
+    )
+    assert repr(tg.simplify([*chain, [1], [-2000]])).startswith(
+        "<Simplified to the empty clause, from 2,001 "
+    )

@@ -21,7 +21,7 @@ LATER_COMMANDS = dict.fromkeys(("simplify", "extend"), "simplify")
 LATER_COMMANDS |= {"count": "count", "models": "count", "estimate": "estimate"}
 COMMANDS |= LATER_COMMANDS
 WARNINGS = FormulaWarning, CheckpointWarning
-LIKENESS = 0.7  # of a mistyped command; less takes the names of absent files for commands
+MIN_SIMILARITY = 0.7  # of a mistyped command; less takes the names of absent files for commands
 ERROR = 1
 WRONG_USAGE = 2
 
@@ -84,8 +84,10 @@ def _solves_file_of_that_name(arguments: list[str]) -> bool:
 
 def _refuse_mistyped_command(word: str) -> None:
     if word.isalpha() and word != "solve" and not is_readable_name(word):
-        for match in get_close_matches(word.lower(), ["solve", *COMMANDS], 1, LIKENESS):
-            raise click.UsageError(f"{word} is no command and no file; did you mean `treengeling {match}`?")
+        matches = get_close_matches(word.lower(), ["solve", *COMMANDS], 1, MIN_SIMILARITY)
+        if matches:
+            hint = f"did you mean `treengeling {matches[0]}`?"
+            raise click.UsageError(f"{word} is no command and no file; {hint}")
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:

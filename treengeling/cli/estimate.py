@@ -15,7 +15,7 @@ from treengeling.job.estimation import DEFAULT_SECONDS, Estimate, EstimateQuesti
 from treengeling.job.job import Job
 from treengeling.progress import spoken
 
-CLUSTERS = 1, 16, 128, 1024  # workers
+CLUSTER_SIZES = 1, 16, 128, 1024  # workers
 MIN_CORE_SECONDS = 10  # for each worker of a cluster that is worth a line
 
 
@@ -37,7 +37,7 @@ def estimate_command(file: str, seconds: float, as_json: bool, **chosen: Any) ->
         result = job.run_until_interrupt()
     keep_writing_at_signals()
     estimate = question.estimate(result)
-    sizes = {size for size in CLUSTERS if size * MIN_CORE_SECONDS <= (estimate.core_seconds or 0)}
+    sizes = {size for size in CLUSTER_SIZES if size * MIN_CORE_SECONDS <= (estimate.core_seconds or 0)}
     times = {size: estimate.seconds_on(size) for size in sorted({result.stats.workers, *sizes})}
     print(
         json.dumps(estimate.as_dict() | {"seconds_on": times})
@@ -56,7 +56,8 @@ def _lines(estimate: Estimate, times: dict[int, float | None]) -> Iterator[str]:
         low, high = _hours(estimate.low), _hours(estimate.high)
         yield f"core-hours: {_hours(estimate.core_seconds)}, likely between {low} and {high}"
         for workers, seconds in times.items():
-            yield f"time on {workers:,} worker{'s' * (workers > 1)}: {spoken(seconds or 0)}"
+            noun = "worker" if workers == 1 else "workers"
+            yield f"time on {workers:,} {noun}: {spoken(seconds or 0)}"
     if estimate.proof_bytes:
         yield f"proof: {spoken_size(estimate.proof_bytes)}"
     yield f"best mode: {estimate.mode}"

@@ -30,7 +30,7 @@ def raise_at_first() -> None:
 
 
 def ignore() -> None:
-    """For the exit, during which Python would give a handled signal its fatal default again."""
+    """While Python exits, it would give a handled signal its fatal default again."""
     _handle(signal.SIG_IGN)
 
 

@@ -1,4 +1,4 @@
-"""The command's standard streams, which may be closed or unread, and the signals that end a wait for them."""
+"""The command's standard streams, which may be closed or unread. The deadline ends a wait for them."""
 
 import io
 import os
@@ -88,5 +88,5 @@ def input_source(name: str) -> str | BinaryIO:
     return sys.stdin.buffer
 
 
-def _text(outlet: StandardStream, encoding: str | None) -> io.TextIOWrapper:
-    return io.TextIOWrapper(outlet, encoding, "backslashreplace", line_buffering=True)
+def _text(stream: StandardStream, encoding: str | None) -> io.TextIOWrapper:
+    return io.TextIOWrapper(stream, encoding, "backslashreplace", line_buffering=True)

@@ -10,11 +10,11 @@ T = TypeVar("T")
 POLL_SECONDS = 0.1
 
 
-def run_interruptibly(work: Callable[[], T], stop: Callable[[], None], interrupt: Callable[[], None]) -> T:
-    """If `interrupt` or a signal raises meanwhile, the work is stopped and awaited first."""
+def run_interruptibly(work: Callable[[], T], stop: Callable[[], None], poll: Callable[[], None]) -> T:
+    """If `poll` or a signal raises meanwhile, the work is stopped and awaited first."""
     with running_beside(work, stop) as future:
         while not wait([future], POLL_SECONDS).done:
-            interrupt()
+            poll()
     return future.result()
 
 

@@ -28,7 +28,7 @@ class Deadline:
         self._moment = min(self._moment, Deadline(seconds)._moment)
 
     def interrupt(self) -> None:
-        """From any thread: the moment is now, unless it has passed."""
+        """Make the moment now, unless it has passed. Any thread may call this."""
         self.was_interrupted |= time.monotonic() < self._moment
         self.shorten(0)
 
@@ -37,7 +37,7 @@ class Deadline:
             raise self._time_is_up()
 
     def grace(self) -> Poll:
-        """For output that starts now, and that is wanted even after the deadline."""
+        """A poll for output that starts now, and that is wanted even after the deadline."""
         began = time.monotonic()
 
         def poll() -> None:
@@ -52,7 +52,7 @@ class Deadline:
 
 @contextmanager
 def time_limit(seconds: float | None) -> Iterator[Poll]:
-    """For work that has no partial result. Its poll ends the block with TimeoutError."""
+    """Gives a poll that ends the block with TimeoutError, for work that has no partial result."""
     try:
         yield Deadline(seconds).check
     except Exception as error:

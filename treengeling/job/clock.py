@@ -26,28 +26,28 @@ class Clock:
     """`watch` is the user's `progress`: a callback, or True for a display, which `close` clears."""
 
     def __init__(
-        self, timeout: float | None, watch: Watch | bool | None, look: Callable[[], Progress]
+        self, timeout: float | None, watch: Watch | bool | None, read_progress: Callable[[], Progress]
     ) -> None:
         check_progress(watch)
         self.start = time.monotonic()
         self.deadline = Deadline(timeout)
-        self.stop = StopFlag()  # of the work in the background
-        self.busy_seconds = 0.0  # of that work
+        self.stop = StopFlag()  # ends the work in the background
+        self.busy_seconds = 0.0  # that this work has taken
         self._display = Display() if watch is True else None
         self._watch = watch if callable(watch) else self._display
-        self._look = look
-        self._last_look = 0.0
+        self._read_progress = read_progress
+        self._last_watched = 0.0
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self.start
 
-    def poll(self, look: Callable[[], Progress] | None = None) -> None:
+    def poll(self, read_progress: Callable[[], Progress] | None = None) -> None:
         """Raises TimeIsUp, or whatever the progress callback does."""
         self.deadline.check()
-        if self._watch is not None and self.seconds >= self._last_look + WATCH_SECONDS:
-            self._last_look = self.seconds
-            self._watch((look or self._look)())
+        if self._watch is not None and self.seconds >= self._last_watched + WATCH_SECONDS:
+            self._last_watched = self.seconds
+            self._watch((read_progress or self._read_progress)())
 
     def in_background(self, work: Callable[[], T]) -> T:
         """The work must end soon after `stop` is set. Its result is then thrown away."""

@@ -26,7 +26,7 @@ REPEAT_SPREAD = 2  # between two runs on a formula that was solved while it was 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Of a refutation in the default mode, on cores like these. A model may come at any moment before.
+    """The cost of a refutation in the default mode, on cores like these. A model may come at any time before.
 
     Where no tree has an end in sight, only `low` is known.
     """
@@ -35,7 +35,7 @@ class Estimate:
     low: float
     high: float | None
     proof_bytes: int | None  # in binary DRAT, or in DSR where symmetry is broken
-    mode: str  # that is likely the quickest
+    mode: str  # the one that is likely the quickest
     serial_seconds: float  # of reading and simplifying, which more workers don't shorten
     status: Status = Status.UNKNOWN  # unless the sample has solved the formula
 
@@ -52,7 +52,7 @@ class Estimate:
         return f"<Estimate: {text}, mode {self.mode}>"
 
     def seconds_on(self, workers: int) -> float | None:
-        """Of the wall clock, if all of them are kept busy."""
+        """The time on the wall clock, if so many workers are all kept busy."""
         if self.core_seconds is None:
             return None
         return self.serial_seconds + max(self.core_seconds - self.serial_seconds, 0) / workers

@@ -12,7 +12,7 @@ BLOCK = 1 << 18  # numbers
 
 
 def write_dimacs(output: OutputFile, formula: Formula, poll: Poll = never) -> None:
-    """Compressed, if the file's name asks for that."""
+    """The file is compressed if its name asks for that."""
     packing = packing_of(output.path)
     compressor = COMPRESSORS[packing]() if packing else None
     for text in chain([f"p cnf {formula.variables} {formula.clauses}\n".encode()], clause_lines(formula)):

@@ -20,7 +20,7 @@ MAX_EXPANSION = 400  # formulas reach some 100, and gzip 1,000 on one repeated l
 
 
 class Decompressor(Protocol):
-    """For one stream; the interface of `bz2` and `lzma`."""
+    """It unpacks one stream, with the interface of `bz2` and `lzma`."""
 
     @property
     def eof(self) -> bool: ...
@@ -118,12 +118,12 @@ class GzipStream:
 
 
 class ZstdStream:
-    """`zstandard` has no limit on output, so this one rations the input.
+    """`zstandard` has no limit on output, so this one takes its input in small steps.
 
     Four bytes can stand for a block of 128 KiB, so a step may overshoot `max_length` by about 4 MiB.
     """
 
-    RATION_BYTES = 128
+    INPUT_STEP_BYTES = 128
     LARGEST_WINDOW = 1 << 31  # as written by `zstd --long=31`
 
     def __init__(self) -> None:
@@ -140,8 +140,8 @@ class ZstdStream:
             self.waiting = memoryview(bytes(self.waiting) + data)
         output = bytearray()
         while self.waiting and len(output) < max_length and not self.frame.eof:
-            output += self.frame.decompress(self.waiting[: self.RATION_BYTES])
-            self.waiting = self.waiting[self.RATION_BYTES :]
+            output += self.frame.decompress(self.waiting[: self.INPUT_STEP_BYTES])
+            self.waiting = self.waiting[self.INPUT_STEP_BYTES :]
         self.eof, self.needs_input = self.frame.eof, not self.waiting
         if self.eof:
             self.unused_data = self.frame.unused_data + self.waiting

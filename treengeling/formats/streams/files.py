@@ -35,7 +35,7 @@ def name_of(file: Readable) -> str:
 def read_chunks(file: Readable) -> Chunks:
     """The rest of the file; text comes as UTF-8."""
     try:
-        file = beneath_decoder(file)
+        file = underlying_bytes(file)
         pipe = pipe_of(file)
         # On a pipe, `read` would wait until the chunk is full.
         read = getattr(file, "read1", file.read) if pipe is not None else file.read
@@ -58,7 +58,7 @@ def unreadable(error: Exception) -> Fault:
     return Fault(f"can't be read: {getattr(error, 'strerror', None) or error}")
 
 
-def beneath_decoder(file: Readable) -> Readable:
+def underlying_bytes(file: Readable) -> Readable:
     """A text file's bytes where they are safe to use, so that archives and odd comments pass there too."""
     if not isinstance(file, io.TextIOWrapper):
         return file

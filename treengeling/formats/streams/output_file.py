@@ -96,7 +96,7 @@ class OutputFile:
                 self._take_back()
 
     def remove_if_cut_off(self) -> None:
-        """For a file that grew in place, and that no later run will continue."""
+        """Give up a file that grew in place, when no later run will continue it."""
         if self.is_cut_off:
             self._take_back()
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 
 class Compressor(Protocol):
-    """For one stream. An archive may hold several, end to end."""
+    """It compresses one stream. An archive may hold several, end to end."""
 
     def compress(self, data: bytes, /) -> bytes: ...
     def flush(self) -> bytes: ...

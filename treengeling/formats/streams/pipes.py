@@ -33,7 +33,7 @@ def is_regular(descriptor: int) -> bool:
 
 
 def is_ready(descriptor: int, event: int) -> bool:
-    """After a short wait at most."""
+    """It waits for WAIT_SECONDS at most."""
     watcher = select.poll()
     watcher.register(descriptor, event)
     return bool(watcher.poll(1000 * WAIT_SECONDS))
@@ -55,7 +55,7 @@ def write_all(descriptor: int, data: bytes, poll: Poll) -> None:
 def _write_all(descriptor: int, data: bytes, poll: Poll) -> None:
     may_stall = not is_regular(descriptor)
     # An inherited descriptor is shared with other programs, so it stays blocking, and gets what surely fits.
-    is_rationed = may_stall and os.get_blocking(descriptor)
+    in_small_writes = may_stall and os.get_blocking(descriptor)
     start = 0
     while start < len(data):
         if may_stall:
@@ -63,7 +63,7 @@ def _write_all(descriptor: int, data: bytes, poll: Poll) -> None:
             if not is_ready(descriptor, select.POLLOUT):
                 continue
         end = len(data)
-        if is_rationed and end - start > select.PIPE_BUF:
+        if in_small_writes and end - start > select.PIPE_BUF:
             end = data.rfind(b"\n", start, start + select.PIPE_BUF) + 1 or start + select.PIPE_BUF
         try:
             start += os.write(descriptor, memoryview(data)[start:end])

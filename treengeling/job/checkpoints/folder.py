@@ -18,7 +18,7 @@ from treengeling.job.checkpoints.lock import FolderLock
 from treengeling.proofs.proof_file import ProofFile
 
 DEFAULT_SECONDS = 60.0
-DEFAULT_PATIENCE = 100  # times what the last one took, so that a huge checkpoint is written less often
+INTERVAL_PER_WRITING_TIME = 100  # so that a huge checkpoint is written less often
 NAME = re.compile(r"checkpoint-(\d+)(\.part)?")
 
 
@@ -27,7 +27,7 @@ def read_checkpoint(path: Path) -> Checkpoint:
 
 
 def checkpoint_files(folder: Path) -> list[Path]:
-    """The newest first."""
+    """The newest comes first."""
     matches = [match for path in folder.iterdir() if (match := NAME.fullmatch(path.name)) and not match[2]]
     return [folder / match[0] for match in sorted(matches, key=lambda match: -int(match[1]))]
 
@@ -37,7 +37,7 @@ class CheckpointFolder:
         self._path = Path(path)
         self._every = every
         self._lock = FolderLock(self._path, "checkpoint", poll)
-        self._good: Path | None = None
+        self._last_whole: Path | None = None
         self._schedule(0.0)
         self.seconds = 0.0  # spent on writing
 
@@ -47,7 +47,7 @@ class CheckpointFolder:
     def resume(
         self, fits: Callable[[Checkpoint], bool], proof: ProofFile | None, in_pieces: bool, poll: Poll
     ) -> Checkpoint | None:
-        """The newest that is whole and fits the proof file, which is cut back to it."""
+        """Returns the newest checkpoint that is whole and fits the proof file, which is cut back to it."""
         faults = []
         for path in checkpoint_files(self._path):
             try:
@@ -61,7 +61,7 @@ class CheckpointFolder:
                 continue
             for fault in faults:
                 warnings.warn(f"{fault}; resuming from {path.name}", CheckpointWarning, stacklevel=2)
-            self._good = path
+            self._last_whole = path
             return checkpoint
         if faults:
             raise CheckpointError(f"{'; '.join(faults)}. To start afresh, remove {self._path}")
@@ -84,28 +84,35 @@ class CheckpointFolder:
             path = self._path / f"checkpoint-{last + 1:06}"
             write_container(path, *encode(checkpoint))
         except OSError as error:
-            kept = f"; {self._good.name} is intact" if self._good else ""
+            kept = f"; {self._last_whole.name} is intact" if self._last_whole else ""
             raise OutputError(f"can't write a checkpoint to {self._path}: {error.strerror}{kept}") from error
         for other in self._path.iterdir():
-            if NAME.fullmatch(other.name) and other not in (path, self._good):
+            if NAME.fullmatch(other.name) and other not in (path, self._last_whole):
                 with suppress(OSError):
                     other.unlink()
-        self._good = path
+        self._last_whole = path
         self.seconds += time.monotonic() - began
         self._schedule(time.monotonic() - began)
 
     def _schedule(self, last_seconds: float) -> None:
-        every = max(DEFAULT_SECONDS, DEFAULT_PATIENCE * last_seconds) if self._every is None else self._every
+        every = (
+            max(DEFAULT_SECONDS, INTERVAL_PER_WRITING_TIME * last_seconds)
+            if self._every is None
+            else self._every
+        )
         self._due = time.monotonic() + every
 
     def _check_fit(
         self, checkpoint: Checkpoint, is_of_formula: bool, proof: ProofFile | None, in_pieces: bool
     ) -> None:
-        its, mark = checkpoint.formula, checkpoint.proof
+        saved, mark = checkpoint.formula, checkpoint.proof
         if not is_of_formula:
-            problem = f"is of another formula or question: {its.question} {checkpoint.source}"
-            problem += f", with {its.clauses} clauses" + ", projected" * bool(its.shown)
-            problem += ", and cubes that do not cover the whole space" * bool(its.cubes)
+            problem = f"is of another formula or question: {saved.question} {checkpoint.source}"
+            problem += f", with {saved.clauses} clauses"
+            if saved.shown:
+                problem += ", projected"
+            if saved.cubes:
+                problem += ", and cubes that do not cover the whole space"
         elif checkpoint.ledger is not None and (not in_pieces or (mark is None) != (proof is None)):
             problem = f"was made with {'proof_dir' if mark else 'certify and no proof'}: give the same again"
         elif mark is None and checkpoint.ledger is None and (proof is not None or in_pieces):

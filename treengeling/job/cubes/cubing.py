@@ -55,7 +55,7 @@ def cube(
             file.refuse_to_overwrite(formula)
         loaded = load_formula(formula, strict=strict, poll=poll)
         cuber = Cuber(loaded, split_on, settings, StopFlag())
-        limits = most_literals, DEFAULT_CUBES if depth is cubes is None else most_cubes
+        limits = most_literals, DEFAULT_CUBES if depth is None and cubes is None else most_cubes
         found = run_interruptibly(lambda: cuber.split(*limits), cuber.stop.set, poll)
         if file is not None:
             write_icnf(file, loaded, found, poll)
@@ -89,24 +89,26 @@ class Cuber:
         )
         done: list[Cube] = []
         heap: list[tuple[int, int, Cube, int]] = []
-        order, fresh = count(), [Cube()]
-        while fresh:
-            for one in fresh:
-                literal, free = self._look_at(snapshot, one, choices) if len(one) < most_literals else (0, 0)
+        order, new_cubes = count(), [Cube()]
+        while new_cubes:
+            for one in new_cubes:
+                literal, free = (
+                    self._choose_split(snapshot, one, choices) if len(one) < most_literals else (0, 0)
+                )
                 if literal:
                     heapq.heappush(heap, (-free, next(order), one, literal))
                 else:
                     done.append(one)
-            fresh = []
+            new_cubes = []
             if heap and len(done) + len(heap) < most_cubes and not self.stop.is_set():
                 _, _, parent, literal = heapq.heappop(heap)
-                fresh = [(*parent, literal), (*parent, -literal)]
+                new_cubes = [(*parent, literal), (*parent, -literal)]
         if self.stop.is_set():
             return [[]]
         found = sorted([*done, *(one for _, _, one, _ in heap)])
         return [[names[abs(literal) - 1] * (1 if literal > 0 else -1) for literal in one] for one in found]
 
-    def _look_at(self, snapshot: Snapshot, one: Cube, choices: Sequence[int] | None) -> tuple[int, int]:
+    def _choose_split(self, snapshot: Snapshot, one: Cube, choices: Sequence[int] | None) -> tuple[int, int]:
         """The literal to split on, or 0; and the free variables."""
         node = Node.restore(snapshot, self.stop)
         node.enter(one)

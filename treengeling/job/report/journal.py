@@ -9,7 +9,7 @@ from treengeling.common.messages import Cube, Role, SliceEnded
 from treengeling.result import Status
 
 MAX_NODES = 200_000  # of a tree; the work of further ones goes to their nearest ancestor
-MAX_LANES = 64
+MAX_ROWS = 64  # of the chart of workers
 BINS = 512
 FIRST_BIN_SECONDS = 0.002
 ROOT = "root"
@@ -21,12 +21,16 @@ ACTIVITIES = {
     Role.WALKER: "local search",
     Role.COUNTER: "counting",
 }
-WHOLE_SLICES = {Role.LOOKAHEAD: "look-ahead search", Role.SCOUT: "estimating", Role.WALKER: "local search"}
-WHOLE_SLICES[Role.COUNTER] = "visiting models"
+SINGLE_TECHNIQUES = {
+    Role.LOOKAHEAD: "look-ahead search",
+    Role.SCOUT: "estimating",
+    Role.WALKER: "local search",
+}
+SINGLE_TECHNIQUES[Role.COUNTER] = "visiting models"
 STEP_NAMES = {
     "lookahead": "choosing splits",
     "upkeep": "passes over the formula",
-    "walk": WHOLE_SLICES[Role.WALKER],
+    "walk": SINGLE_TECHNIQUES[Role.WALKER],
     "other": None,
 }
 
@@ -41,7 +45,7 @@ class TreeRecord:
     answers: list[Status] = field(default_factory=lambda: [Status.UNKNOWN])
     children: dict[tuple[int, int], int] = field(default_factory=dict)  # by parent and literal
 
-    def charge(self, cube: Cube, seconds: float, answer: Status) -> None:
+    def add_work(self, cube: Cube, seconds: float, answer: Status) -> None:
         node = 0
         for literal in cube:
             if (node, literal) not in self.children:
@@ -68,12 +72,12 @@ class Journal:
         self.trees: dict[Role, TreeRecord] = defaultdict(TreeRecord)
         self.techniques: dict[str, float] = defaultdict(float)
         self.bin_seconds = FIRST_BIN_SECONDS
-        self.busy: dict[tuple[int, int, str], float] = defaultdict(float)  # by lane, bin and activity
+        self.busy: dict[tuple[int, int, str], float] = defaultdict(float)  # by row, bin and activity
         self.progress: dict[int, float] = {}  # by bin
         self.workers: dict[int, int] = {}  # their places in the order of appearance
 
     def snapshot(self) -> "Journal":
-        """To be read on another thread. It is quick to make, and takes no further entries."""
+        """A copy for another thread to read. It is quick to make, and takes no further entries."""
         other = Journal()
         vars(other).update({name: copy(value) for name, value in vars(self).items()})
         for role, tree in self.trees.items():
@@ -83,27 +87,27 @@ class Journal:
         return other
 
     def record_root(self, end: float, seconds: float, counts: Mapping[str, int]) -> None:
-        self._occupy(0, end, seconds, ROOT)
-        self._divide(seconds, counts)
+        self._record_busy(0, end, seconds, ROOT)
+        self._divide_among_techniques(seconds, counts)
 
     def record_slice(self, end: float, role: Role, cube: Cube | None, event: SliceEnded) -> None:
-        lane = self.workers.setdefault(event.worker, len(self.workers)) % MAX_LANES
-        self._occupy(lane, end, event.seconds, ACTIVITIES[role])
+        row = self.workers.setdefault(event.worker, len(self.workers)) % MAX_ROWS
+        self._record_busy(row, end, event.seconds, ACTIVITIES[role])
         if cube is not None:
-            self.trees[role].charge(cube, event.seconds, event.status)
-        if role in WHOLE_SLICES:
-            self.techniques[WHOLE_SLICES[role]] += event.seconds
+            self.trees[role].add_work(cube, event.seconds, event.status)
+        if role in SINGLE_TECHNIQUES:
+            self.techniques[SINGLE_TECHNIQUES[role]] += event.seconds
         else:
-            self._divide(event.seconds, event.counts)
+            self._divide_among_techniques(event.seconds, event.counts)
 
     def record_join(self, role: Role, cube: Cube) -> None:
-        self.trees[role].charge(cube, 0.0, Status.UNSAT)
+        self.trees[role].add_work(cube, 0.0, Status.UNSAT)
 
     def record_progress(self, now: float, closed: float) -> None:
         index = self._bin_of(now)
         self.progress[index] = closed
 
-    def _divide(self, seconds: float, counts: Mapping[str, int]) -> None:
+    def _divide_among_techniques(self, seconds: float, counts: Mapping[str, int]) -> None:
         """The core counts steps and has no clock, so the time is divided as the steps are."""
         total = counts.get("steps", 0) + counts.get("upkeep_steps", 0) + counts.get("pruning_steps", 0)
         rest = seconds
@@ -114,17 +118,17 @@ class Journal:
                 rest -= seconds * steps / total
         self.techniques["clause learning"] += max(rest, 0.0)
 
-    def _occupy(self, lane: int, end: float, seconds: float, activity: str) -> None:
+    def _record_busy(self, row: int, end: float, seconds: float, activity: str) -> None:
         last = self._bin_of(end)
         start, width = max(end - seconds, 0.0), self.bin_seconds
         for index in range(int(start / width), last + 1):
-            self.busy[lane, index, activity] += min(end, (index + 1) * width) - max(start, index * width)
+            self.busy[row, index, activity] += min(end, (index + 1) * width) - max(start, index * width)
 
     def _bin_of(self, moment: float) -> int:
         while moment >= BINS * self.bin_seconds:
             self.bin_seconds *= 2
             fine, self.busy = self.busy, defaultdict(float)
-            for (lane, index, activity), seconds in fine.items():
-                self.busy[lane, index // 2, activity] += seconds
+            for (row, index, activity), seconds in fine.items():
+                self.busy[row, index // 2, activity] += seconds
             self.progress = {index // 2: closed for index, closed in self.progress.items()}
         return int(moment / self.bin_seconds)

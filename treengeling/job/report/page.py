@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.messages import Role
-from treengeling.job.report.journal import MAX_LANES, MAX_NODES, Journal, TreeRecord
+from treengeling.job.report.journal import MAX_NODES, MAX_ROWS, Journal, TreeRecord
 from treengeling.job.structure import findings
 from treengeling.result import Statistics
 
@@ -30,7 +30,7 @@ def page_data(journal: Journal, names: NDArray[np.int32]) -> dict[str, Any]:
         "binSeconds": journal.bin_seconds,
         "progress": sorted(journal.progress.items()),
         "workers": workers,
-        "lanes": min(workers, MAX_LANES),
+        "lanes": min(workers, MAX_ROWS),
         "busy": [(*key, round(seconds / journal.bin_seconds, 2)) for key, seconds in journal.busy.items()],
         "techniques": sorted(journal.techniques.items(), key=lambda entry: -entry[1]),
     }
@@ -56,7 +56,7 @@ def data_in(page: bytes) -> dict[str, Any]:
 
 
 def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def _tree_data(title: str, tree: TreeRecord, names: NDArray[np.int32]) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import shutil
 import stat
 from contextlib import suppress
 from pathlib import Path
@@ -33,6 +32,8 @@ class Replacement:
             if error.errno != errno.EBUSY:
                 raise
             # The target is a mount point, such as a single file that was given to a container.
+            import shutil  # it loads every compressor
+
             shutil.copyfile(self._path, self._target)
             self.remove()
 

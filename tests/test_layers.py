@@ -13,7 +13,7 @@ CORE_FOLDERS = "nodes", "lookahead", "cloning"
 SUFFIXES = ".py", ".pyi", ".pyx", ".pxd"
 LAYERS = (
     # The build writes `option_fields` from `options`.
-    {"errors", "version", "options", "option_fields", "progress", "result"},
+    {"errors", "messages", "version", "options", "option_fields", "progress", "result"},
     {"common"},
     {"nodes"},
     {"lookahead"},
@@ -31,7 +31,7 @@ LAYERS = (
     {"__init__", "__main__"},
 )
 HEIGHTS = {name: height for height, layer in enumerate(LAYERS) for name in layer}
-FOR_USERS = {"__init__", "__main__", "api", "errors", "options", "progress", "result", "version"}
+FOR_USERS = {"__init__", "__main__", "api", "errors", "messages", "options", "progress", "result", "version"}
 CHECKER = "treengeling.proofs.checker"
 # It gets a file's bytes as the DIMACS reader does. None of these modules knows of clauses.
 BYTE_READERS = [

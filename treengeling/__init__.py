@@ -1,47 +1,65 @@
 """A cube-and-conquer SAT solver for local cores and Ray clusters."""
 
 import logging
-import sys
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from treengeling.api import count, models, solve
-from treengeling.errors import (
-    CheckpointError,
-    CheckpointWarning,
-    ClusterError,
-    FormulaError,
-    FormulaWarning,
-    InternalError,
-    JobCancelled,
-    JobFailed,
-    ModelError,
-    OptionError,
-    OutputError,
-    ProofError,
-    ServiceError,
-    TreengelingError,
-    UnknownJob,
-)
-from treengeling.incremental.solver import Solver
-from treengeling.job.cubes.cubing import cube
-from treengeling.job.estimation import Estimate, estimate
-from treengeling.job.simplifying.simplified import Simplified, extend, simplify
-from treengeling.progress import Progress
-from treengeling.result import Result, Statistics, Status
 from treengeling.version import __version__
 
 if TYPE_CHECKING:
+    from treengeling.api import count, models, solve
+    from treengeling.errors import (
+        CheckpointError,
+        CheckpointWarning,
+        ClusterError,
+        FormulaError,
+        FormulaWarning,
+        InternalError,
+        JobCancelled,
+        JobFailed,
+        ModelError,
+        OptionError,
+        OutputError,
+        ProofError,
+        ServiceError,
+        TreengelingError,
+        UnknownJob,
+    )
+    from treengeling.incremental.solver import Solver
+    from treengeling.job.cubes.cubing import cube
+    from treengeling.job.estimation import Estimate, estimate
+    from treengeling.job.simplifying.simplified import Simplified, extend, simplify
+    from treengeling.progress import Progress
+    from treengeling.result import Result, Statistics, Status
     from treengeling.service.client import Client, JobHandle
     from treengeling.service.records import JobInfo
 else:
+    # The names are imported at first use, so that the command can take over the signals before NumPy loads.
+    _MODULES = (
+        ".api",
+        ".errors",
+        ".incremental.solver",
+        ".job.cubes.cubing",
+        ".job.estimation",
+        ".job.simplifying.simplified",
+        ".progress",
+        ".result",
+    )
 
-    def __getattr__(name: str) -> type:
-        """The service's imports would slow the start of every plain run."""
+    def __getattr__(name: str) -> object:
+        for module in _MODULES:
+            for one, value in vars(import_module(module, __name__)).copy().items():
+                if one in __all__ and getattr(value, "__module__", None) == __name__ + module:
+                    globals().setdefault(one, value)
+        if name in globals():
+            return globals()[name]
         if name not in __all__:
             raise AttributeError(f"module 'treengeling' has no attribute {name!r}")
-        from treengeling.service import client
+        # The service's imports would slow the start of every plain run.
+        return getattr(import_module(".service.client", __name__), name)
 
-        return getattr(client, name)
+    def __dir__() -> list[str]:
+        return sorted(__all__)
 
 
 __all__ = [
@@ -80,6 +98,4 @@ __all__ = [
     "solve",
 ]
 
-# Release 0.1.0 pickled `Status` under this name.
-sys.modules[f"{__name__}.messages"] = sys.modules[Status.__module__]
 logging.getLogger(__name__).addHandler(logging.NullHandler())

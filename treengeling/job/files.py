@@ -31,13 +31,13 @@ class RunFiles:
 
     def open(self, settings: Settings, source: object, files: ExitStack, poll: Poll) -> None:
         if settings.checkpoint is not None:
-            folder = CheckpointFolder(settings.checkpoint, settings.checkpoint_every)
+            folder = CheckpointFolder(settings.checkpoint, settings.checkpoint_every, poll)
             self.folder = files.enter_context(closing(folder))
         if settings.stats is not None:
-            self.stats = files.enter_context(closing(OutputFile(settings.stats, "statistics", poll)))
+            self.stats = files.enter_context(OutputFile(settings.stats, "statistics", poll))
             self.stats.refuse_to_overwrite(source)
         if settings.report is not None:
-            self.report = files.enter_context(closing(OutputFile(settings.report, "report", poll)))
+            self.report = files.enter_context(OutputFile(settings.report, "report", poll))
             self.report.refuse_to_overwrite(source, settings.stats)
         if settings.proof_dir is not None:
             if self.folder and self.folder.is_at(settings.proof_dir):
@@ -58,6 +58,8 @@ class RunFiles:
             file.refuse_to_overwrite(source, settings.stats, settings.report, self.proof.file.path)
         elif settings.proof is not None:
             file = ProofFile(settings.proof, settings.proof_format, poll)
+            if self.folder is None:  # or else a later run continues it
+                files.callback(file.remove_if_cut_off)
             self.proof = files.enter_context(closing(ProofWriter(file)))
             file.refuse_to_overwrite(source, settings.stats, settings.report)
             if self.folder and (file.is_standard_output or not file.is_regular):

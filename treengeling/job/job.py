@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +44,7 @@ class Job:
         engine: Engine | None = None,
         priority: int = 0,
         journal: Journal | None = None,
-        watch: Watch | None = None,
+        watch: Watch | bool | None = None,
         on_checkpoint: Callable[[], None] = never,
     ) -> None:
         self._source, self._question, self._engine = source, question or SolveQuestion(), engine
@@ -67,7 +67,7 @@ class Job:
         return self._run.clock.seconds + self._run.earlier_seconds
 
     def run(self) -> Result:
-        with ExitStack() as files, _naming_the_memory_limit():
+        with ExitStack() as files, closing(self._run.clock), _naming_the_memory_limit():
             try:
                 self._pursue(files)
             except KeyboardInterrupt:
@@ -160,11 +160,13 @@ class Job:
             if files.stats is not None:
                 with self._failing_at_interrupt(files.stats):
                     write_statistics(files.stats, result.stats, deadline.grace())
+                    files.stats.close()
 
         def write_report() -> None:
             if files.report is not None:
                 with self._failing_at_interrupt(files.report):
                     files.report.write(self.report(Path(self._run.source_name).name), deadline.grace())
+                    files.report.close()
 
         deliver(result, finish_proof, write_stats, write_report)
         return result

@@ -4,7 +4,7 @@ import os
 import re
 from typing import NamedTuple
 
-from treengeling.common.deadline import never
+from treengeling.common.deadline import Poll, never
 from treengeling.common.settings import StrPath
 from treengeling.errors import ModelError
 from treengeling.formats.dimacs.reader import text_of
@@ -30,19 +30,19 @@ class Answer(NamedTuple):
         return self.literals
 
 
-def read_answer(source: StrPath | Readable) -> Answer:
+def read_answer(source: StrPath | Readable, poll: Poll = never) -> Answer:
     name = os.fsdecode(source) if isinstance(source, str | os.PathLike) else name_of(source)
     try:
         if not isinstance(source, str | os.PathLike):
-            return _parsed(source)
+            return _parsed(source, poll)
         with open_path(name) as file:
-            return _parsed(file)
+            return _parsed(file, poll)
     except Fault as fault:
         raise ModelError(fault.in_file(name)) from fault.__cause__
 
 
-def _parsed(file: Readable) -> Answer:
-    text = b"".join(text_of(file, never)[0]).replace(b"\xef\xbb\xbf", b"").replace(b"\xc2\xa0", b" ")
+def _parsed(file: Readable, poll: Poll) -> Answer:
+    text = b"".join(text_of(file, poll)[0]).replace(b"\xef\xbb\xbf", b"").replace(b"\xc2\xa0", b" ")
     status: Status | None = None
     literals: list[int] = []
     for number, line in enumerate(text.splitlines(), 1):

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.settings import StrPath
 from treengeling.errors import CheckpointError
 
 MAGIC = b"\x89TRNGLNG"
@@ -28,22 +29,28 @@ class Damaged(Exception):
     """The file is not what was written."""
 
 
-def write_container(
-    path: Path, version: int, fields: Mapping[str, Any], arrays: Arrays, durable: bool = True
-) -> None:
-    """Whatever happens, the path has either its old content or the whole new one."""
+def container_parts(version: int, fields: Mapping[str, Any], arrays: Arrays) -> Iterator[memoryview]:
+    """The file's bytes, in order."""
     listing = [(name, array.dtype.name, array.size) for name, array in arrays.items()]
     header = json.dumps({"fields": fields, "arrays": listing}, separators=(",", ":")).encode()
     parts: list[Any] = [PREFIX.pack(MAGIC, version, len(header)), header]
     parts += (np.ascontiguousarray(array, TYPES[array.dtype.name]) for array in arrays.values())
-    digest, unfinished = hashlib.sha256(), path.with_name(path.name + UNFINISHED)
+    digest = hashlib.sha256()
+    for part in parts:
+        for piece in part, bytes(-memoryview(part).nbytes % ALIGNMENT):
+            digest.update(piece)
+            yield memoryview(piece)
+    yield memoryview(digest.digest())
+
+
+def write_container(
+    path: Path, version: int, fields: Mapping[str, Any], arrays: Arrays, durable: bool = True
+) -> None:
+    """Whatever happens, the path has either its old content or the whole new one."""
+    unfinished = path.with_name(path.name + UNFINISHED)
     try:
         with unfinished.open("wb") as file:
-            for part in parts:
-                for piece in part, bytes(-memoryview(part).nbytes % ALIGNMENT):
-                    digest.update(piece)
-                    file.write(piece)
-            file.write(digest.digest())
+            file.writelines(container_parts(version, fields, arrays))
             file.flush()
             if durable:
                 os.fsync(file.fileno())
@@ -57,7 +64,10 @@ def write_container(
 
 def read_container(path: Path, newest: int) -> tuple[int, dict[str, Any], Arrays]:
     """Its format version, which may be `newest` at most, its fields, and its arrays, which are read-only."""
-    data = path.read_bytes()
+    return parse_container(path.read_bytes(), path, newest)
+
+
+def parse_container(data: bytes, path: StrPath, newest: int) -> tuple[int, dict[str, Any], Arrays]:
     body = memoryview(data)[:-DIGEST_BYTES]
     if len(body) < PREFIX.size or body[: len(MAGIC)] != MAGIC:
         raise Damaged("it is no file of treengeling")

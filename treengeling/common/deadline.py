@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 Poll = Callable[[], None]  # raises to end the waiting
 
@@ -27,7 +28,7 @@ class Deadline:
         self._moment = min(self._moment, Deadline(seconds)._moment)
 
     def interrupt(self) -> None:
-        """From any thread: the moment is now, unless it has passed."""
+        """Make the moment now, unless it has passed. Any thread may call this."""
         self.was_interrupted |= time.monotonic() < self._moment
         self.shorten(0)
 
@@ -36,7 +37,7 @@ class Deadline:
             raise self._time_is_up()
 
     def grace(self) -> Poll:
-        """For output that starts now, and that is wanted even after the deadline."""
+        """A poll for output that starts now, and that is wanted even after the deadline."""
         began = time.monotonic()
 
         def poll() -> None:
@@ -47,3 +48,15 @@ class Deadline:
 
     def _time_is_up(self) -> TimeIsUp:
         return TimeIsUp("the run was interrupted" if self.was_interrupted else "the time limit was reached")
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[Poll]:
+    """Gives a poll that ends the block with TimeoutError, for work that has no partial result."""
+    try:
+        yield Deadline(seconds).check
+    except Exception as error:
+        # A write that waits for a pipe reports the limit as its own failure.
+        if isinstance(error, TimeIsUp) or isinstance(error.__cause__, TimeIsUp):
+            raise TimeoutError(f"the time limit of {seconds:g} s was reached") from None
+        raise

@@ -3,7 +3,7 @@
 from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from treengeling.lookahead.restless cimport most_restless_variable
+from treengeling.lookahead.walk_measure cimport most_flipped_variable
 from treengeling.lookahead.weights cimport (
     Weights, list_occurrences, release_weights, weigh_literals, weigh_shrunken_clauses,
 )
@@ -32,7 +32,7 @@ cdef enum:
 
 
 cdef Literal choose_split_literal(Solver* solver) noexcept nogil:
-    """NO_LITERAL if look-ahead decided the node, or was stopped. The solver is propagated at level 0."""
+    """Returns NO_LITERAL if look-ahead decided the node, or was stopped."""
     cdef uint64_t before = solver.statistics.steps
     cdef Variable variable = NO_VARIABLE
     cdef Literal guided = NO_LITERAL if solver.refuted else guided_split(solver)
@@ -61,7 +61,7 @@ cdef uint32_t free_variables_under(Solver* solver, Literal literal) noexcept nog
 cdef Variable choose_variable(Solver* solver) noexcept nogil:
     cdef bint deep = solver.proof.negated_cube.size >= solver.options.lookahead_depth
     if deep and solver.options.lookahead_deep == LOCAL_SEARCH:
-        return most_restless_variable(solver)
+        return most_flipped_variable(solver)
     cdef Weights weights = weigh_literals(solver, 1 if deep else WEIGHT_ITERATIONS)
     cdef Words candidates = preselect(solver, &weights, deep and solver.options.lookahead_deep == RELEVANCE)
     cdef Variable variable = candidates.data[0]
@@ -84,7 +84,7 @@ cdef Words preselect(const Solver* solver, const Weights* weights, bint by_relev
     cdef size_t index
     for variable in range(solver.variables):
         if not solver.trail.values[positive(variable)]:
-            push_key(&ranking, UINT32_MAX - promise(solver, weights, variable, by_relevance), variable)
+            push_key(&ranking, UINT32_MAX - score_bits(solver, weights, variable, by_relevance), variable)
     sort_keys(&ranking)
     for index in range(min(ranking.size, <size_t> solver.options.lookahead_candidates)):
         push(&candidates, payload_at(&ranking, index))
@@ -92,7 +92,7 @@ cdef Words preselect(const Solver* solver, const Weights* weights, bint by_relev
     return candidates
 
 
-cdef uint32_t promise(
+cdef uint32_t score_bits(
     const Solver* solver, const Weights* weights, Variable variable, bint by_relevance
 ) noexcept nogil:
     cdef float score = weights.of[positive(variable)] * weights.of[negate(positive(variable))]

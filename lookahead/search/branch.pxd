@@ -1,9 +1,9 @@
-from treengeling.lookahead.search.explorer cimport Explorer
+from treengeling.lookahead.search.solver cimport LookaheadSolver
 from treengeling.nodes.base.literals cimport Literal
 
 
-cdef bint try_branch(Explorer* explorer, Literal literal) noexcept nogil
-cdef void enter_branch(Explorer* explorer) noexcept nogil
-cdef void abandon_branch(Explorer* explorer) noexcept nogil
-cdef void close_level(Explorer* explorer) noexcept nogil
-cdef void settle_level(Explorer* explorer) noexcept nogil
+cdef bint try_branch(LookaheadSolver* solver, Literal literal) noexcept nogil
+cdef void enter_branch(LookaheadSolver* solver) noexcept nogil
+cdef void abandon_branch(LookaheadSolver* solver) noexcept nogil
+cdef void close_level(LookaheadSolver* solver) noexcept nogil
+cdef void update_level(LookaheadSolver* solver) noexcept nogil

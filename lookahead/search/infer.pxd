@@ -1,7 +1,9 @@
 from libc.stdint cimport uint32_t
 
-from treengeling.lookahead.search.explorer cimport Explorer
-from treengeling.lookahead.search.residue cimport Residue, View
+from treengeling.lookahead.search.residue cimport LaneValues, Residue
+from treengeling.lookahead.search.solver cimport LookaheadSolver
 
 
-cdef bint infer(Explorer* explorer, const Residue* residue, View* view, uint32_t patience) noexcept nogil
+cdef bint infer(
+    LookaheadSolver* solver, const Residue* residue, LaneValues* values, uint32_t idle_limit
+) noexcept nogil

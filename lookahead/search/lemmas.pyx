@@ -9,12 +9,12 @@ from treengeling.nodes.state.proof cimport ADD, DELETE, MAX_LITERAL_BYTES, encod
 
 
 cdef void write_lemma(Lemmas* lemmas, Literal first, Literal second) noexcept nogil:
-    """Of external literals; the second may be NO_LITERAL."""
+    """Write the clause of these external literals and the suffix. The second may be NO_LITERAL."""
     cdef size_t start = lemmas.piece.size
     if lemmas.enabled:
         write_addition(lemmas, first, second)
         if lemmas.suffix.size or second != NO_LITERAL:
-            hold_deletion(lemmas, start, lemmas.piece.size)
+            defer_deletion(lemmas, start, lemmas.piece.size)
 
 
 cdef void extend_suffix(Lemmas* lemmas, Literal external) noexcept nogil:
@@ -24,22 +24,22 @@ cdef void extend_suffix(Lemmas* lemmas, Literal external) noexcept nogil:
         suffix.size = encode(suffix.data + suffix.size, &lemmas.names, external) - suffix.data
 
 
-cdef void write_refutation(Lemmas* lemmas, size_t held_size, bint hold) noexcept nogil:
-    """The suffix alone is a lemma. It takes the place of those held from `held_size` on."""
+cdef void write_refutation(Lemmas* lemmas, size_t deletions_size, bint is_temporary) noexcept nogil:
+    """Write the suffix alone as a lemma. It replaces the lemmas from `deletions_size` on."""
     cdef size_t start = lemmas.piece.size
     if not lemmas.enabled:
         return
     write_addition(lemmas, NO_LITERAL, NO_LITERAL)
     cdef size_t end = lemmas.piece.size
-    delete_held(lemmas, held_size)
-    if hold:
-        hold_deletion(lemmas, start, end)
+    write_deletions(lemmas, deletions_size)
+    if is_temporary:
+        defer_deletion(lemmas, start, end)
 
 
-cdef void delete_held(Lemmas* lemmas, size_t held_size) noexcept nogil:
-    if lemmas.held.size > held_size:
-        append_bytes(&lemmas.piece, lemmas.held.data + held_size, lemmas.held.size - held_size)
-        lemmas.held.size = held_size
+cdef void write_deletions(Lemmas* lemmas, size_t kept) noexcept nogil:
+    if lemmas.deletions.size > kept:
+        append_bytes(&lemmas.piece, lemmas.deletions.data + kept, lemmas.deletions.size - kept)
+        lemmas.deletions.size = kept
 
 
 cdef inline void write_addition(Lemmas* lemmas, Literal first, Literal second) noexcept nogil:
@@ -58,7 +58,7 @@ cdef inline void write_addition(Lemmas* lemmas, Literal first, Literal second) n
     lemmas.piece.size = end + 1 - lemmas.piece.data
 
 
-cdef inline void hold_deletion(Lemmas* lemmas, size_t start, size_t end) noexcept nogil:
-    cdef size_t record = lemmas.held.size
-    append_bytes(&lemmas.held, lemmas.piece.data + start, end - start)
-    lemmas.held.data[record] = DELETE
+cdef inline void defer_deletion(Lemmas* lemmas, size_t start, size_t end) noexcept nogil:
+    cdef size_t record = lemmas.deletions.size
+    append_bytes(&lemmas.deletions, lemmas.piece.data + start, end - start)
+    lemmas.deletions.data[record] = DELETE

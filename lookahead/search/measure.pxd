@@ -1,5 +1,5 @@
-from treengeling.lookahead.search.explorer cimport Explorer
 from treengeling.lookahead.search.residue cimport Residue
+from treengeling.lookahead.search.solver cimport LookaheadSolver
 
 
-cdef void measure(Explorer* explorer, const Residue* residue, float* measures) noexcept nogil
+cdef void measure(LookaheadSolver* solver, const Residue* residue, float* measures) noexcept nogil

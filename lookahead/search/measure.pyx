@@ -2,12 +2,14 @@
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
-from treengeling.lookahead.search.counter cimport (
-    HEAVIEST, LIGHTEST, OCTAVE, Counter, clear_counter, count, logarithm, read_counter,
+from treengeling.lookahead.search.lane_sums cimport (
+    HEAVIEST, LIGHTEST, OCTAVE, LaneSums, add_weight, clear_sums, logarithm, read_sums,
 )
-from treengeling.lookahead.search.explorer cimport uses_wide_vectors
 from treengeling.lookahead.search.lanes cimport LANES, Lanes, Portable, Wide, spread
-from treengeling.lookahead.search.residue cimport NEGATION, Run, before_runs, next_run, row_at, weights_of
+from treengeling.lookahead.search.residue cimport (
+    NEGATION, ClauseRun, before_runs, next_run, row_at, weights_of,
+)
+from treengeling.lookahead.search.solver cimport uses_wide_vectors
 from treengeling.lookahead.search.weigh cimport clause_decay
 from treengeling.nodes.base.vectors cimport reserve
 
@@ -18,20 +20,20 @@ cdef enum:
     HEAVIEST_LITERAL = 2 * OCTAVE
 
 
-cdef void measure(Explorer* explorer, const Residue* residue, float* measures) noexcept nogil:
-    cdef int32_t decay = logarithm(clause_decay(explorer))
+cdef void measure(LookaheadSolver* solver, const Residue* residue, float* measures) noexcept nogil:
+    cdef int32_t decay = logarithm(clause_decay(solver))
     cdef uint32_t index
-    reserve(&explorer.scratch.sums, residue.weights.size)
-    cdef int32_t* weights = <int32_t*> explorer.scratch.sums.data
+    reserve(&solver.scratch.sums, residue.weights.size)
+    cdef int32_t* weights = <int32_t*> solver.scratch.sums.data
     for index in range(residue.weights.size):
         weights[index] = min(max(logarithm(weights_of(residue)[index]), LIGHTEST_LITERAL), HEAVIEST_LITERAL)
-    if uses_wide_vectors(explorer):
+    if uses_wide_vectors(solver):
         measure_wide(residue, weights, decay, measures)
     else:
         measure_portably(residue, weights, decay, measures)
     for index in range(1, LANES):
         measures[index] = max(measures[index] - measures[0], <float> 0)
-    explorer.work += 18 * residue.clauses.size + 20_000
+    solver.work += 18 * residue.clauses.size + 20_000
 
 
 cdef Wide measure_wide(
@@ -49,24 +51,24 @@ cdef Portable measure_portably(
 cdef inline void measure_all(
     const Residue* residue, const int32_t* weights, int32_t decay, float* measures
 ) noexcept nogil:
-    cdef Counter counter
-    cdef Run run = before_runs(&residue.clauses)
-    cdef const Lanes* rows = residue.view.rows
-    clear_counter(&counter)
+    cdef LaneSums lane_sums
+    cdef ClauseRun run = before_runs(&residue.clauses)
+    cdef const Lanes* rows = residue.values.rows
+    clear_sums(&lane_sums)
     while next_run(&residue.clauses, &run):
         if run.size == 3:
-            count_clauses(&counter, rows, weights, run, 3, 0)
+            add_clause_weights(&lane_sums, rows, weights, run, 3, 0)
         elif run.size == 4:
-            count_clauses(&counter, rows, weights, run, 4, decay)
+            add_clause_weights(&lane_sums, rows, weights, run, 4, decay)
         elif run.size == 5:
-            count_clauses(&counter, rows, weights, run, 5, 2 * decay)
+            add_clause_weights(&lane_sums, rows, weights, run, 5, 2 * decay)
         elif run.size > 5:
-            count_clauses(&counter, rows, weights, run, run.size, <int64_t> (run.size - 3) * decay)
-    read_counter(&counter, measures)
+            add_clause_weights(&lane_sums, rows, weights, run, run.size, <int64_t> (run.size - 3) * decay)
+    read_sums(&lane_sums, measures)
 
 
-cdef inline void count_clauses(
-    Counter* counter, const Lanes* rows, const int32_t* weights, Run run, size_t size, int64_t factor
+cdef inline void add_clause_weights(
+    LaneSums* lane_sums, const Lanes* rows, const int32_t* weights, ClauseRun run, size_t size, int64_t factor
 ) noexcept nogil:
     """For each false literal, a clause counts as the product of the other literals' weights."""
     cdef Lanes satisfied, shrunk
@@ -81,5 +83,5 @@ cdef inline void count_clauses(
         product = min(product, <int64_t> HEAVIEST + LIGHTEST_LITERAL)
         for index in range(size):
             shrunk = row_at(rows, run.first[index] ^ NEGATION)[0] & ~satisfied
-            count(counter, &shrunk, product - weights[run.first[index] >> 2])
+            add_weight(lane_sums, &shrunk, product - weights[run.first[index] >> 2])
         run.first += size

@@ -10,45 +10,45 @@ from treengeling.nodes.base.vectors cimport Words
 ctypedef uint32_t Code
 
 cdef enum:
-    NEGATION = 4  # of a code
+    NEGATION = 4  # the bit that negates a code
     RUN_HEADER = 2  # the size of the run's clauses, and its number of words
     MAX_UNROLLED = 5
 
 
 # What holds under each assumption.
-cdef struct View:
+cdef struct LaneValues:
     Lanes live  # the lanes in use
     Lanes* rows  # by literal: the lanes in which it is true
     Words storage
 
 
 cdef struct Residue:
-    bint present  # else it was dropped to save memory
+    bint present  # False if the residue was dropped to save memory
     Words clauses  # runs of clauses of one size
     Words names  # by variable, rising: the external one
     Words weights  # floats, by literal: how much the formula shrinks when it becomes true; 0 if it is pure
     Variable assumed[PAIRS]  # by pair of lanes
-    View view
+    LaneValues values
 
 
-cdef struct Run:
+cdef struct ClauseRun:
     uint32_t size
     const Code* first
     const Code* end
 
 
-cdef void size_view(View* view, size_t variables) noexcept nogil
-cdef void clear_view(Residue* residue) noexcept nogil
+cdef void reserve_values(LaneValues* values, size_t variables) noexcept nogil
+cdef void clear_values(Residue* residue) noexcept nogil
 cdef void drop_residue(Residue* residue) noexcept nogil
 cdef size_t bytes_of(const Residue* residue) noexcept nogil
 cdef Literal find_literal(const Residue* residue, Literal external) noexcept nogil
 
 
-cdef inline Run before_runs(const Words* clauses) noexcept nogil:
-    return Run(0, NULL, clauses.data)
+cdef inline ClauseRun before_runs(const Words* clauses) noexcept nogil:
+    return ClauseRun(0, NULL, clauses.data)
 
 
-cdef inline bint next_run(const Words* clauses, Run* run) noexcept nogil:
+cdef inline bint next_run(const Words* clauses, ClauseRun* run) noexcept nogil:
     if clauses.size == 0 or run.end == clauses.data + clauses.size:
         return False
     run.size = run.end[0]
@@ -69,13 +69,13 @@ cdef inline float* weights_of(const Residue* residue) noexcept nogil:
     return <float*> residue.weights.data
 
 
-cdef inline bint holds(const View* view, Literal literal) noexcept nogil:
+cdef inline bint is_fact(const LaneValues* values, Literal literal) noexcept nogil:
     """Whether the literal is true with no assumption."""
-    return words_of(view.rows + literal)[0] & 1
+    return words_of(values.rows + literal)[0] & 1
 
 
-cdef inline void affirm(View* view, Literal literal) noexcept nogil:
-    view.rows[literal] = ~spread(0)
+cdef inline void assign_fact(LaneValues* values, Literal literal) noexcept nogil:
+    values.rows[literal] = ~spread(0)
 
 
 cdef inline Literal assumption_of(const Residue* residue, uint32_t lane) noexcept nogil:

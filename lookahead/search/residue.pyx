@@ -6,17 +6,18 @@ from treengeling.nodes.base.literals cimport NO_LITERAL
 from treengeling.nodes.base.vectors cimport release_words, reserve
 
 
-cdef void size_view(View* view, size_t variables) noexcept nogil:
-    """Make room for the rows, whose contents are lost. None straddles two cache lines."""
-    reserve(&view.storage, (2 * variables + 1) * sizeof(Lanes) // sizeof(uint32_t))
-    view.rows = <Lanes*> ((<size_t> view.storage.data + sizeof(Lanes) - 1) // sizeof(Lanes) * sizeof(Lanes))
+cdef void reserve_values(LaneValues* values, size_t variables) noexcept nogil:
+    """Make room for the rows, whose contents are lost. No row straddles two cache lines."""
+    reserve(&values.storage, (2 * variables + 1) * sizeof(Lanes) // sizeof(uint32_t))
+    cdef size_t address = <size_t> values.storage.data
+    values.rows = <Lanes*> ((address + sizeof(Lanes) - 1) // sizeof(Lanes) * sizeof(Lanes))
 
 
-cdef void clear_view(Residue* residue) noexcept nogil:
+cdef void clear_values(Residue* residue) noexcept nogil:
     """No literal is true, and nothing is assumed."""
-    size_view(&residue.view, residue.names.size)
-    memset(residue.view.rows, 0, 2 * residue.names.size * sizeof(Lanes))
-    residue.view.live = spread(0)
+    reserve_values(&residue.values, residue.names.size)
+    memset(residue.values.rows, 0, 2 * residue.names.size * sizeof(Lanes))
+    residue.values.live = spread(0)
 
 
 cdef void drop_residue(Residue* residue) noexcept nogil:
@@ -24,18 +25,18 @@ cdef void drop_residue(Residue* residue) noexcept nogil:
     release_words(&residue.clauses)
     release_words(&residue.names)
     release_words(&residue.weights)
-    release_words(&residue.view.storage)
+    release_words(&residue.values.storage)
 
 
 cdef size_t bytes_of(const Residue* residue) noexcept nogil:
     return sizeof(uint32_t) * (
         residue.clauses.capacity + residue.names.capacity + residue.weights.capacity
-        + residue.view.storage.capacity
+        + residue.values.storage.capacity
     )
 
 
 cdef Literal find_literal(const Residue* residue, Literal external) noexcept nogil:
-    """NO_LITERAL if the variable has left."""
+    """The residue's literal for an external one; NO_LITERAL if the residue no longer has the variable."""
     cdef size_t low = 0, high = residue.names.size, middle
     while low < high:
         middle = (low + high) // 2

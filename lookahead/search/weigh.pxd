@@ -1,11 +1,11 @@
-from treengeling.lookahead.search.explorer cimport Explorer
 from treengeling.lookahead.search.residue cimport Residue
+from treengeling.lookahead.search.solver cimport LookaheadSolver
 
 
-cdef void weigh(Explorer* explorer, Residue* residue) noexcept nogil
-cdef void preselect(Explorer* explorer, Residue* residue) noexcept nogil
+cdef void weigh(LookaheadSolver* solver, Residue* residue) noexcept nogil
+cdef void preselect(LookaheadSolver* solver, Residue* residue) noexcept nogil
 
 
-cdef inline float clause_decay(const Explorer* explorer) noexcept nogil:
+cdef inline float clause_decay(const LookaheadSolver* solver) noexcept nogil:
     """What one more free literal does to the weight of a clause."""
-    return explorer.options.residue_decay / <float> 100
+    return solver.options.residue_decay / <float> 100

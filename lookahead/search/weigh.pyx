@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 
 from treengeling.lookahead.search.lanes cimport PAIRS, Lanes, in_lane, set_lane, set_pair, spread
 from treengeling.lookahead.search.residue cimport (
-    MAX_UNROLLED, NEGATION, Code, Run, before_runs, float_at, next_run, weights_of,
+    MAX_UNROLLED, NEGATION, ClauseRun, Code, before_runs, float_at, next_run, weights_of,
 )
 from treengeling.nodes.base.literals cimport Variable
 from treengeling.nodes.base.vectors cimport reserve
@@ -31,30 +31,30 @@ cdef inline float clamped(float weight) noexcept nogil:
     return min(max(weight, <float> 1e-15), <float> 1e15)
 
 
-cdef void weigh(Explorer* explorer, Residue* residue) noexcept nogil:
+cdef void weigh(LookaheadSolver* solver, Residue* residue) noexcept nogil:
     """Every clause adds to the sums of its literals' negations. So a weight of 0 proves a literal pure."""
     cdef size_t literal, count = 2 * residue.names.size
     cdef float* weights = weights_of(residue)
-    cdef float total = 1e-30, kept = explorer.options.residue_damping / <float> 100
+    cdef float total = 1e-30, kept = solver.options.residue_damping / <float> 100
     cdef float fresh
-    reserve(&explorer.scratch.sums, count)
-    cdef float* sums = <float*> explorer.scratch.sums.data
+    reserve(&solver.scratch.sums, count)
+    cdef float* sums = <float*> solver.scratch.sums.data
     for literal in range(count):
         weights[literal] = max(weights[literal], MIN_WEIGHT)
         sums[literal] = 0
-    sum_over_clauses(residue, sums, clause_decay(explorer))
+    sum_over_clauses(residue, sums, clause_decay(solver))
     for literal in range(0, count, 2):
         total += sums[literal] + sums[literal + 1]
     cdef float scale = (1 - MIN_WEIGHT) * count / total
     for literal in range(count):
         fresh = min(MIN_WEIGHT + sums[literal] * scale, MAX_WEIGHT)
         weights[literal] = 0 if sums[literal] == 0 else fresh + kept * (weights[literal] - fresh)
-    explorer.work += 13 * residue.clauses.size + 50 * count
+    solver.work += 13 * residue.clauses.size + 50 * count
 
 
 cdef void sum_over_clauses(const Residue* residue, float* sums, float decay) noexcept nogil:
     cdef const float* weights = weights_of(residue)
-    cdef Run run = before_runs(&residue.clauses)
+    cdef ClauseRun run = before_runs(&residue.clauses)
     while next_run(&residue.clauses, &run):
         if run.size == 2:
             sum_over_short_clauses(run, 2, BINARY_FACTOR, weights, sums)
@@ -69,7 +69,7 @@ cdef void sum_over_clauses(const Residue* residue, float* sums, float decay) noe
 
 
 cdef inline void sum_over_short_clauses(
-    Run run, size_t size, float factor, const float* weights, float* sums
+    ClauseRun run, size_t size, float factor, const float* weights, float* sums
 ) noexcept nogil:
     cdef float own[MAX_UNROLLED]
     cdef float before[MAX_UNROLLED]
@@ -88,7 +88,9 @@ cdef inline void sum_over_short_clauses(
         run.first += size
 
 
-cdef void sum_over_other_clauses(Run run, float factor, const float* weights, float* sums) noexcept nogil:
+cdef void sum_over_other_clauses(
+    ClauseRun run, float factor, const float* weights, float* sums
+) noexcept nogil:
     cdef float product
     cdef Code code
     while run.first != run.end:
@@ -101,19 +103,19 @@ cdef void sum_over_other_clauses(Run run, float factor, const float* weights, fl
         run.first += run.size
 
 
-cdef void preselect(Explorer* explorer, Residue* residue) noexcept nogil:
+cdef void preselect(LookaheadSolver* solver, Residue* residue) noexcept nogil:
     """Give lanes to the variables with the best products. One that had lanes keeps them as they are."""
     cdef size_t variables = residue.names.size
     cdef Variable newcomers[PAIRS]
     cdef Variable variable
-    cdef uint32_t pair, count = 0, places = explorer.options.residue_candidates
+    cdef uint32_t pair, count = 0, places = solver.options.residue_candidates
     cdef Lanes kept = spread(0)
-    reserve(&explorer.scratch.sums, variables)
-    cdef uint8_t* grades = <uint8_t*> explorer.scratch.sums.data
+    reserve(&solver.scratch.sums, variables)
+    cdef uint8_t* grades = <uint8_t*> solver.scratch.sums.data
     cdef uint8_t* pairs = grades + variables
     memset(pairs, 0, variables)
     for pair in range(1, PAIRS):
-        if in_lane(&residue.view.live, 2 * pair):
+        if in_lane(&residue.values.live, 2 * pair):
             pairs[residue.assumed[pair]] = pair
     cdef uint32_t lowest = grade_variables(residue, grades, &places)
     for variable in range(variables):
@@ -125,17 +127,17 @@ cdef void preselect(Explorer* explorer, Residue* residue) noexcept nogil:
                 newcomers[count] = variable
                 count += 1
     for variable in range(2 * variables):
-        residue.view.rows[variable] &= kept
-    residue.view.live = kept
+        residue.values.rows[variable] &= kept
+    residue.values.live = kept
     pair = 1
     for variable in newcomers[:count]:
-        while in_lane(&residue.view.live, 2 * pair):
+        while in_lane(&residue.values.live, 2 * pair):
             pair += 1
-        set_pair(&residue.view.live, pair)
+        set_pair(&residue.values.live, pair)
         residue.assumed[pair] = variable
-        set_lane(residue.view.rows + 2 * variable, 2 * pair)
-        set_lane(residue.view.rows + 2 * variable + 1, 2 * pair + 1)
-    explorer.work += 150 * variables + 3000
+        set_lane(residue.values.rows + 2 * variable, 2 * pair)
+        set_lane(residue.values.rows + 2 * variable + 1, 2 * pair + 1)
+    solver.work += 150 * variables + 3000
 
 
 cdef uint32_t grade_variables(const Residue* residue, uint8_t* grades, uint32_t* places) noexcept nogil:

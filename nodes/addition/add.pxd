@@ -13,11 +13,11 @@ cdef struct Counts:
 
 # The caller zeroes it, and sets the fields down to `formula.stop` and `formula.with_proof`.
 cdef struct Addition:
-    uint32_t highest  # variable in use; it rises
+    uint32_t highest  # the highest variable in use
     uint32_t max_variable
     uint64_t steps
     uint32_t least_gain  # clauses that each new variable must save
-    uint32_t least_percent  # of the clauses, that all of them must save
+    uint32_t least_percent  # the share of the clauses that the new variables must save together
     ClauseSet formula
     Counts counts
     Words result  # DIMACS literals; none if the input is to stay

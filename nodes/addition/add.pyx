@@ -30,7 +30,7 @@ cdef enum:
     STEPS_PER_SAVED_CLAUSE = 250
 
 
-cdef struct Adder:
+cdef struct Replacer:
     ClauseSet* formula
     Product product
     Heap schedule  # of literals, the most frequent on top
@@ -55,40 +55,40 @@ cdef void run_addition(Addition* addition, const int32_t* numbers, size_t count)
 
 cdef void replace_products(Addition* addition) noexcept nogil:
     cdef ClauseSet* formula = &addition.formula
-    cdef Adder adder
+    cdef Replacer replacer
     cdef Literal literal
     cdef int64_t gain
-    adder.formula, adder.schedule, adder.clause = formula, new_heap(2 * formula.capacity), no_words()
-    start_product(&adder.product, formula)
+    replacer.formula, replacer.schedule, replacer.clause = formula, new_heap(2 * formula.capacity), no_words()
+    start_product(&replacer.product, formula)
     for literal in range(2 * formula.names.size):
-        schedule(&adder, literal)
-    while adder.schedule.size and formula.names.size < formula.capacity and has_steps_left(formula):
-        literal = pop_top(&adder.schedule)
-        if adder.schedule.scores[literal] > formula.counts[literal]:
-            schedule(&adder, literal)
+        schedule(&replacer, literal)
+    while replacer.schedule.size and formula.names.size < formula.capacity and has_steps_left(formula):
+        literal = pop_top(&replacer.schedule)
+        if replacer.schedule.scores[literal] > formula.counts[literal]:
+            schedule(&replacer, literal)
             continue
-        find_product(&adder.product, formula, literal, addition.least_gain)
-        gain = gain_of(adder.product.factors.size, adder.product.live.size)
+        find_product(&replacer.product, formula, literal, addition.least_gain)
+        gain = gain_of(replacer.product.factors.size, replacer.product.live.size)
         if gain >= addition.least_gain:
             addition.highest += 1
-            replace_product(&adder, addition.highest)
+            replace_product(&replacer, addition.highest)
             addition.counts.added_variables += 1
             addition.counts.saved_clauses += gain
             formula.limit = min(formula.limit + gain * STEPS_PER_SAVED_CLAUSE, addition.steps)
-    addition.counts.broken_ties = adder.product.ties
+    addition.counts.broken_ties = replacer.product.ties
 
 
-cdef inline void schedule(Adder* adder, Literal literal) noexcept nogil:
-    adder.formula.steps += 1
-    if adder.formula.counts[literal] >= MIN_OCCURRENCES:
-        set_score(&adder.schedule, literal, adder.formula.counts[literal])
-        insert(&adder.schedule, literal)
+cdef inline void schedule(Replacer* replacer, Literal literal) noexcept nogil:
+    replacer.formula.steps += 1
+    if replacer.formula.counts[literal] >= MIN_OCCURRENCES:
+        set_score(&replacer.schedule, literal, replacer.formula.counts[literal])
+        insert(&replacer.schedule, literal)
 
 
-cdef void replace_product(Adder* adder, uint32_t name) noexcept nogil:
+cdef void replace_product(Replacer* replacer, uint32_t name) noexcept nogil:
     """No clause has -x when those with x are added, and the resolvents of those with -x are still there."""
-    cdef ClauseSet* formula = adder.formula
-    cdef Product* product = &adder.product
+    cdef ClauseSet* formula = replacer.formula
+    cdef Product* product = &replacer.product
     cdef Literal literal, first = product.factors.data[0], fresh = positive(formula.names.size)
     cdef Literal pair[2]
     cdef uint32_t index, number
@@ -101,12 +101,12 @@ cdef void replace_product(Adder* adder, uint32_t name) noexcept nogil:
         insert_clause(formula, Span(&pair[0], 2))
     for index in product.live.data[:product.live.size]:
         clause = clause_at(&formula.arena, row_at(product, index).ref)
-        adder.clause.size = 0
-        push(&adder.clause, negate(fresh))
+        replacer.clause.size = 0
+        push(&replacer.clause, negate(fresh))
         for literal in literals_of(clause)[:clause.size]:
             if literal != first:
-                push(&adder.clause, literal)
-        insert_clause(formula, span_of_words(&adder.clause))
+                push(&replacer.clause, literal)
+        insert_clause(formula, span_of_words(&replacer.clause))
     for index in product.live.data[:product.live.size]:
         row = row_at(product, index)
         erase_clause(formula, row.ref)
@@ -114,6 +114,6 @@ cdef void replace_product(Adder* adder, uint32_t name) noexcept nogil:
             match = match_at(product, number)
             if product.candidates[match.literal].chosen:
                 erase_clause(formula, match.ref)
-    schedule(adder, first)
-    schedule(adder, fresh)
-    schedule(adder, negate(fresh))
+    schedule(replacer, first)
+    schedule(replacer, fresh)
+    schedule(replacer, negate(fresh))

@@ -15,23 +15,23 @@ from treengeling.nodes.state.watches cimport WatchList, lay_out_lists, push_watc
 
 
 # From the input's numbers to variables. It is a plain array unless the numbers have large gaps.
-cdef struct Directory:
+cdef struct VariableMap:
     uint32_t* slots  # one more than the variable
     uint32_t mask
     bint hashed
 
 
 cdef bint read_clauses(ClauseSet* formula, const int32_t* numbers, size_t count) noexcept nogil:
-    """DIMACS literals, with 0 after a clause. Repeated literals go. False after a stop or an empty clause."""
-    cdef Directory directory = new_directory(numbers, count)
-    cdef uint8_t* present = <uint8_t*> allocate(2 * (<size_t> directory.mask + 1))
+    """Read DIMACS literals, and drop repeated ones. False after a stop or an empty clause."""
+    cdef VariableMap variables = new_variable_map(numbers, count)
+    cdef uint8_t* present = <uint8_t*> allocate(2 * (<size_t> variables.mask + 1))
     cdef Words clause = no_words()
     cdef Literal literal
     cdef int32_t number
     cdef bint ignored, complete = True
     for number in numbers[:count]:
         if number:
-            literal = literal_of(variable_named(&directory, &formula.names, abs(number)), number < 0)
+            literal = literal_of(variable_named(&variables, &formula.names, abs(number)), number < 0)
             if not present[literal]:
                 present[literal] = True
                 push(&clause, literal)
@@ -49,32 +49,32 @@ cdef bint read_clauses(ClauseSet* formula, const int32_t* numbers, size_t count)
             store_clause(&formula.arena, span_of_words(&clause), IGNORED if ignored else 0, 0)
         formula.clauses += 1
         clause.size = 0
-    release(directory.slots)
+    release(variables.slots)
     release(present)
     release_words(&clause)
     return complete
 
 
-cdef Directory new_directory(const int32_t* numbers, size_t count) noexcept nogil:
+cdef VariableMap new_variable_map(const int32_t* numbers, size_t count) noexcept nogil:
     cdef size_t slots = 1, highest = 0
     cdef int32_t number
     for number in numbers[:count]:
         highest = max(highest, <size_t> abs(number))
     while slots <= min(highest, 2 * count):
         slots *= 2
-    return Directory(<uint32_t*> allocate(slots * sizeof(uint32_t)), slots - 1, slots <= highest)
+    return VariableMap(<uint32_t*> allocate(slots * sizeof(uint32_t)), slots - 1, slots <= highest)
 
 
-cdef inline Variable variable_named(Directory* directory, Words* names, uint32_t name) noexcept nogil:
+cdef inline Variable variable_named(VariableMap* variables, Words* names, uint32_t name) noexcept nogil:
     cdef uint32_t slot = name
-    if directory.hashed:
-        slot = <uint64_t> scramble(name) * (<uint64_t> directory.mask + 1) >> 32
-        while directory.slots[slot] and names.data[directory.slots[slot] - 1] != name:
-            slot = (slot + 1) & directory.mask
-    if not directory.slots[slot]:
+    if variables.hashed:
+        slot = <uint64_t> scramble(name) * (<uint64_t> variables.mask + 1) >> 32
+        while variables.slots[slot] and names.data[variables.slots[slot] - 1] != name:
+            slot = (slot + 1) & variables.mask
+    if not variables.slots[slot]:
         push(names, name)
-        directory.slots[slot] = names.size
-    return directory.slots[slot] - 1
+        variables.slots[slot] = names.size
+    return variables.slots[slot] - 1
 
 
 cdef void connect(ClauseSet* formula, uint32_t spare_variables) noexcept nogil:
@@ -87,8 +87,9 @@ cdef void connect(ClauseSet* formula, uint32_t spare_variables) noexcept nogil:
     formula.marks = <uint8_t*> allocate(literals)
     formula.lists.lists = <WatchList*> allocate(literals * sizeof(WatchList))
     while next_clause(&formula.arena, &scan):
-        for literal in literals_of(scan.clause)[:0 if scan.clause.flags & IGNORED else scan.clause.size]:
-            formula.lists.lists[literal].size += 1
+        if not scan.clause.flags & IGNORED:
+            for literal in literals_of(scan.clause)[:scan.clause.size]:
+                formula.lists.lists[literal].size += 1
     lay_out_lists(&formula.lists, 2 * formula.names.size)
     scan = start_scan()
     while next_clause(&formula.arena, &scan) and not load_flag(formula.stop):
@@ -123,7 +124,7 @@ cdef Entries live_entries(ClauseSet* formula, Literal literal) noexcept nogil:
 
 
 cdef void insert_clause(ClauseSet* formula, Span literals) noexcept nogil:
-    """It must be a resolution asymmetric tautology on its first literal."""
+    """The clause must be a resolution asymmetric tautology on its first literal."""
     require(literals.size > 1)
     list_clause(formula, store_clause(&formula.arena, literals, 0, 0))
     trace(formula, ADD, literals)

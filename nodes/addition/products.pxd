@@ -19,13 +19,13 @@ cdef struct Row:
     ClauseRef ref
     uint32_t start  # of its matches
     uint32_t end
-    uint32_t factors  # how many of them, from the first on, it has a clause for
+    uint32_t factors  # how many factors, from the first on, the row has a clause for
 
 
 cdef struct Candidate:
-    uint32_t rows  # the live ones that it has a match in
+    uint32_t rows  # how many live rows the literal has a match in
     uint32_t newest  # one more than the index of its last match
-    uint64_t closeness  # one more, or 0 until it is needed
+    uint64_t closeness  # one more than its walks to the first factor, or 0 until that is needed
     bint chosen
 
 

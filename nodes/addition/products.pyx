@@ -36,7 +36,7 @@ cdef void start_product(Product* product, const ClauseSet* formula) noexcept nog
 cdef void find_product(
     Product* product, ClauseSet* formula, Literal first, int64_t least_gain
 ) noexcept nogil:
-    """It may stop at a product that gains less than `least_gain`, where no better one is in sight."""
+    """The search may stop at a product that gains less than `least_gain`, if no better one is in sight."""
     cdef Literal factor
     forget(product)
     push(&product.factors, first)
@@ -137,7 +137,7 @@ cdef bint may_gain(const Product* product, int64_t least_gain) noexcept nogil:
 
 
 cdef Literal choose_factor(Product* product, ClauseSet* formula) noexcept nogil:
-    """NO_LITERAL if none raises the gain."""
+    """The literal that raises the gain most; NO_LITERAL if none raises it."""
     cdef Literal literal, best = NO_LITERAL
     cdef uint32_t most = 0
     formula.steps += 1 + 2 * product.literals.size // ENTRIES_PER_STEP
@@ -155,7 +155,7 @@ cdef Literal choose_factor(Product* product, ClauseSet* formula) noexcept nogil:
 
 
 cdef void add_factor(Product* product, ClauseSet* formula, Literal factor) noexcept nogil:
-    """The rows in which it has no match die."""
+    """The rows in which the factor has no match are no longer live."""
     cdef uint32_t index, match, link = product.candidates[factor].newest
     cdef size_t kept = 0
     cdef Row* row
@@ -201,12 +201,16 @@ cdef uint64_t follow_edges(
     cdef Clause* clause
     cdef Watch entry
     cdef int sign
-    for sign in range(2 if has_steps_left(formula) else 0):
+    if not has_steps_left(formula):
+        return 0
+    for sign in range(2):
         entries = live_entries(formula, literal_of(variable, sign))
         for entry in entries.data[:entries.size]:
             clause = clause_at(&formula.arena, entry.tag)
             formula.steps += 1 + min(clause.size, <uint32_t> MAX_EDGE_CLAUSE) // ENTRIES_PER_STEP
-            for literal in literals_of(clause)[:clause.size if clause.size <= MAX_EDGE_CLAUSE else 0]:
+            if clause.size > MAX_EDGE_CLAUSE:
+                continue
+            for literal in literals_of(clause)[:clause.size]:
                 if variable_of(literal) != variable:
                     if weight and not walks[variable_of(literal)]:
                         push(&product.reached[length], variable_of(literal))

@@ -1,7 +1,7 @@
 """Symmetry breaking, from a formula to the clauses to add: simplify, fix, repeat; then lex-leader.
 
-Most formulas have no symmetry worth having, so the effort follows the promise. A partition of the
-literals is *coarse* if its cells are large on average, which they are under any large group.
+Most formulas have no symmetry worth having, so the whole budget goes only to those whose partition of the
+literals is *coarse*: its cells are large on average, as they are under any large group.
 """
 
 from libc.stdint cimport uint64_t
@@ -13,7 +13,7 @@ from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
     Keys, Words, append_words, no_keys, no_words, push, push_key, rank_at, release_keys, sort_keys,
 )
-from treengeling.nodes.symmetry.effort cimport may_go_on, scramble
+from treengeling.nodes.symmetry.budget cimport has_steps_left, scramble
 from treengeling.nodes.symmetry.fix cimport fix_literals
 from treengeling.nodes.symmetry.formula cimport (
     Formula, clause_at, clause_count, name_of, read_formula, size_of,
@@ -25,42 +25,42 @@ from treengeling.nodes.symmetry.partition cimport (
 from treengeling.nodes.symmetry.simplify cimport simplify_formula
 
 
-# A part is one in so many of the budget.
+# The budget is divided by each constant whose name ends in PART.
 cdef enum:
     MAX_NUMBERS = 1 << 29  # offsets have 32 bits
-    INPUT_PART = 50  # on more numbers than this, not even one round would end
-    UNSCREENED_PART = 4000  # on fewer numbers, a round costs too little to screen them first
-    PATIENCE_PART = 200  # for searches that fail, and besides
-    PATIENCE_PER_NUMBER = 10  # a few refinements' worth
-    SMALL_GROUP_PART = 250  # for all rounds whose partition is not coarse
+    INPUT_PART = 50  # a longer input is skipped, as not even one round would end
+    UNSCREENED_PART = 4000  # a shorter input is not screened, as a round on it costs little
+    FAILURE_PART = 200  # the steps for searches that fail
+    FAILURE_STEPS_PER_NUMBER = 10  # they also get a few refinements' worth
+    SMALL_GROUP_PART = 250  # the steps for all rounds whose partition is not coarse
     SCREEN_ROUNDS = 6  # more let symmetric formulas with long chains of clauses pass, and cost all others
     SETTLED_GROWTH = 8  # the classes have settled if they grow by less than one in so many
     HUGE_CLASS = 128  # classes of this mean size pass though they still grow
 
 
 cdef void find_breaking_clauses(
-    const Input* source, uint32_t lex_length, Effort* effort, Trace* trace, Output* output
+    const Input* source, uint32_t lex_length, Budget* budget, Trace* trace, Output* output
 ) noexcept nogil:
-    """What is not released here goes with the caller's pool.
+    """Put the clauses to add into `output`. Memory that is not released here goes with the caller's pool.
 
     A trace leads to the simplified copy. So with one, any output also has the copy's clauses.
     """
     require(not (trace and lex_length))
-    if source.count > min(effort.limit // INPUT_PART, <uint64_t> MAX_NUMBERS):
+    if source.count > min(budget.limit // INPUT_PART, <uint64_t> MAX_NUMBERS):
         return
-    cdef Formula formula = read_formula(source, effort)
+    cdef Formula formula = read_formula(source, budget)
     formula.trace = trace
-    cdef uint64_t allowance = effort.limit // SMALL_GROUP_PART
+    cdef uint64_t allowance = budget.limit // SMALL_GROUP_PART
     cdef Words units = no_words()
     cdef Literal unit
-    cdef bint promising = source.count <= effort.limit // UNSCREENED_PART or looks_symmetric(&formula, effort)
-    effort.patience = effort.limit // PATIENCE_PART + PATIENCE_PER_NUMBER * source.count
-    while promising and may_go_on(effort):
-        simplify_formula(&formula, &units, effort)
-        if formula.refuted or not formula.names.size or not may_go_on(effort):
+    cdef bint promising = source.count <= budget.limit // UNSCREENED_PART or looks_symmetric(&formula, budget)
+    budget.failure_steps = budget.limit // FAILURE_PART + FAILURE_STEPS_PER_NUMBER * source.count
+    while promising and has_steps_left(budget):
+        simplify_formula(&formula, &units, budget)
+        if formula.refuted or not formula.names.size or not has_steps_left(budget):
             break
         units.size = 0
-        run_round(&formula, lex_length, allowance, effort, &units, output)
+        run_round(&formula, lex_length, allowance, budget, &units, output)
         for unit in units.data[:units.size]:
             push(&output.numbers, name_of(&formula, unit))
             push(&output.numbers, 0)
@@ -80,16 +80,16 @@ cdef void append_copy(const Formula* formula, Words* numbers) noexcept nogil:
 
 
 cdef void run_round(
-    Formula* formula, uint32_t lex_length, uint64_t allowance, Effort* effort, Words* units, Output* output
+    Formula* formula, uint32_t lex_length, uint64_t allowance, Budget* budget, Words* units, Output* output
 ) noexcept nogil:
-    cdef Graph graph = graph_of(formula, effort)
-    cdef Partition partition = coarsest_partition(&graph, formula, effort)
-    effort.counts.symmetry_rounds += 1
+    cdef Graph graph = graph_of(formula, budget)
+    cdef Partition partition = coarsest_partition(&graph, formula, budget)
+    budget.counts.symmetry_rounds += 1
     if not is_coarse(partition.literal_cells, graph.literals):
-        effort.limit = min(effort.limit, effort.spent + allowance)
-    if not is_discrete(&partition) and may_go_on(effort):
+        budget.limit = min(budget.limit, budget.spent + allowance)
+    if not is_discrete(&partition) and has_steps_left(budget):
         fix_literals(formula, &partition, units)
-        if not units.size and may_go_on(effort):
+        if not units.size and has_steps_left(budget):
             add_lex_leaders(formula, &partition, lex_length, output)
     release_partition(&partition)
     release(graph.starts)
@@ -101,16 +101,16 @@ cdef inline bint is_coarse(uint64_t cells, uint64_t literals) noexcept nogil:
     return 5 * cells <= 2 * literals
 
 
-cdef bint looks_symmetric(const Formula* formula, Effort* effort) noexcept nogil:
+cdef bint looks_symmetric(const Formula* formula, Budget* budget) noexcept nogil:
     """Refine by hashes, with one pass over the clauses a round and no index."""
     cdef size_t literals = 2 * formula.names.size, classes = 1, before = 0
     cdef uint32_t* colours = <uint32_t*> allocate(2 * literals * sizeof(uint32_t))
     for _ in range(SCREEN_ROUNDS):
-        if classes == before or not is_coarse(classes, literals) or not may_go_on(effort):
+        if classes == before or not is_coarse(classes, literals) or not has_steps_left(budget):
             break
         recolour(formula, colours, colours + literals)
         before, classes = classes, count_distinct(colours, literals)
-        effort.spent += formula.literals.size // 2 + literals
+        budget.spent += formula.literals.size // 2 + literals
     release(colours)
     return is_coarse(classes, literals) and (
         (classes - before) * SETTLED_GROWTH < classes or classes * HUGE_CLASS <= literals

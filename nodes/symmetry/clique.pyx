@@ -11,26 +11,26 @@ from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
     Keys, append_words, no_keys, no_words, payload_at, push, push_key, release_keys, release_words, sort_keys,
 )
-from treengeling.nodes.symmetry.effort cimport Effort, may_go_on
+from treengeling.nodes.symmetry.budget cimport Budget, has_steps_left
 from treengeling.nodes.symmetry.partition cimport Graph, Vertex, degree, neighbours
 
 
-cdef struct Conflicts:
-    Effort* effort
+cdef struct ConflictGraph:
+    Budget* budget
     Words starts  # by candidate, and one more for the end
     Words adjacent
     uint8_t* marked  # by candidate
 
 
 cdef Words find_clique(const Partition* partition) noexcept nogil:
-    """Its clauses, as vertices. Of equally large cliques, that with the most neighbours wins."""
+    """Returns the clique's clauses, as vertices. Of equally large cliques, that with most neighbours wins."""
     cdef Keys candidates = list_candidates(partition)
-    cdef Conflicts conflicts = conflicts_of(partition, &candidates)
+    cdef ConflictGraph conflicts = conflicts_of(partition, &candidates)
     cdef Words best = no_words(), clique = no_words(), common = no_words()
     cdef uint64_t weight, best_weight = 0
     cdef uint32_t seed, member
     for seed in range(candidates.size):
-        if not may_go_on(partition.effort):
+        if not has_steps_left(partition.budget):
             break
         if best.size > degree(partition.graph, payload_at(&candidates, seed)):
             continue  # that many already refute a colouring
@@ -49,7 +49,7 @@ cdef Words find_clique(const Partition* partition) noexcept nogil:
 
 
 cdef Keys list_candidates(const Partition* partition) noexcept nogil:
-    """Those whose literals exclude the most come first."""
+    """The candidates whose literals exclude the most come first."""
     cdef const Graph* graph = partition.graph
     cdef Keys candidates = no_keys()
     cdef Vertex clause
@@ -63,14 +63,14 @@ cdef Keys list_candidates(const Partition* partition) noexcept nogil:
             if degree(graph, first) < degree(graph, negate(first)):
                 push_key(&candidates, ~degree(graph, negate(first)), clause)
     sort_keys(&candidates)
-    partition.effort.spent += graph.vertices
+    partition.budget.spent += graph.vertices
     return candidates
 
 
-cdef Conflicts conflicts_of(const Partition* partition, const Keys* candidates) noexcept nogil:
+cdef ConflictGraph conflicts_of(const Partition* partition, const Keys* candidates) noexcept nogil:
     cdef const Graph* graph = partition.graph
-    cdef Conflicts conflicts = Conflicts(
-        partition.effort, no_words(), no_words(), <uint8_t*> allocate(candidates.size)
+    cdef ConflictGraph conflicts = ConflictGraph(
+        partition.budget, no_words(), no_words(), <uint8_t*> allocate(candidates.size)
     )
     cdef uint32_t* owner = <uint32_t*> allocate(graph.literals * sizeof(uint32_t))  # a candidate, plus one
     cdef Keys found = no_keys()
@@ -86,8 +86,8 @@ cdef Conflicts conflicts_of(const Partition* partition, const Keys* candidates) 
     for candidate in range(candidates.size):
         literal = negate(neighbours(graph, payload_at(candidates, candidate))[0])
         found.size = 0
-        if may_go_on(partition.effort):
-            partition.effort.spent += 2 * degree(graph, literal)
+        if has_steps_left(partition.budget):
+            partition.budget.spent += 2 * degree(graph, literal)
             for vertex in neighbours(graph, literal)[:degree(graph, literal)]:
                 other = owner[negate(vertex)] if vertex < graph.literals else 0
                 if other and other - 1 != candidate:
@@ -103,7 +103,7 @@ cdef Conflicts conflicts_of(const Partition* partition, const Keys* candidates) 
 
 
 cdef uint64_t grow_clique(
-    Conflicts* conflicts, uint32_t member, size_t to_match, Words* clique, Words* common
+    ConflictGraph* conflicts, uint32_t member, size_t to_match, Words* clique, Words* common
 ) noexcept nogil:
     """Returns the sum of the members' degrees. It gives up when it can't reach `to_match` members."""
     cdef const uint32_t* bounds = conflicts.starts.data + member
@@ -115,7 +115,7 @@ cdef uint64_t grow_clique(
     while True:
         push(clique, member)
         weight += bounds[1] - bounds[0]
-        if not common.size or clique.size + common.size < to_match or not may_go_on(conflicts.effort):
+        if not common.size or clique.size + common.size < to_match or not has_steps_left(conflicts.budget):
             return weight
         mark(conflicts, common.data, common.size, True)
         member = best_connected(conflicts, common)
@@ -130,21 +130,23 @@ cdef uint64_t grow_clique(
         mark(conflicts, conflicts.adjacent.data + bounds[0], bounds[1] - bounds[0], False)
 
 
-cdef inline void mark(Conflicts* conflicts, const uint32_t* members, size_t count, bint value) noexcept nogil:
+cdef inline void mark(
+    ConflictGraph* conflicts, const uint32_t* members, size_t count, bint value
+) noexcept nogil:
     cdef size_t index
     for index in range(count):
         conflicts.marked[members[index]] = value
 
 
-cdef uint32_t best_connected(Conflicts* conflicts, const Words* common) noexcept nogil:
-    """The one with the most marked neighbours."""
+cdef uint32_t best_connected(ConflictGraph* conflicts, const Words* common) noexcept nogil:
+    """The candidate in `common` that has the most marked neighbours."""
     cdef const uint32_t* starts = conflicts.starts.data
     cdef uint32_t candidate, index, count, most = 0, best = common.data[0]
     for candidate in common.data[:common.size]:
         count = 0
         for index in range(starts[candidate], starts[candidate + 1]):
             count += conflicts.marked[conflicts.adjacent.data[index]]
-        conflicts.effort.spent += 1 + (starts[candidate + 1] - starts[candidate]) // 4
+        conflicts.budget.spent += 1 + (starts[candidate + 1] - starts[candidate]) // 4
         if count > most:
             most, best = count, candidate
         if count + 1 == common.size:

@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from treengeling.nodes.base.literals cimport Literal, Value, sign_of, variable_of
 from treengeling.nodes.base.vectors cimport Bytes, Words
-from treengeling.nodes.symmetry.effort cimport Effort
+from treengeling.nodes.symmetry.budget cimport Budget
 
 
 cdef struct Input:
@@ -15,24 +15,24 @@ cdef struct Input:
 
 cdef struct Trace:
     Bytes proof  # binary DSR
-    Bytes helpers  # the deletions that are due after the current step
-    Words units  # in DIMACS notation, that simplification found
+    Bytes deletions  # these go into the proof after the current step
+    Words units  # the unit clauses that simplification found, in DIMACS notation
     Words starts  # with `literals`: the clauses that the proof has
     Words literals
     Words record
-    int64_t visits_left  # of clauses, by a checker of the witnesses
+    int64_t visits_left  # how many more clauses a checker may have to visit for the witnesses
 
 
 cdef struct Formula:
     Trace* trace  # NULL without a proof
     Words names  # by variable: its number in the input
-    Words frozen  # by variable: whether it is
+    Words frozen  # by variable: whether it is frozen
     Words starts  # by clause, and one more for the end
     Words literals
     bint refuted
 
 
-cdef struct Holders:
+cdef struct Occurrences:
     uint32_t* first  # by literal, and one more for the end
     uint32_t* clauses
 
@@ -53,10 +53,10 @@ cdef inline int32_t name_of(const Formula* formula, Literal literal) noexcept no
     return sign_of(literal) * <int32_t> formula.names.data[variable_of(literal)]
 
 
-cdef Formula read_formula(const Input* source, Effort* effort) noexcept nogil
-cdef void rewrite(Formula* formula, const Value* values, Effort* effort) noexcept nogil
+cdef Formula read_formula(const Input* source, Budget* budget) noexcept nogil
+cdef void rewrite(Formula* formula, const Value* values, Budget* budget) noexcept nogil
 cdef bint assign_units_and_pure(
-    const Formula* formula, Value* values, uint32_t* counts, Words* trail, Effort* effort
+    const Formula* formula, Value* values, uint32_t* counts, Words* trail, Budget* budget
 ) noexcept nogil
-cdef Holders holders_of(const Formula* formula, const uint32_t* counts) noexcept nogil
+cdef Occurrences list_occurrences(const Formula* formula, const uint32_t* counts) noexcept nogil
 cdef void renumber(Formula* formula) noexcept nogil

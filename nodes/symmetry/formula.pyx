@@ -1,14 +1,14 @@
-"""The pass's own copy of the formula, with dense variables, and the plainest ways to shrink it."""
+"""The pass's own copy of the formula, with dense variables, and the plainest ways to simplify it."""
 
 from libc.stdint cimport UINT32_MAX, uint64_t
 
 from treengeling.nodes.base.literals cimport Variable, is_negative, literal_of, negate
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport no_words, push, reserve
-from treengeling.nodes.symmetry.effort cimport is_stopped, scramble, table_mask
+from treengeling.nodes.symmetry.budget cimport is_stopped, scramble, table_mask
 
 
-cdef Formula read_formula(const Input* source, Effort* effort) noexcept nogil:
+cdef Formula read_formula(const Input* source, Budget* budget) noexcept nogil:
     cdef Formula formula = Formula(NULL, no_words(), no_words(), no_words(), no_words(), False)
     cdef size_t mask = table_mask(min(source.count, source.variables))
     cdef uint32_t* table = <uint32_t*> allocate((mask + 1) * sizeof(uint32_t))
@@ -19,7 +19,7 @@ cdef Formula read_formula(const Input* source, Effort* effort) noexcept nogil:
     for number in source.numbers[:source.count]:
         if not number:
             push(&formula.starts, formula.literals.size)
-            if is_stopped(effort):
+            if is_stopped(budget):
                 break
             continue
         slot = slot_of(&formula, table, mask, number)
@@ -32,13 +32,13 @@ cdef Formula read_formula(const Input* source, Effort* effort) noexcept nogil:
         slot = slot_of(&formula, table, mask, number)
         if slot[0]:
             formula.frozen.data[slot[0] - 1] = True
-    effort.spent += source.count
+    budget.spent += source.count
     release(table)
     return formula
 
 
 cdef uint32_t* slot_of(const Formula* formula, uint32_t* table, size_t mask, int32_t number) noexcept nogil:
-    """It holds the variable plus one, or 0 if the number is new."""
+    """The number's slot in the hash table. It holds the variable plus one, or 0 if the number is new."""
     cdef uint32_t name = max(number, -number)
     cdef size_t slot = name if name <= mask else scramble(name) & mask
     while table[slot] and formula.names.data[table[slot] - 1] != name:
@@ -46,7 +46,7 @@ cdef uint32_t* slot_of(const Formula* formula, uint32_t* table, size_t mask, int
     return table + slot
 
 
-cdef void rewrite(Formula* formula, const Value* values, Effort* effort) noexcept nogil:
+cdef void rewrite(Formula* formula, const Value* values, Budget* budget) noexcept nogil:
     """Drop false and repeated literals, and clauses that are satisfied, tautologies or duplicates."""
     cdef size_t mask = table_mask(clause_count(formula))
     cdef uint32_t* table = <uint32_t*> allocate((mask + 1) * sizeof(uint32_t))  # kept clauses, plus one
@@ -56,9 +56,9 @@ cdef void rewrite(Formula* formula, const Value* values, Effort* effort) noexcep
     cdef uint32_t stamp, start, end = 0, kept = 0, filled
     cdef uint64_t slot
     cdef Literal literal
-    effort.spent += 2 * formula.literals.size
+    budget.spent += 2 * formula.literals.size
     for stamp in range(1, formula.starts.size):
-        if is_stopped(effort):
+        if is_stopped(budget):
             break
         start, end, filled, slot = end, starts[stamp], starts[kept], 0
         for literal in literals[start:end]:
@@ -103,9 +103,12 @@ cdef inline void assign(Value* values, Words* trail, Literal literal) noexcept n
 
 
 cdef bint assign_units_and_pure(
-    const Formula* formula, Value* values, uint32_t* counts, Words* trail, Effort* effort
+    const Formula* formula, Value* values, uint32_t* counts, Words* trail, Budget* budget
 ) noexcept nogil:
-    """Whether there were any. A conflict shows as an empty clause when the formula is rewritten."""
+    """Assign units and pure literals until none is left. Returns whether there were any.
+
+    A conflict shows as an empty clause when the formula is rewritten.
+    """
     cdef uint32_t clause
     cdef Literal literal
     for clause in range(clause_count(formula)):
@@ -115,11 +118,11 @@ cdef bint assign_units_and_pure(
         if counts[literal] and not counts[negate(literal)] and not formula.frozen.data[variable_of(literal)]:
             assign(values, trail, literal)
     if trail.size:
-        follow_trail(formula, values, counts, trail, effort)
+        follow_trail(formula, values, counts, trail, budget)
     return trail.size > 0
 
 
-cdef Holders holders_of(const Formula* formula, const uint32_t* counts) noexcept nogil:
+cdef Occurrences list_occurrences(const Formula* formula, const uint32_t* counts) noexcept nogil:
     cdef uint32_t* first = <uint32_t*> allocate((2 * formula.names.size + 1) * sizeof(uint32_t))
     cdef uint32_t* clauses = <uint32_t*> allocate(formula.literals.size * sizeof(uint32_t))
     cdef uint32_t clause, total = 0
@@ -132,13 +135,13 @@ cdef Holders holders_of(const Formula* formula, const uint32_t* counts) noexcept
         for literal in clause_at(formula, clause)[:size_of(formula, clause)]:
             first[literal] -= 1
             clauses[first[literal]] = clause
-    return Holders(first, clauses)
+    return Occurrences(first, clauses)
 
 
 cdef void follow_trail(
-    const Formula* formula, Value* values, uint32_t* counts, Words* trail, Effort* effort
+    const Formula* formula, Value* values, uint32_t* counts, Words* trail, Budget* budget
 ) noexcept nogil:
-    cdef Holders holders = holders_of(formula, counts)
+    cdef Occurrences occurrences = list_occurrences(formula, counts)
     # By clause: how many of its literals are not false; UINT32_MAX once it is satisfied.
     cdef uint32_t* left = <uint32_t*> allocate(clause_count(formula) * sizeof(uint32_t))
     cdef uint32_t clause
@@ -146,25 +149,26 @@ cdef void follow_trail(
     cdef Literal literal, other
     for clause in range(clause_count(formula)):
         left[clause] = size_of(formula, clause)
-    while head < trail.size and not is_stopped(effort):
+    while head < trail.size and not is_stopped(budget):
         literal = trail.data[head]
         head += 1
-        for clause in holders.clauses[holders.first[literal]:holders.first[literal + 1]]:
+        for clause in occurrences.clauses[occurrences.first[literal]:occurrences.first[literal + 1]]:
             if left[clause] != UINT32_MAX:
                 left[clause] = UINT32_MAX
                 for other in clause_at(formula, clause)[:size_of(formula, clause)]:
                     counts[other] -= 1
                     if not counts[other] and not formula.frozen.data[variable_of(other)]:
                         assign(values, trail, negate(other))
-        for clause in holders.clauses[holders.first[negate(literal)]:holders.first[negate(literal) + 1]]:
+        literal = negate(literal)
+        for clause in occurrences.clauses[occurrences.first[literal]:occurrences.first[literal + 1]]:
             if left[clause] != UINT32_MAX:
                 left[clause] -= 1
                 if left[clause] == 1:
                     for other in clause_at(formula, clause)[:size_of(formula, clause)]:
                         assign(values, trail, other)
-    effort.spent += 2 * formula.literals.size
-    release(holders.first)
-    release(holders.clauses)
+    budget.spent += 2 * formula.literals.size
+    release(occurrences.first)
+    release(occurrences.clauses)
     release(left)
 
 

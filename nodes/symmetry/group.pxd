@@ -2,15 +2,15 @@ from libc.stdint cimport uint8_t, uint32_t
 
 from treengeling.nodes.base.literals cimport Literal, Value, Variable, is_negative, negate_if, variable_of
 from treengeling.nodes.base.vectors cimport Keys, Words, payload_at, rank_at
-from treengeling.nodes.symmetry.effort cimport Effort
+from treengeling.nodes.symmetry.budget cimport Budget
 from treengeling.nodes.symmetry.formula cimport Formula
 
 # A permutation is `Keys`: each variable that it moves, in rising order, with its positive literal's image.
 
 
-cdef struct Checker:
-    uint32_t* first  # by variable, into `holders`
-    uint32_t* holders
+cdef struct ClauseLookup:
+    uint32_t* first  # by variable, into `occurrences`
+    uint32_t* occurrences
     uint32_t* table  # the clauses, each plus one, by hash
     size_t mask
     Literal* image  # by literal; the identity between checks
@@ -21,9 +21,9 @@ cdef struct Checker:
 
 cdef struct Group:
     const Formula* formula
-    Effort* effort
-    Checker checker
-    Keys moves  # of all generators, one after the other
+    Budget* budget
+    ClauseLookup lookup
+    Keys moves  # the moves of all generators, one generator after the other
     Words ends  # by generator
     Words retired  # by generator: whether orbits leave it out
     Words owner  # by move: its generator
@@ -37,7 +37,7 @@ cdef inline uint32_t generator_count(const Group* group) noexcept nogil:
 
 
 cdef inline Keys generator_at(const Group* group, uint32_t index) noexcept nogil:
-    """A view, good until the next generator is added."""
+    """The result points into the group, and is valid until the next generator is added."""
     cdef uint32_t start = group.ends.data[index - 1] if index else 0
     return Keys(group.moves.data + start, group.ends.data[index] - start, 0)
 
@@ -55,9 +55,9 @@ cdef inline Literal image_of(const Keys* permutation, Literal literal) noexcept 
     return negate_if(payload_at(permutation, low), is_negative(literal))
 
 
-cdef Group trivial_group(const Formula* formula, Effort* effort) noexcept nogil
+cdef Group trivial_group(const Formula* formula, Budget* budget) noexcept nogil
 cdef void release_group(Group* group) noexcept nogil
 cdef bint add_if_symmetry(Group* group, Keys* permutation) noexcept nogil
 cdef void list_orbit(Group* group, Literal literal, Words* orbit) noexcept nogil
-cdef void retire_movers(Group* group, Variable variable) noexcept nogil
-cdef void retire_falsifiers(Group* group, Literal literal, const Value* values) noexcept nogil
+cdef void stabilise_variable(Group* group, Variable variable) noexcept nogil
+cdef void stabilise_assignment(Group* group, Literal literal, const Value* values) noexcept nogil

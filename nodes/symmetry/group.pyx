@@ -10,26 +10,26 @@ from libc.string cimport memset
 from treengeling.nodes.base.literals cimport negate, positive
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport push, push_key, release_keys, release_words, sort_keys
-from treengeling.nodes.symmetry.effort cimport is_stopped, table_mask
+from treengeling.nodes.symmetry.budget cimport is_stopped, table_mask
 from treengeling.nodes.symmetry.formula cimport clause_count
 
 
-cdef Group trivial_group(const Formula* formula, Effort* effort) noexcept nogil:
+cdef Group trivial_group(const Formula* formula, Budget* budget) noexcept nogil:
     cdef Group group
     memset(&group, 0, sizeof(Group))
-    group.formula, group.effort = formula, effort
+    group.formula, group.budget = formula, budget
     group.latest = <uint32_t*> allocate(formula.names.size * sizeof(uint32_t))
     group.in_orbit = <uint8_t*> allocate(2 * formula.names.size)
     return group
 
 
 cdef void release_group(Group* group) noexcept nogil:
-    release(group.checker.first)
-    release(group.checker.holders)
-    release(group.checker.table)
-    release(group.checker.image)
-    release(group.checker.marked)
-    release(group.checker.checked)
+    release(group.lookup.first)
+    release(group.lookup.occurrences)
+    release(group.lookup.table)
+    release(group.lookup.image)
+    release(group.lookup.marked)
+    release(group.lookup.checked)
     release_keys(&group.moves)
     release_words(&group.ends)
     release_words(&group.retired)
@@ -40,16 +40,16 @@ cdef void release_group(Group* group) noexcept nogil:
 
 
 cdef bint add_if_symmetry(Group* group, Keys* permutation) noexcept nogil:
-    """Sorts the permutation's moves."""
+    """Make the permutation a generator if it is a symmetry. This sorts its moves."""
     cdef Variable variable
     cdef size_t index
     sort_keys(permutation)
-    if not group.checker.first:
-        index_clauses(&group.checker, group.formula)
-        group.effort.spent += 3 * group.formula.literals.size
-    if not permutes_free_variables(group.formula, &group.checker, permutation):
+    if not group.lookup.first:
+        index_clauses(&group.lookup, group.formula)
+        group.budget.spent += 3 * group.formula.literals.size
+    if not permutes_free_variables(group.formula, &group.lookup, permutation):
         return False
-    if not keeps_clauses(group.formula, &group.checker, permutation, group.effort):
+    if not keeps_clauses(group.formula, &group.lookup, permutation, group.budget):
         return False
     for index in range(permutation.size):
         variable = rank_at(permutation, index)
@@ -59,7 +59,7 @@ cdef bint add_if_symmetry(Group* group, Keys* permutation) noexcept nogil:
         group.latest[variable] = group.moves.size
     push(&group.ends, group.moves.size)
     push(&group.retired, False)
-    group.effort.counts.generators += 1
+    group.budget.counts.generators += 1
     return True
 
 
@@ -68,104 +68,104 @@ cdef inline uint64_t hash_of(Literal literal) noexcept nogil:
     return (word ^ word >> 29) * 0x94d049bb133111ebULL >> 24
 
 
-cdef void index_clauses(Checker* checker, const Formula* formula) noexcept nogil:
+cdef void index_clauses(ClauseLookup* lookup, const Formula* formula) noexcept nogil:
     cdef size_t variables = formula.names.size
     cdef uint32_t clause
     cdef uint64_t slot
     cdef Variable variable
     cdef Literal literal
-    checker.mask = table_mask(clause_count(formula))
-    checker.first = <uint32_t*> allocate((variables + 1) * sizeof(uint32_t))
-    checker.holders = <uint32_t*> allocate(formula.literals.size * sizeof(uint32_t))
-    checker.table = <uint32_t*> allocate((checker.mask + 1) * sizeof(uint32_t))
-    checker.image = <Literal*> allocate(2 * variables * sizeof(Literal))
-    checker.marked = <uint8_t*> allocate(2 * variables)
-    checker.checked = <uint32_t*> allocate(clause_count(formula) * sizeof(uint32_t))
+    lookup.mask = table_mask(clause_count(formula))
+    lookup.first = <uint32_t*> allocate((variables + 1) * sizeof(uint32_t))
+    lookup.occurrences = <uint32_t*> allocate(formula.literals.size * sizeof(uint32_t))
+    lookup.table = <uint32_t*> allocate((lookup.mask + 1) * sizeof(uint32_t))
+    lookup.image = <Literal*> allocate(2 * variables * sizeof(Literal))
+    lookup.marked = <uint8_t*> allocate(2 * variables)
+    lookup.checked = <uint32_t*> allocate(clause_count(formula) * sizeof(uint32_t))
     for literal in range(2 * variables):
-        checker.image[literal] = literal
+        lookup.image[literal] = literal
     for literal in formula.literals.data[:formula.literals.size]:
-        checker.first[variable_of(literal)] += 1
+        lookup.first[variable_of(literal)] += 1
     for variable in range(variables):
-        checker.first[variable + 1] += checker.first[variable]
+        lookup.first[variable + 1] += lookup.first[variable]
     for clause in range(clause_count(formula)):
         slot = 0
         for literal in formula.literals.data[formula.starts.data[clause]:formula.starts.data[clause + 1]]:
-            checker.first[variable_of(literal)] -= 1
-            checker.holders[checker.first[variable_of(literal)]] = clause
+            lookup.first[variable_of(literal)] -= 1
+            lookup.occurrences[lookup.first[variable_of(literal)]] = clause
             slot += hash_of(literal)
-        while checker.table[slot & checker.mask]:
+        while lookup.table[slot & lookup.mask]:
             slot += 1
-        checker.table[slot & checker.mask] = clause + 1
+        lookup.table[slot & lookup.mask] = clause + 1
 
 
 cdef bint permutes_free_variables(
-    const Formula* formula, Checker* checker, const Keys* permutation
+    const Formula* formula, ClauseLookup* lookup, const Keys* permutation
 ) noexcept nogil:
     """Whether the variables are distinct and not frozen, and each is the image of one of them."""
     cdef bint valid = permutation.size > 0
     cdef Variable variable
     cdef size_t index
     for index in range(permutation.size):
-        checker.marked[variable_of(payload_at(permutation, index))] = True
+        lookup.marked[variable_of(payload_at(permutation, index))] = True
     for index in range(permutation.size):
         variable = rank_at(permutation, index)
-        valid &= checker.marked[variable] != 0 and not formula.frozen.data[variable]
-        checker.marked[variable] = False
+        valid &= lookup.marked[variable] != 0 and not formula.frozen.data[variable]
+        lookup.marked[variable] = False
     for index in range(permutation.size):
-        checker.marked[variable_of(payload_at(permutation, index))] = False
+        lookup.marked[variable_of(payload_at(permutation, index))] = False
     return valid
 
 
 cdef bint keeps_clauses(
-    const Formula* formula, Checker* checker, const Keys* permutation, Effort* effort
+    const Formula* formula, ClauseLookup* lookup, const Keys* permutation, Budget* budget
 ) noexcept nogil:
     cdef bint kept = True
     cdef Variable variable
     cdef uint32_t clause
     cdef size_t index
     for index in range(permutation.size):
-        set_image(checker, rank_at(permutation, index), payload_at(permutation, index))
-    checker.checks += 1
+        set_image(lookup, rank_at(permutation, index), payload_at(permutation, index))
+    lookup.checks += 1
     for index in range(permutation.size):
         variable = rank_at(permutation, index)
-        for clause in checker.holders[checker.first[variable]:checker.first[variable + 1]]:
-            if kept and checker.checked[clause] != checker.checks:
-                checker.checked[clause] = checker.checks
-                kept = has_image(formula, checker, clause) and not is_stopped(effort)
-                effort.spent += 4 + formula.starts.data[clause + 1] - formula.starts.data[clause]
+        for clause in lookup.occurrences[lookup.first[variable]:lookup.first[variable + 1]]:
+            if kept and lookup.checked[clause] != lookup.checks:
+                lookup.checked[clause] = lookup.checks
+                kept = has_image(formula, lookup, clause) and not is_stopped(budget)
+                budget.spent += 4 + formula.starts.data[clause + 1] - formula.starts.data[clause]
     for index in range(permutation.size):
-        set_image(checker, rank_at(permutation, index), positive(rank_at(permutation, index)))
+        set_image(lookup, rank_at(permutation, index), positive(rank_at(permutation, index)))
     return kept
 
 
-cdef inline void set_image(Checker* checker, Variable variable, Literal image) noexcept nogil:
-    checker.image[positive(variable)] = image
-    checker.image[negate(positive(variable))] = negate(image)
+cdef inline void set_image(ClauseLookup* lookup, Variable variable, Literal image) noexcept nogil:
+    lookup.image[positive(variable)] = image
+    lookup.image[negate(positive(variable))] = negate(image)
 
 
-cdef bint has_image(const Formula* formula, Checker* checker, uint32_t clause) noexcept nogil:
+cdef bint has_image(const Formula* formula, ClauseLookup* lookup, uint32_t clause) noexcept nogil:
     cdef const uint32_t* bounds = formula.starts.data + clause
     cdef const uint32_t* other
     cdef uint64_t slot = 0
     cdef bint found = False
     cdef Literal literal
     for literal in formula.literals.data[bounds[0]:bounds[1]]:
-        checker.marked[checker.image[literal]] = True
-        slot += hash_of(checker.image[literal])
-    while not found and checker.table[slot & checker.mask]:
-        other = formula.starts.data + checker.table[slot & checker.mask] - 1
+        lookup.marked[lookup.image[literal]] = True
+        slot += hash_of(lookup.image[literal])
+    while not found and lookup.table[slot & lookup.mask]:
+        other = formula.starts.data + lookup.table[slot & lookup.mask] - 1
         slot += 1
         if other[1] - other[0] == bounds[1] - bounds[0]:
             found = True
             for literal in formula.literals.data[other[0]:other[1]]:
-                found &= checker.marked[literal]
+                found &= lookup.marked[literal]
     for literal in formula.literals.data[bounds[0]:bounds[1]]:
-        checker.marked[checker.image[literal]] = False
+        lookup.marked[lookup.image[literal]] = False
     return found
 
 
 cdef void list_orbit(Group* group, Literal literal, Words* orbit) noexcept nogil:
-    """Under the generators that are not retired. The literal comes first."""
+    """List the literal's orbit under the generators that are not retired. The literal comes first."""
     cdef size_t head = 0
     cdef uint32_t move
     cdef Literal image
@@ -182,19 +182,20 @@ cdef void list_orbit(Group* group, Literal literal, Words* orbit) noexcept nogil
                 group.in_orbit[image] = True
                 push(orbit, image)
             move = group.earlier.data[move - 1]
-            group.effort.spent += 1
+            group.budget.spent += 1
     for literal in orbit.data[:orbit.size]:
         group.in_orbit[literal] = False
 
 
-cdef void retire_movers(Group* group, Variable variable) noexcept nogil:
+cdef void stabilise_variable(Group* group, Variable variable) noexcept nogil:
+    """Retire the generators that move the variable."""
     cdef uint32_t move = group.latest[variable]
     while move:
         group.retired.data[group.owner.data[move - 1]] = True
         move = group.earlier.data[move - 1]
 
 
-cdef void retire_falsifiers(Group* group, Literal literal, const Value* values) noexcept nogil:
+cdef void stabilise_assignment(Group* group, Literal literal, const Value* values) noexcept nogil:
     """Retire the generators that map this true literal to one that is not true."""
     cdef uint32_t move = group.latest[variable_of(literal)]
     while move:

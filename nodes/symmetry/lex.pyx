@@ -15,24 +15,25 @@ from treengeling.nodes.base.vectors cimport (
 )
 from treengeling.nodes.state.arena cimport contains, span_of_words
 from treengeling.nodes.state.proof cimport ADD
-from treengeling.nodes.symmetry.effort cimport Effort, is_stopped, may_go_on, ration, set_rank
-from treengeling.nodes.symmetry.families cimport (
-    LOOSE, REPLACED, Families, count_kinds, family_count, find_families, release_families,
-)
+from treengeling.nodes.symmetry.budget cimport Budget, has_steps_left, is_stopped, limit_to_part, set_rank
 from treengeling.nodes.symmetry.formula cimport clause_count, name_of
 from treengeling.nodes.symmetry.group cimport (
-    Group, generator_at, generator_count, image_of, list_orbit, release_group, retire_movers, trivial_group,
+    Group, generator_at, generator_count, image_of, list_orbit, release_group, stabilise_variable,
+    trivial_group,
 )
 from treengeling.nodes.symmetry.partition cimport degree, occurrences
 from treengeling.nodes.symmetry.search cimport complete_base, find_generators
-from treengeling.nodes.symmetry.trace cimport delete_helpers, write_clause
+from treengeling.nodes.symmetry.swap_chains cimport (
+    REPLACED, UNCHAINED, SwapChains, chain_count, count_kinds, find_chains, release_chains,
+)
+from treengeling.nodes.symmetry.trace cimport write_clause, write_deletions
 from treengeling.nodes.symmetry.witnesses cimport trace_implications
 
 
 cdef enum:
     MOVED_PART = 16  # a group that moves less than one in so many variables is not worth disturbing search
-    MIN_LENGTH = 16  # only a group with a family gains from more positions
-    CLAUSE_ALLOWANCE = 20000  # and gets them while its clauses outnumber the formula's by less than this
+    MIN_LENGTH = 16  # only a group with a chain gains from more positions
+    CLAUSE_ALLOWANCE = 20000  # such a group may add this many clauses more than the formula has
 
 
 cdef struct Order:
@@ -43,24 +44,24 @@ cdef struct Order:
 cdef void add_lex_leaders(
     const Formula* formula, Partition* partition, uint32_t length, Output* output
 ) noexcept nogil:
-    cdef Effort* effort = partition.effort
-    cdef Group group = trivial_group(formula, effort)
+    cdef Budget* budget = partition.budget
+    cdef Group group = trivial_group(formula, budget)
     cdef Keys base = no_keys()
     cdef Words leaf = no_words()
-    cdef uint64_t limit = ration(effort, 2)
+    cdef uint64_t limit = limit_to_part(budget, 2)
     complete_base(partition, &base)
     append_words(&leaf, partition.order, partition.graph.literals)
     find_generators(partition, &base, &group)
-    effort.limit = limit
-    cdef Families families = find_families(&group)
-    cdef Order order = choose_order(partition, &group, &families, &base, &leaf)
+    budget.limit = limit
+    cdef SwapChains chains = find_chains(&group)
+    cdef Order order = choose_order(partition, &group, &chains, &base, &leaf)
     if moves_enough(&group):
-        count_kinds(&families, &group)
+        count_kinds(&chains, &group)
         add_orbit_clauses(&group, &order, output)
-        add_constraints(&group, &families, &order, length, output)
+        add_constraints(&group, &chains, &order, length, output)
     release_words(&order.literals)
     release(order.places)
-    release_families(&families)
+    release_chains(&chains)
     release_words(&leaf)
     release_keys(&base)
     release_group(&group)
@@ -74,18 +75,18 @@ cdef bint moves_enough(const Group* group) noexcept nogil:
 
 
 cdef Order choose_order(
-    const Partition* partition, Group* group, const Families* families, const Keys* base, const Words* leaf
+    const Partition* partition, Group* group, const SwapChains* chains, const Keys* base, const Words* leaf
 ) noexcept nogil:
-    """The families' variables line by line, then the base, then whatever else is moved."""
+    """The chains' variables come first, line by line, then the base, then whatever else is moved."""
     cdef Order order = Order(no_words(), <uint32_t*> allocate(group.formula.names.size * sizeof(uint32_t)))
-    cdef uint32_t* reach = <uint32_t*> allocate(group.formula.names.size * sizeof(uint32_t))
+    cdef uint32_t* position_sums = <uint32_t*> allocate(group.formula.names.size * sizeof(uint32_t))
     cdef Keys moved = no_keys()
     cdef Literal literal
     cdef size_t index
-    measure_reach(group, families, reach)
+    sum_swap_positions(group, chains, position_sums)
     for literal in leaf.data[:leaf.size]:
         if group.latest[variable_of(literal)] and is_preferred(partition, literal):
-            push_key(&moved, reach[variable_of(literal)], literal)
+            push_key(&moved, position_sums[variable_of(literal)], literal)
     sort_keys(&moved)
     for index in range(moved.size):
         set_rank(&moved, index, partition.cell[payload_at(&moved, index)])
@@ -94,14 +95,14 @@ cdef Order choose_order(
         set_rank(&moved, index, ~occurrences(partition.graph, payload_at(&moved, index)))
     sort_keys(&moved)
     for index in range(moved.size):
-        if reach[variable_of(payload_at(&moved, index))] and may_go_on(group.effort):
-            place_orbit(&order, group, families, payload_at(&moved, index))
+        if position_sums[variable_of(payload_at(&moved, index))] and has_steps_left(group.budget):
+            place_orbit(&order, group, chains, payload_at(&moved, index))
     for index in range(base.size):
         literal = payload_at(base, index)
         place(&order, literal if is_preferred(partition, literal) else negate(literal))
     for index in range(moved.size):
         place(&order, payload_at(&moved, index))
-    release(reach)
+    release(position_sums)
     release_keys(&moved)
     return order
 
@@ -112,16 +113,18 @@ cdef bint is_preferred(const Partition* partition, Literal literal) noexcept nog
     return own < other or own == other and partition.cell[literal] <= partition.cell[negate(literal)]
 
 
-cdef void measure_reach(const Group* group, const Families* families, uint32_t* reach) noexcept nogil:
+cdef void sum_swap_positions(
+    const Group* group, const SwapChains* chains, uint32_t* position_sums
+) noexcept nogil:
     """By variable, the sum of the positions of the swaps that move it. It is least in an orbit's corner."""
-    cdef uint32_t family, position
+    cdef uint32_t chain, position
     cdef size_t index
     cdef Keys swap
-    for family in range(family_count(families)):
-        for position in range(families.starts.data[family], families.starts.data[family + 1]):
-            swap = generator_at(group, families.swaps.data[position])
+    for chain in range(chain_count(chains)):
+        for position in range(chains.starts.data[chain], chains.starts.data[chain + 1]):
+            swap = generator_at(group, chains.swaps.data[position])
             for index in range(swap.size):
-                reach[rank_at(&swap, index)] += 1 + position - families.starts.data[family]
+                position_sums[rank_at(&swap, index)] += 1 + position - chains.starts.data[chain]
 
 
 cdef inline bint place(Order* order, Literal literal) noexcept nogil:
@@ -132,48 +135,48 @@ cdef inline bint place(Order* order, Literal literal) noexcept nogil:
     return True
 
 
-cdef void place_orbit(Order* order, Group* group, const Families* families, Literal corner) noexcept nogil:
+cdef void place_orbit(Order* order, Group* group, const SwapChains* chains, Literal corner) noexcept nogil:
     cdef size_t index, start = order.literals.size
     cdef uint32_t role, move = group.latest[variable_of(corner)]
     cdef Keys acting = no_keys()
     if not place(order, corner):
         return
     while move:
-        role = families.roles.data[group.owner.data[move - 1]]
-        if role != LOOSE and role != REPLACED:
+        role = chains.roles.data[group.owner.data[move - 1]]
+        if role != UNCHAINED and role != REPLACED:
             push_key(&acting, role - 1, 0)
         move = group.earlier.data[move - 1]
     sort_keys(&acting)
     for index in range(acting.size):
         if not index or acting.data[index] != acting.data[index - 1]:
-            place_lines(order, start, group, families, rank_at(&acting, index))
+            place_lines(order, start, group, chains, rank_at(&acting, index))
     release_keys(&acting)
 
 
 cdef void place_lines(
-    Order* order, size_t start, Group* group, const Families* families, uint32_t family
+    Order* order, size_t start, Group* group, const SwapChains* chains, uint32_t chain
 ) noexcept nogil:
-    """Place the images of the literals from `start` on, as the family's points move up, the last first.
+    """Place the images of the literals from `start` on, as the chain's points move up, the last first.
 
     That makes a line of a corner and a matrix of a line, and of the edge 12 it makes 13, 14, ..., 23, 24, ...
     """
-    cdef uint32_t point, position, end = families.starts.data[family + 1]
+    cdef uint32_t point, position, end = chains.starts.data[chain + 1]
     cdef size_t index, line, line_end
     cdef Keys swap
-    for point in reversed(range(families.starts.data[family], end)):
+    for point in reversed(range(chains.starts.data[chain], end)):
         line = start
         for position in range(point, end):
-            swap, line_end = generator_at(group, families.swaps.data[position]), order.literals.size
+            swap, line_end = generator_at(group, chains.swaps.data[position]), order.literals.size
             for index in range(line, line_end):
                 place(order, image_of(&swap, order.literals.data[index]))
-            group.effort.spent += 4 * (line_end - line)
+            group.budget.spent += 4 * (line_end - line)
             line = line_end
             if line == order.literals.size:
                 break
 
 
 cdef void add_clause(Output* output, int32_t first, int32_t second, int32_t third) noexcept nogil:
-    """Zeros are left out."""
+    """Add a clause of the arguments that are not zero."""
     if first:
         push(&output.numbers, first)
     if second:
@@ -193,7 +196,7 @@ cdef void add_orbit_clauses(Group* group, const Order* order, Output* output) no
     cdef Literal pair[2]
     cdef bint is_negated
     for leader in order.literals.data[:order.literals.size]:
-        if not may_go_on(group.effort):
+        if not has_steps_left(group.budget):
             break
         list_orbit(group, leader, &orbit)
         is_negated = contains(span_of_words(&orbit), negate(leader))
@@ -201,36 +204,37 @@ cdef void add_orbit_clauses(Group* group, const Order* order, Output* output) no
             orbit.data[1], orbit.size = negate(leader), 2
         if formula.trace and orbit.size > 1 and not trace_implications(group, leader, &orbit):
             break
-        retire_movers(group, variable_of(leader))
+        stabilise_variable(group, variable_of(leader))
         if is_negated:
             add_clause(output, name_of(formula, leader), 0, 0)
-            group.effort.counts.negation_units += 1
-        for other in orbit.data[1:1 if is_negated else orbit.size]:
-            implied[other] = leader + 1
+            group.budget.counts.negation_units += 1
+        else:
+            for other in orbit.data[1:orbit.size]:
+                implied[other] = leader + 1
     for other in range(2 * formula.names.size):
         if implied[other]:
             pair[0], pair[1] = implied[other] - 1, negate(other)
             add_clause(output, name_of(formula, pair[0]), name_of(formula, pair[1]), 0)
-            group.effort.counts.symmetry_binaries += 1
+            group.budget.counts.symmetry_binaries += 1
             if formula.trace:
                 write_clause(&formula.trace.proof, ADD, formula, pair, 2)
     if formula.trace:
-        delete_helpers(formula)
+        write_deletions(formula)
     release(implied)
     release_words(&orbit)
 
 
 cdef void add_constraints(
-    Group* group, const Families* families, const Order* order, uint32_t length, Output* output
+    Group* group, const SwapChains* chains, const Order* order, uint32_t length, Output* output
 ) noexcept nogil:
     cdef uint32_t index, constraints = 0, longest = MIN_LENGTH
     for index in range(generator_count(group)):
-        constraints += families.roles.data[index] != REPLACED
-    if family_count(families):
+        constraints += chains.roles.data[index] != REPLACED
+    if chain_count(chains):
         longest = max(longest, (CLAUSE_ALLOWANCE + clause_count(group.formula)) // (3 * constraints))
     length = min(length, longest)
     for index in range(generator_count(group)):
-        if families.roles.data[index] != REPLACED and not is_stopped(group.effort):
+        if chains.roles.data[index] != REPLACED and not is_stopped(group.budget):
             add_constraint(group, index, order, length, output)
 
 
@@ -250,20 +254,23 @@ cdef void add_constraint(
         image = name_of(group.formula, image_of(&generator, payload_at(&compared, position)))
         if position:
             add_clause(output, -equal, literal, 0 if image == -literal else -image)
-            group.effort.counts.lex_clauses += 1
+            group.budget.counts.lex_clauses += 1
         if image == -literal or position + 1 == compared.size or output.variables >= INT32_MAX:
             break
         output.variables += 1
         add_clause(output, -equal, literal, output.variables)
         add_clause(output, -equal, -image, output.variables)
-        group.effort.counts.lex_clauses += 2
+        group.budget.counts.lex_clauses += 2
         equal = output.variables
-    group.effort.counts.lex_constraints += equal != 0
+    group.budget.counts.lex_constraints += equal != 0
     release_keys(&compared)
 
 
 cdef Keys positions_of(const Keys* generator, const Order* order, uint32_t length) noexcept nogil:
-    """The first literals that it moves. Of two that it exchanges, the later one says nothing new."""
+    """The first literals of the order that the generator moves.
+
+    Of two literals that it exchanges, the later one says nothing new, and is left out.
+    """
     cdef Keys positions = no_keys()
     cdef Variable variable
     cdef Literal image

@@ -2,7 +2,7 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from treengeling.nodes.base.literals cimport negate
 from treengeling.nodes.base.vectors cimport Keys, Words
-from treengeling.nodes.symmetry.effort cimport Effort
+from treengeling.nodes.symmetry.budget cimport Budget
 from treengeling.nodes.symmetry.formula cimport Formula
 
 ctypedef uint32_t Vertex
@@ -20,7 +20,7 @@ cdef struct Graph:
 
 cdef struct Partition:
     const Graph* graph
-    Effort* effort
+    Budget* budget
     Vertex* order
     uint32_t* position  # by vertex
     Cell* cell  # by vertex
@@ -42,7 +42,7 @@ cdef inline uint32_t degree(const Graph* graph, Vertex vertex) noexcept nogil:
 
 
 cdef inline uint32_t occurrences(const Graph* graph, Vertex literal) noexcept nogil:
-    """Of its variable."""
+    """How many clauses have the literal's variable."""
     return degree(graph, literal) + degree(graph, negate(literal))
 
 
@@ -58,8 +58,8 @@ cdef inline bint is_discrete(const Partition* partition) noexcept nogil:
     return partition.literal_cells == partition.graph.literals
 
 
-cdef Graph graph_of(const Formula* formula, Effort* effort) noexcept nogil
-cdef Partition coarsest_partition(const Graph* graph, const Formula* formula, Effort* effort) noexcept nogil
+cdef Graph graph_of(const Formula* formula, Budget* budget) noexcept nogil
+cdef Partition coarsest_partition(const Graph* graph, const Formula* formula, Budget* budget) noexcept nogil
 cdef Partition copy_partition(const Partition* source) noexcept nogil
 cdef void release_partition(Partition* partition) noexcept nogil
 cdef uint64_t individualise(Partition* partition, Vertex vertex) noexcept nogil

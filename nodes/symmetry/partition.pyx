@@ -12,7 +12,7 @@ from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
     payload_at, pop, push, push_key, rank_at, release_keys, release_words, sort_keys,
 )
-from treengeling.nodes.symmetry.effort cimport may_go_on, scramble
+from treengeling.nodes.symmetry.budget cimport has_steps_left, scramble
 from treengeling.nodes.symmetry.formula cimport clause_count
 
 
@@ -20,7 +20,7 @@ cdef enum:
     NEGATION_HIT = 1 << 30  # above any degree, which tells this edge from a binary clause
 
 
-cdef Graph graph_of(const Formula* formula, Effort* effort) noexcept nogil:
+cdef Graph graph_of(const Formula* formula, Budget* budget) noexcept nogil:
     cdef const uint32_t* bounds = formula.starts.data
     cdef const Literal* literals = formula.literals.data
     cdef Graph graph = Graph(2 * formula.names.size, 2 * formula.names.size, NULL, NULL)
@@ -45,7 +45,7 @@ cdef Graph graph_of(const Formula* formula, Effort* effort) noexcept nogil:
         for literal in literals[bounds[clause]:bounds[clause + 1]]:
             join(&graph, vertex, literal)
         vertex += 1
-    effort.spent += 2 * formula.literals.size
+    budget.spent += 2 * formula.literals.size
     return graph
 
 
@@ -56,11 +56,11 @@ cdef inline void join(Graph* graph, Vertex one, Vertex other) noexcept nogil:
     graph.neighbours[graph.starts[other]] = one
 
 
-cdef Partition blank_partition(const Graph* graph, Effort* effort) noexcept nogil:
+cdef Partition blank_partition(const Graph* graph, Budget* budget) noexcept nogil:
     cdef size_t vertices = graph.vertices
     cdef Partition partition
     memset(&partition, 0, sizeof(Partition))
-    partition.graph, partition.effort = graph, effort
+    partition.graph, partition.budget = graph, budget
     partition.order = <uint32_t*> allocate(6 * vertices * sizeof(uint32_t))
     partition.position = partition.order + vertices
     partition.cell = partition.position + vertices
@@ -68,13 +68,13 @@ cdef Partition blank_partition(const Graph* graph, Effort* effort) noexcept nogi
     partition.hits = partition.size + vertices
     partition.touched = partition.hits + vertices
     partition.waiting = <uint8_t*> allocate(vertices)
-    effort.spent += vertices
+    budget.spent += vertices
     return partition
 
 
-cdef Partition coarsest_partition(const Graph* graph, const Formula* formula, Effort* effort) noexcept nogil:
+cdef Partition coarsest_partition(const Graph* graph, const Formula* formula, Budget* budget) noexcept nogil:
     """Each frozen literal is alone in its cell."""
-    cdef Partition partition = blank_partition(graph, effort)
+    cdef Partition partition = blank_partition(graph, budget)
     cdef Vertex vertex
     cdef Variable variable
     for vertex in range(graph.vertices):
@@ -91,7 +91,7 @@ cdef Partition coarsest_partition(const Graph* graph, const Formula* formula, Ef
 
 
 cdef Partition copy_partition(const Partition* source) noexcept nogil:
-    cdef Partition copy = blank_partition(source.graph, source.effort)
+    cdef Partition copy = blank_partition(source.graph, source.budget)
     cdef size_t index
     memcpy(copy.order, source.order, 4 * sizeof(uint32_t) * source.graph.vertices)
     copy.literal_cells = source.literal_cells
@@ -187,23 +187,23 @@ cdef void isolate(Partition* partition, Vertex vertex) noexcept nogil:
 
 
 cdef uint64_t refine(Partition* partition) noexcept nogil:
-    """It ends early when the budget does, which can only make the search miss symmetries."""
-    cdef uint64_t trace = 0
+    """Returns a hash of the splits. If the budget ends it early, the search can only miss symmetries."""
+    cdef uint64_t split_hash = 0
     cdef Cell splitter
     cdef Vertex vertex
     cdef size_t index
     while partition.splitters.size:
         splitter = pop(&partition.splitters)
         partition.waiting[splitter] = False
-        if is_discrete(partition) or not may_go_on(partition.effort):
+        if is_discrete(partition) or not has_steps_left(partition.budget):
             continue
         count_hits(partition, splitter)
         gather_hits(partition)
         for index in range(partition.cells.size):
-            trace = scramble(trace + split_by_hits(partition, rank_at(&partition.cells, index)))
+            split_hash = scramble(split_hash + split_by_hits(partition, rank_at(&partition.cells, index)))
         for vertex in partition.reached.data[:partition.reached.size]:
             partition.hits[vertex] = 0
-    return trace
+    return split_hash
 
 
 cdef inline void hit(Partition* partition, Vertex vertex, uint32_t weight) noexcept nogil:
@@ -223,7 +223,7 @@ cdef void count_hits(Partition* partition, Cell splitter) noexcept nogil:
         if vertex < graph.literals:
             hit(partition, negate(vertex), NEGATION_HIT)
         steps += 1 + degree(graph, vertex)
-    partition.effort.spent += steps + 2 * partition.reached.size
+    partition.budget.spent += steps + 2 * partition.reached.size
 
 
 cdef void gather_hits(Partition* partition) noexcept nogil:
@@ -245,16 +245,16 @@ cdef uint64_t split_by_hits(Partition* partition, Cell cell) noexcept nogil:
     cdef uint32_t end = cell + partition.size[cell]
     cdef uint32_t first = end - partition.touched[cell]
     cdef uint32_t position
-    cdef uint64_t trace = <uint64_t> first << 32 | partition.hits[partition.order[end - 1]]
+    cdef uint64_t split_hash = <uint64_t> first << 32 | partition.hits[partition.order[end - 1]]
     cdef size_t index, before = partition.splits.size
     cdef Cell piece, largest = cell
     partition.touched[cell] = 0
     if sort_by_hits(partition, first, end):
-        trace = first
+        split_hash = first
         for position in range(end - 1, first, -1):
             if partition.hits[partition.order[position]] != partition.hits[partition.order[position - 1]]:
                 cut_off(partition, cell, position)
-                trace = scramble(trace + position) + partition.hits[partition.order[position]]
+                split_hash = scramble(split_hash + position) + partition.hits[partition.order[position]]
     if first != cell:
         cut_off(partition, cell, first)
     # The hits from one piece follow from those of the others and of the whole, so the largest is left out.
@@ -268,11 +268,11 @@ cdef uint64_t split_by_hits(Partition* partition, Cell cell) noexcept nogil:
     for index in range(before, partition.splits.size):
         if rank_at(&partition.splits, index) != largest:
             enqueue(partition, rank_at(&partition.splits, index))
-    return trace
+    return split_hash
 
 
 cdef bint sort_by_hits(Partition* partition, uint32_t first, uint32_t end) noexcept nogil:
-    """Whether they differ."""
+    """Sort the vertices at these positions by their hits. Returns whether the hits differ."""
     cdef Vertex vertex
     cdef uint32_t position
     for vertex in partition.order[first + 1:end]:

@@ -16,7 +16,7 @@ from treengeling.nodes.base.vectors cimport (
     Words, append_words, no_keys, no_words, payload_at, push, push_key, rank_at, release_keys, release_words,
     sort_keys,
 )
-from treengeling.nodes.symmetry.effort cimport Effort, may_go_on, scramble, set_rank
+from treengeling.nodes.symmetry.budget cimport Budget, has_steps_left, scramble, set_rank
 from treengeling.nodes.symmetry.group cimport add_if_symmetry
 from treengeling.nodes.symmetry.partition cimport (
     Cell, Graph, Vertex, cell_size, copy_partition, degree, individualise, list_changed_cells, neighbours,
@@ -34,20 +34,20 @@ cdef enum:
 cdef struct Side:
     Partition* partition
     uint32_t* hashes  # by vertex, for the literals that differ and their clauses
-    Keys literals  # those that differ, by hash
+    Keys literals  # the literals that differ, by hash
 
 
 cdef struct Search:
     const Graph* graph
     Group* group
-    Effort* effort
+    Budget* budget
     Side left
     Side right
     size_t shared_splits  # up to here the sides are the same
     uint32_t dead_ends
     uint64_t give_up_at
     Words differing  # the vertices whose cell is not the same on both sides
-    Words images  # a stack of those still to try
+    Words images  # a stack of the images still to try
     Keys permutation
     uint32_t* hashed  # by vertex: the stamp of the round that last hashed this clause
     uint32_t stamp
@@ -62,15 +62,16 @@ cdef void extend_base(Partition* partition, Keys* base, Literal literal) noexcep
 
 
 cdef void complete_base(Partition* partition, Keys* base) noexcept nogil:
-    """Take the smallest cell that the last literal split, so that a matrix is walked a line at a time.
+    """Extend the base until the partition is discrete.
 
-    Of equally small cells, that whose variables occur most.
+    Next comes the smallest cell that the last literal split, so that a matrix is walked a line at a time. Of
+    equally small cells, the one whose variables occur most comes first.
     """
     cdef Keys cells = no_keys(), ranked = no_keys()
     cdef Words pending = no_words()
     cdef size_t index, since = 0
     cdef Cell cell
-    while may_go_on(partition.effort):
+    while has_steps_left(partition.budget):
         list_changed_cells(partition, since, &cells)
         ranked.size = 0
         for index in range(cells.size):
@@ -101,7 +102,7 @@ cdef void find_generators(Partition* partition, const Keys* base, Group* group) 
     cdef Literal literal
     cdef size_t level
     memset(&search, 0, sizeof(Search))
-    search.graph, search.group, search.effort = graph, group, partition.effort
+    search.graph, search.group, search.budget = graph, group, partition.budget
     search.left = Side(partition, <uint32_t*> allocate(graph.vertices * sizeof(uint32_t)), no_keys())
     search.right = Side(&copy, <uint32_t*> allocate(graph.vertices * sizeof(uint32_t)), no_keys())
     search.hashed = <uint32_t*> allocate(graph.vertices * sizeof(uint32_t))
@@ -113,7 +114,7 @@ cdef void find_generators(Partition* partition, const Keys* base, Group* group) 
         search.shared_splits = rank_at(base, level)
         undo_splits(partition, search.shared_splits)
         undo_splits(&copy, search.shared_splits)
-        if search.effort.patience and may_go_on(search.effort):
+        if search.budget.failure_steps and has_steps_left(search.budget):
             find_orbit(&search, payload_at(base, level))
     release_partition(&copy)
     release(search.left.hashes)
@@ -132,23 +133,23 @@ cdef void find_orbit(Search* search, Literal literal) noexcept nogil:
     cdef Partition* left = search.left.partition
     cdef Cell cell = left.cell[literal]
     cdef uint32_t size = left.size[cell]
-    cdef uint64_t trace = individualise(left, literal)
+    cdef uint64_t split_hash = individualise(left, literal)
     cdef Keys images = no_keys()
     cdef Literal image
     for image in left.order[cell:cell + size]:
         push_key(&images, cell_size(left, image), image)
     sort_keys(&images)
-    search.effort.spent += 2 * size
-    try_images(search, literal, trace, &images, True)
-    try_images(search, literal, trace, &images, False)
+    search.budget.spent += 2 * size
+    try_images(search, literal, split_hash, &images, True)
+    try_images(search, literal, split_hash, &images, False)
     undo_splits(left, search.shared_splits)
     release_keys(&images)
 
 
 cdef void try_images(
-    Search* search, Literal literal, uint64_t trace, const Keys* images, bint guess_only
+    Search* search, Literal literal, uint64_t split_hash, const Keys* images, bint guess_only
 ) noexcept nogil:
-    cdef Effort* effort = search.effort
+    cdef Budget* budget = search.budget
     cdef uint32_t root, failures = 0
     cdef uint64_t before
     cdef size_t index
@@ -157,17 +158,19 @@ cdef void try_images(
         root = leader_of(search.orbits, payload_at(images, index))
         if root == leader_of(search.orbits, literal) or search.failed[root] == search.attempt:
             continue
-        before, search.dead_ends = effort.spent, 0
-        search.give_up_at = min(effort.limit, before + effort.patience)
-        if map_to(search, literal, payload_at(images, index), trace, 0 if guess_only else MAX_DEPTH):
+        before, search.dead_ends = budget.spent, 0
+        search.give_up_at = min(budget.limit, before + budget.failure_steps)
+        if map_to(search, literal, payload_at(images, index), split_hash, 0 if guess_only else MAX_DEPTH):
             join_orbits(search)
-            effort.patience += effort.spent - before
+            budget.failure_steps += budget.spent - before
             continue
         search.failed[root] = search.attempt
         failures += 1
         if not guess_only:
-            effort.patience -= min(effort.patience, effort.spent - before)
-        if not effort.patience or not may_go_on(effort) or guess_only and failures == MAX_FAILED_GUESSES:
+            budget.failure_steps -= min(budget.failure_steps, budget.spent - before)
+        if guess_only and failures == MAX_FAILED_GUESSES:
+            return
+        if not budget.failure_steps or not has_steps_left(budget):
             return
 
 
@@ -180,14 +183,19 @@ cdef void join_orbits(Search* search) noexcept nogil:
         unite(search.orbits, negate(literal), negate(image))
 
 
-cdef bint map_to(Search* search, Literal literal, Literal image, uint64_t trace, int depth) noexcept nogil:
-    """The literal is individualised on the left, with this trace. Whether a symmetry was added."""
+cdef bint map_to(
+    Search* search, Literal literal, Literal image, uint64_t split_hash, int depth
+) noexcept nogil:
+    """Look for a symmetry that maps the literal to the image. Returns whether one was added.
+
+    The literal is already individualised on the left, which gave `split_hash`.
+    """
     cdef Partition* right = search.right.partition
     cdef size_t splits = right.splits.size
     cdef bint found = False
-    if individualise(right, image) == trace and right.splits.size == search.left.partition.splits.size:
+    if individualise(right, image) == split_hash and right.splits.size == search.left.partition.splits.size:
         list_differing(search)
-        if may_go_on(search.effort):
+        if has_steps_left(search.budget):
             found = guess(search) or depth > 0 and branch(search, literal, image, depth)
     undo_splits(right, splits)
     search.dead_ends += not found
@@ -205,25 +213,25 @@ cdef bint branch(Search* search, Literal last, Literal last_image, int depth) no
         first = likely_image(search, literal)
     cdef Cell cell = left.cell[literal]
     cdef size_t splits = left.splits.size, bottom = search.images.size
-    cdef uint64_t trace = individualise(left, literal)
-    cdef bint found = map_to(search, literal, first, trace, depth - 1)
+    cdef uint64_t split_hash = individualise(left, literal)
+    cdef bint found = map_to(search, literal, first, split_hash, depth - 1)
     if not found and may_backtrack(search):
         append_words(&search.images, right.order + cell, right.size[cell])
     while search.images.size > bottom and not found and may_backtrack(search):
         search.images.size -= 1
         if search.images.data[search.images.size] != first:
-            found = map_to(search, literal, search.images.data[search.images.size], trace, depth - 1)
+            found = map_to(search, literal, search.images.data[search.images.size], split_hash, depth - 1)
     search.images.size = bottom
     undo_splits(left, splits)
     return found
 
 
 cdef inline bint may_backtrack(const Search* search) noexcept nogil:
-    return search.dead_ends < MAX_DEAD_ENDS and search.effort.spent < search.give_up_at
+    return search.dead_ends < MAX_DEAD_ENDS and search.budget.spent < search.give_up_at
 
 
 cdef Literal open_literal(Search* search) noexcept nogil:
-    """One whose image is not settled: a differing one, or else a neighbour of a differing vertex."""
+    """A literal whose image is not settled: a differing one, or else a neighbour of a differing vertex."""
     cdef const Partition* left = search.left.partition
     cdef Literal best = NO_LITERAL
     cdef Vertex vertex, other
@@ -260,7 +268,10 @@ cdef inline bint differs(const Search* search, Vertex vertex) noexcept nogil:
 
 
 cdef void list_differing(Search* search) noexcept nogil:
-    """Such a vertex is in a new cell on some side. It is listed from the side where its cell lies later."""
+    """List the vertices whose cell is not the same on both sides.
+
+    Such a vertex is in a new cell on some side. It is listed from the side where its cell lies later.
+    """
     search.differing.size = 0
     list_later(search, search.left.partition, search.right.partition)
     list_later(search, search.right.partition, search.left.partition)
@@ -272,7 +283,7 @@ cdef void list_later(Search* search, const Partition* one, const Partition* othe
     cdef Cell cell
     for index in range(search.shared_splits, one.splits.size):
         cell = rank_at(&one.splits, index)
-        search.effort.spent += one.size[cell]
+        search.budget.spent += one.size[cell]
         for vertex in one.order[cell:cell + one.size[cell]]:
             if other.cell[vertex] < cell:
                 push(&search.differing, vertex)
@@ -317,7 +328,7 @@ cdef void hash_side(Search* search, Side* side, bint first_round) noexcept nogil
     sort_keys(&side.literals)
     for index in range(side.literals.size):
         side.hashes[payload_at(&side.literals, index)] = rank_at(&side.literals, index)
-    search.effort.spent += 2 * side.literals.size
+    search.budget.spent += 2 * side.literals.size
 
 
 cdef inline uint64_t colour_of(const Search* search, const Side* side, Literal literal) noexcept nogil:
@@ -332,17 +343,17 @@ cdef uint32_t literal_hash(Search* search, Side* side, Literal literal) noexcept
             total += colour_of(search, side, vertex)
         else:
             total += clause_hash(search, side, vertex)
-    search.effort.spent += degree(search.graph, literal)
+    search.budget.spent += degree(search.graph, literal)
     return <uint32_t> scramble(total)
 
 
 cdef uint32_t clause_hash(Search* search, Side* side, Vertex clause) noexcept nogil:
-    """From its literals alone: a clause can move though its cell is the same on both sides."""
+    """A clause is hashed by its literals alone, as it can move though its cell is the same on both sides."""
     cdef uint64_t total = 0
     cdef Literal literal
     if search.hashed[clause] != search.stamp:
         for literal in neighbours(search.graph, clause)[:degree(search.graph, clause)]:
             total += colour_of(search, side, literal)
-        search.effort.spent += degree(search.graph, clause)
+        search.budget.spent += degree(search.graph, clause)
         search.hashed[clause], side.hashes[clause] = search.stamp, <uint32_t> scramble(total)
     return side.hashes[clause]

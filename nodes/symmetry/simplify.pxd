@@ -1,6 +1,6 @@
 from treengeling.nodes.base.vectors cimport Words
-from treengeling.nodes.symmetry.effort cimport Effort
+from treengeling.nodes.symmetry.budget cimport Budget
 from treengeling.nodes.symmetry.formula cimport Formula
 
 
-cdef void simplify_formula(Formula* formula, const Words* units, Effort* effort) noexcept nogil
+cdef void simplify_formula(Formula* formula, const Words* units, Budget* budget) noexcept nogil

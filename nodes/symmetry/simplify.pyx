@@ -14,9 +14,9 @@ from treengeling.nodes.base.vectors cimport (
     Keys, append_words, no_keys, no_words, payload_at, push, push_key, rank_at, release_keys, release_words,
     reserve, sort_keys,
 )
-from treengeling.nodes.symmetry.effort cimport may_go_on, scramble
+from treengeling.nodes.symmetry.budget cimport has_steps_left, scramble
 from treengeling.nodes.symmetry.formula cimport (
-    Holders, assign_units_and_pure, clause_at, clause_count, holders_of, renumber, rewrite, size_of,
+    Occurrences, assign_units_and_pure, clause_at, clause_count, list_occurrences, renumber, rewrite, size_of,
 )
 from treengeling.nodes.symmetry.trace cimport remember_clauses, trace_changes, trace_merge, trace_unit
 
@@ -25,17 +25,17 @@ cdef enum:
     MAX_PASSES = 8  # later ones rarely find anything, and each reads all clauses
 
 
-cdef struct Definitions:
+cdef struct Duplicates:
     const Formula* formula
-    Holders holders
+    Occurrences occurrences
     uint64_t* hashes  # by clause
     uint8_t* marked  # by literal
     Keys one
     Keys other
 
 
-cdef void simplify_formula(Formula* formula, const Words* units, Effort* effort) noexcept nogil:
-    """Afterwards the clauses are distinct sets, and every variable occurs."""
+cdef void simplify_formula(Formula* formula, const Words* units, Budget* budget) noexcept nogil:
+    """Assign the units and simplify. Afterwards the clauses are distinct sets, and every variable occurs."""
     cdef Value* values = <Value*> allocate(2 * formula.names.size)
     cdef Words trail = no_words()
     cdef uint32_t* counts
@@ -47,24 +47,25 @@ cdef void simplify_formula(Formula* formula, const Words* units, Effort* effort)
     if formula.trace:
         remember_clauses(formula)
     while changed:
-        rewrite(formula, values, effort)
+        rewrite(formula, values, budget)
         if formula.trace:
             trace_changes(formula)
         passes += 1
-        if formula.refuted or passes == MAX_PASSES or not may_go_on(effort):
+        if formula.refuted or passes == MAX_PASSES or not has_steps_left(budget):
             break
         counts = <uint32_t*> allocate(2 * formula.names.size * sizeof(uint32_t))
         for literal in formula.literals.data[:formula.literals.size]:
             counts[literal] += 1
         changed = (
-            assign_units_and_pure(formula, values, counts, &trail, effort)
-            or join_links(formula, counts, effort)
-            or merge_definitions(formula, counts, effort)
-            or complete_choices(formula, counts, effort)
+            assign_units_and_pure(formula, values, counts, &trail, budget)
+            or join_links(formula, counts, budget)
+            or merge_duplicate_literals(formula, counts, budget)
+            or complete_choices(formula, counts, budget)
         )
         release(counts)
-        for literal in trail.data[:trail.size if formula.trace else 0]:
-            trace_unit(formula, literal)
+        if formula.trace:
+            for literal in trail.data[:trail.size]:
+                trace_unit(formula, literal)
         trail.size = 0
     release(values)
     release_words(&trail)
@@ -75,7 +76,7 @@ cdef inline bint is_link(const Formula* formula, const uint32_t* counts, Literal
     return counts[literal] == 1 == counts[negate(literal)] and not formula.frozen.data[variable_of(literal)]
 
 
-cdef bint join_links(Formula* formula, const uint32_t* counts, Effort* effort) noexcept nogil:
+cdef bint join_links(Formula* formula, const uint32_t* counts, Budget* budget) noexcept nogil:
     """Eliminate the variables that occur once in each sign, as where a long clause was cut into short ones.
 
     Clauses that such links join into a tree become one. With a cycle, the links alone can satisfy them.
@@ -86,7 +87,8 @@ cdef bint join_links(Formula* formula, const uint32_t* counts, Effort* effort) n
             break
     else:
         return False
-    cdef uint32_t* holder = <uint32_t*> allocate(formula.names.size * sizeof(uint32_t))  # a clause, plus one
+    # By variable: the last clause that had it, plus one.
+    cdef uint32_t* last_clause = <uint32_t*> allocate(formula.names.size * sizeof(uint32_t))
     cdef uint32_t* parent = <uint32_t*> allocate(clause_count(formula) * sizeof(uint32_t))
     cdef bint* cyclic = <bint*> allocate(clause_count(formula) * sizeof(bint))
     cdef Keys trees = no_keys()
@@ -96,19 +98,19 @@ cdef bint join_links(Formula* formula, const uint32_t* counts, Effort* effort) n
         parent[clause] = clause
         for literal in clause_at(formula, clause)[:size_of(formula, clause)]:
             if is_link(formula, counts, literal):
-                if holder[variable_of(literal)]:
-                    root = leader_of(parent, holder[variable_of(literal)] - 1)
+                if last_clause[variable_of(literal)]:
+                    root = leader_of(parent, last_clause[variable_of(literal)] - 1)
                     cyclic[clause] |= root == clause or cyclic[root]
                     parent[root] = clause
-                holder[variable_of(literal)] = clause + 1
+                last_clause[variable_of(literal)] = clause + 1
     for clause in range(clause_count(formula)):
         root = leader_of(parent, clause)
         if not cyclic[root]:
             push_key(&trees, root, clause)
     sort_keys(&trees)
-    effort.spent += 3 * formula.literals.size
+    budget.spent += 3 * formula.literals.size
     concatenate(formula, counts, &trees)
-    release(holder)
+    release(last_clause)
     release(parent)
     release(cyclic)
     release_keys(&trees)
@@ -132,52 +134,53 @@ cdef void concatenate(Formula* formula, const uint32_t* counts, const Keys* tree
     replace_clauses(formula, starts, literals)
 
 
-cdef bint merge_definitions(Formula* formula, const uint32_t* counts, Effort* effort) noexcept nogil:
+cdef bint merge_duplicate_literals(Formula* formula, const uint32_t* counts, Budget* budget) noexcept nogil:
     """Make one literal of those whose clauses are otherwise the same, as when a gate was encoded twice.
 
     If one of them is false, the others can be too.
     """
     cdef size_t index, literals = 2 * formula.names.size
-    cdef Definitions definitions = Definitions(
-        formula, Holders(NULL, NULL), <uint64_t*> allocate(clause_count(formula) * sizeof(uint64_t)),
+    cdef Duplicates duplicates = Duplicates(
+        formula, Occurrences(NULL, NULL), <uint64_t*> allocate(clause_count(formula) * sizeof(uint64_t)),
         <uint8_t*> allocate(literals), no_keys(), no_keys(),
     )
-    cdef Keys alike = list_alike(&definitions, counts)
+    cdef Keys alike = list_alike(&duplicates, counts)
     cdef Literal* kept = <Literal*> allocate(literals * sizeof(Literal))  # what replaces a literal, plus one
     cdef Literal literal, first = 0
     cdef Words members = no_words()
     cdef bint merged = False
-    effort.spent += formula.literals.size * (3 if alike.size else 1)
+    budget.spent += formula.literals.size * (3 if alike.size else 1)
     if alike.size:
-        definitions.holders = holders_of(formula, counts)
+        duplicates.occurrences = list_occurrences(formula, counts)
     for index in range(alike.size):
         literal = payload_at(&alike, index)
         if not index or rank_at(&alike, index) != rank_at(&alike, index - 1):
             first, members.size = literal, 0
             push(&members, first)
-        elif may_go_on(effort) and have_same_clauses(&definitions, first, literal, effort):
+        elif has_steps_left(budget) and have_same_clauses(&duplicates, first, literal, budget):
             kept[literal], kept[negate(literal)], merged = first + 1, negate(first) + 1, True
             push(&members, literal)
             if formula.trace:
                 trace_merge(formula, &members)
-    for index in range(formula.literals.size if merged else 0):
-        if kept[formula.literals.data[index]]:
-            formula.literals.data[index] = kept[formula.literals.data[index]] - 1
-    release(definitions.holders.first)
-    release(definitions.holders.clauses)
-    release(definitions.hashes)
-    release(definitions.marked)
-    release_keys(&definitions.one)
-    release_keys(&definitions.other)
+    if merged:
+        for index in range(formula.literals.size):
+            if kept[formula.literals.data[index]]:
+                formula.literals.data[index] = kept[formula.literals.data[index]] - 1
+    release(duplicates.occurrences.first)
+    release(duplicates.occurrences.clauses)
+    release(duplicates.hashes)
+    release(duplicates.marked)
+    release_keys(&duplicates.one)
+    release_keys(&duplicates.other)
     release_keys(&alike)
     release_words(&members)
     release(kept)
     return merged
 
 
-cdef Keys list_alike(Definitions* definitions, const uint32_t* counts) noexcept nogil:
+cdef Keys list_alike(Duplicates* duplicates, const uint32_t* counts) noexcept nogil:
     """The literals whose clauses hash as another's do, by that hash; at most one for a variable."""
-    cdef const Formula* formula = definitions.formula
+    cdef const Formula* formula = duplicates.formula
     cdef uint32_t* sums = <uint32_t*> allocate(2 * formula.names.size * sizeof(uint32_t))
     cdef uint8_t* tied = <uint8_t*> allocate(2 * formula.names.size)
     cdef Keys alike = no_keys()
@@ -186,9 +189,9 @@ cdef Keys list_alike(Definitions* definitions, const uint32_t* counts) noexcept 
     cdef Literal literal
     for clause in range(clause_count(formula)):
         for literal in clause_at(formula, clause)[:size_of(formula, clause)]:
-            definitions.hashes[clause] += scramble(literal)
+            duplicates.hashes[clause] += scramble(literal)
         for literal in clause_at(formula, clause)[:size_of(formula, clause)]:
-            sums[literal] += hash_without(definitions, clause, literal)
+            sums[literal] += hash_without(duplicates, clause, literal)
     for literal in range(2 * formula.names.size):
         if counts[literal] and not formula.frozen.data[variable_of(literal)]:
             push_key(&alike, sums[literal], literal)
@@ -206,49 +209,49 @@ cdef Keys list_alike(Definitions* definitions, const uint32_t* counts) noexcept 
 
 
 cdef inline uint32_t hash_without(
-    const Definitions* definitions, uint32_t clause, Literal literal
+    const Duplicates* duplicates, uint32_t clause, Literal literal
 ) noexcept nogil:
-    return <uint32_t> scramble(definitions.hashes[clause] - scramble(literal))
+    return <uint32_t> scramble(duplicates.hashes[clause] - scramble(literal))
 
 
-cdef void list_clauses(const Definitions* definitions, Literal literal, Keys* clauses) noexcept nogil:
-    cdef const Holders* holders = &definitions.holders
+cdef void list_clauses(const Duplicates* duplicates, Literal literal, Keys* clauses) noexcept nogil:
+    cdef const Occurrences* occurrences = &duplicates.occurrences
     cdef uint32_t clause
     clauses.size = 0
-    for clause in holders.clauses[holders.first[literal]:holders.first[literal + 1]]:
-        push_key(clauses, hash_without(definitions, clause, literal), clause)
+    for clause in occurrences.clauses[occurrences.first[literal]:occurrences.first[literal + 1]]:
+        push_key(clauses, hash_without(duplicates, clause, literal), clause)
     sort_keys(clauses)
 
 
 cdef bint have_same_clauses(
-    Definitions* definitions, Literal one, Literal other, Effort* effort
+    Duplicates* duplicates, Literal one, Literal other, Budget* budget
 ) noexcept nogil:
-    cdef const Formula* formula = definitions.formula
+    cdef const Formula* formula = duplicates.formula
     cdef uint32_t clause, partner
     cdef Literal literal
     cdef size_t index = 0
-    list_clauses(definitions, one, &definitions.one)
-    list_clauses(definitions, other, &definitions.other)
-    cdef bint same = definitions.one.size == definitions.other.size
-    while same and index < definitions.one.size:
-        clause, partner = payload_at(&definitions.one, index), payload_at(&definitions.other, index)
+    list_clauses(duplicates, one, &duplicates.one)
+    list_clauses(duplicates, other, &duplicates.other)
+    cdef bint same = duplicates.one.size == duplicates.other.size
+    while same and index < duplicates.one.size:
+        clause, partner = payload_at(&duplicates.one, index), payload_at(&duplicates.other, index)
         index += 1
         same = clause != partner and size_of(formula, clause) == size_of(formula, partner)
         for literal in clause_at(formula, clause)[:size_of(formula, clause)]:
-            definitions.marked[literal] = literal != one
+            duplicates.marked[literal] = literal != one
         for literal in clause_at(formula, partner)[:size_of(formula, partner)]:
-            same &= literal == other or definitions.marked[literal] != 0
+            same &= literal == other or duplicates.marked[literal] != 0
         for literal in clause_at(formula, clause)[:size_of(formula, clause)]:
-            definitions.marked[literal] = False
-        effort.spent += 4 + size_of(formula, clause)
+            duplicates.marked[literal] = False
+        budget.spent += 4 + size_of(formula, clause)
     return same
 
 
-cdef bint complete_choices(Formula* formula, const uint32_t* counts, Effort* effort) noexcept nogil:
-    """Where only some clauses say that a choice has one true literal, say it of all, and in one way.
+cdef bint complete_choices(Formula* formula, const uint32_t* counts, Budget* budget) noexcept nogil:
+    """If the formula excludes some pairs of a choice's literals, exclude all pairs, in every choice.
 
-    A *choice* is a clause whose literals occur nowhere else, so all true ones but one can be made false.
-    The formula must have no links, or that could make a literal of another choice true.
+    A *choice* is a clause whose literals occur nowhere else, so all true ones but one can be made false. The
+    formula must have no links, or that could make a literal of another choice true.
     """
     cdef uint32_t* choice = <uint32_t*> allocate(2 * formula.names.size * sizeof(uint32_t))  # plus one
     cdef uint8_t* excludes = <uint8_t*> allocate(clause_count(formula))
@@ -256,7 +259,7 @@ cdef bint complete_choices(Formula* formula, const uint32_t* counts, Effort* eff
     cdef bint partial = False
     if 0 < pairs <= formula.literals.size:
         partial = mark_exclusions(formula, choice, excludes) not in (0, pairs)
-        effort.spent += formula.literals.size
+        budget.spent += formula.literals.size
     if partial:
         replace_exclusions(formula, choice, excludes)
     release(choice)
@@ -265,7 +268,7 @@ cdef bint complete_choices(Formula* formula, const uint32_t* counts, Effort* eff
 
 
 cdef uint64_t mark_choices(const Formula* formula, const uint32_t* counts, uint32_t* choice) noexcept nogil:
-    """Returns how many pairs of literals they have."""
+    """Give each literal of a choice its clause, plus one. Returns how many pairs the choices have."""
     cdef uint64_t size, pairs = 0
     cdef uint32_t clause
     cdef Literal literal
@@ -284,7 +287,7 @@ cdef uint64_t mark_choices(const Formula* formula, const uint32_t* counts, uint3
 cdef uint64_t mark_exclusions(
     const Formula* formula, const uint32_t* choice, uint8_t* excludes
 ) noexcept nogil:
-    """The clauses that negate two literals of a choice. Returns how many; UINT64_MAX if one is long."""
+    """Mark the clauses that negate two literals of a choice. Returns how many; UINT64_MAX if one is long."""
     cdef uint32_t* seen = <uint32_t*> allocate((clause_count(formula) + 1) * sizeof(uint32_t))
     cdef uint32_t clause, count = 0
     cdef bint any_long = False
@@ -312,7 +315,9 @@ cdef void replace_exclusions(
         if not excludes[clause]:
             append_words(&literals, members, size_of(formula, clause))
             push(&starts, literals.size)
-        for second in range(size_of(formula, clause) if choice[members[0]] else 0):
+        if not choice[members[0]]:
+            continue
+        for second in range(size_of(formula, clause)):
             for first in range(second):
                 push(&literals, negate(members[first]))
                 push(&literals, negate(members[second]))

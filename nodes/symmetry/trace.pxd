@@ -12,4 +12,4 @@ cdef void trace_unit(const Formula* formula, Literal unit) noexcept nogil
 cdef void trace_merge(const Formula* formula, const Words* members) noexcept nogil
 cdef void remember_clauses(const Formula* formula) noexcept nogil
 cdef void trace_changes(const Formula* formula) noexcept nogil
-cdef void delete_helpers(const Formula* formula) noexcept nogil
+cdef void write_deletions(const Formula* formula) noexcept nogil

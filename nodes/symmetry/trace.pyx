@@ -9,7 +9,7 @@ from treengeling.nodes.base.literals cimport negate
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport append_bytes, append_words, push, reserve_bytes
 from treengeling.nodes.state.proof cimport ADD, DELETE, MAX_LITERAL_BYTES, encode
-from treengeling.nodes.symmetry.effort cimport scramble, table_mask
+from treengeling.nodes.symmetry.budget cimport scramble, table_mask
 from treengeling.nodes.symmetry.formula cimport Trace, clause_at, clause_count, name_of, size_of
 
 
@@ -27,7 +27,7 @@ cdef void write_clause(
 
 
 cdef void trace_unit(const Formula* formula, Literal unit) noexcept nogil:
-    """It is implied, or pure."""
+    """The unit must be implied, or pure."""
     write_clause(&formula.trace.proof, ADD, formula, &unit, 1)
     push(&formula.trace.units, name_of(formula, unit))
     push(&formula.trace.units, 0)
@@ -39,18 +39,19 @@ cdef void trace_merge(const Formula* formula, const Words* members) noexcept nog
     cdef Literal member, first = members.data[0], last = members.data[members.size - 1]
     cdef Literal[2] implication = [negate(last), first]
     write_clause(&trace.proof, ADD, formula, implication, 2)
-    write_clause(&trace.helpers, DELETE, formula, implication, 2)
+    write_clause(&trace.deletions, DELETE, formula, implication, 2)
     trace.record.size = 0
     push(&trace.record, negate(first))
     push(&trace.record, last)
-    for member in members.data[:members.size if members.size > 2 else 0]:
-        push(&trace.record, negate(member))
+    if members.size > 2:
+        for member in members.data[:members.size]:
+            push(&trace.record, negate(member))
     write_clause(&trace.proof, ADD, formula, trace.record.data, trace.record.size)
-    write_clause(&trace.helpers, DELETE, formula, trace.record.data, 2)
+    write_clause(&trace.deletions, DELETE, formula, trace.record.data, 2)
 
 
 cdef void remember_clauses(const Formula* formula) noexcept nogil:
-    """As those that the proof has."""
+    """Note that the proof now has exactly the formula's clauses."""
     cdef Trace* trace = formula.trace
     trace.starts.size = trace.literals.size = 0
     append_words(&trace.starts, formula.starts.data, formula.starts.size)
@@ -70,19 +71,22 @@ cdef void trace_changes(const Formula* formula) noexcept nogil:
         if not is_old[clause]:
             write_clause(&trace.proof, ADD, formula, clause_at(formula, clause), size_of(formula, clause))
     release(is_old)
-    delete_helpers(formula)
+    write_deletions(formula)
     remember_clauses(formula)
 
 
-cdef void delete_helpers(const Formula* formula) noexcept nogil:
+cdef void write_deletions(const Formula* formula) noexcept nogil:
     cdef Trace* trace = formula.trace
-    if trace.helpers.size:
-        append_bytes(&trace.proof, trace.helpers.data, trace.helpers.size)
-        trace.helpers.size = 0
+    if trace.deletions.size:
+        append_bytes(&trace.proof, trace.deletions.data, trace.deletions.size)
+        trace.deletions.size = 0
 
 
 cdef void match_remembered(const Formula* formula, uint8_t* is_old) noexcept nogil:
-    """Those without a match join the helpers, but for units. A wrong match would only spoil the proof."""
+    """Mark the clauses that the proof has. Its other clauses are to be deleted, except for units.
+
+    Clauses are matched by hash. A wrong match would only spoil the proof.
+    """
     cdef Trace* trace = formula.trace
     cdef size_t slot, size, mask = table_mask(clause_count(formula))
     cdef uint32_t* table = <uint32_t*> allocate((mask + 1) * sizeof(uint32_t))  # clauses, plus one
@@ -106,7 +110,7 @@ cdef void match_remembered(const Formula* formula, uint8_t* is_old) noexcept nog
         if table[slot] and not is_old[table[slot] - 1]:
             is_old[table[slot] - 1] = True
         elif size > 1:
-            write_clause(&trace.helpers, DELETE, formula, literals, size)
+            write_clause(&trace.deletions, DELETE, formula, literals, size)
     release(table)
     release(hashes)
 

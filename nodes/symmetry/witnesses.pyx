@@ -11,15 +11,15 @@ from treengeling.nodes.base.literals cimport Variable, is_negative, negate, nega
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport Keys, no_words, payload_at, push, rank_at, release_words
 from treengeling.nodes.state.proof cimport ADD, DELETE
-from treengeling.nodes.symmetry.effort cimport is_stopped
+from treengeling.nodes.symmetry.budget cimport is_stopped
 from treengeling.nodes.symmetry.formula cimport Formula, Trace
 from treengeling.nodes.symmetry.group cimport generator_at
 from treengeling.nodes.symmetry.trace cimport write_clause
 
 
-cdef struct Paths:
+cdef struct SchreierTree:
     Literal* parents  # by literal of the orbit
-    uint32_t* generators  # likewise: the one that maps its parent to it, plus one
+    uint32_t* generators  # by literal of the orbit: the generator that maps its parent to it, plus one
     Literal* images  # by variable that the product at hand has touched
     uint8_t* is_touched
     Words touched
@@ -27,40 +27,40 @@ cdef struct Paths:
 
 
 cdef bint trace_implications(Group* group, Literal leader, const Words* followers) noexcept nogil:
-    """They join the trace's helpers. False, with nothing written, if a checker would take too long.
+    """Prove that each follower implies the leader. False, with nothing written, if checking takes too long.
 
-    The leader's negation as a follower gives the unit. The generators that are not retired must map the
-    proof's clauses to implied ones.
+    The implications last until `write_deletions`. The leader's negation as a follower gives the unit. The
+    generators that are not retired must map the proof's clauses to implied ones.
     """
     cdef const Formula* formula = group.formula
     cdef Trace* trace = formula.trace
     cdef size_t variables = formula.names.size
-    cdef size_t proof_size = trace.proof.size, helpers_size = trace.helpers.size
-    cdef Paths paths = Paths(
+    cdef size_t proof_size = trace.proof.size, deletions_size = trace.deletions.size
+    cdef SchreierTree tree = SchreierTree(
         <Literal*> allocate(2 * variables * sizeof(Literal)),
         <uint32_t*> allocate(2 * variables * sizeof(uint32_t)),
         <Literal*> allocate(variables * sizeof(Literal)), <uint8_t*> allocate(variables),
         no_words(), no_words(),
     )
     cdef Literal follower
-    find_paths(group, leader, &paths)
+    grow_tree(group, leader, &tree)
     for follower in followers.data[:followers.size]:
-        if follower != leader and trace.visits_left > 0 and not is_stopped(group.effort):
-            multiply_path(group, leader, follower, &paths)
-            write_implication(group, leader, follower, &paths)
-    release(paths.parents)
-    release(paths.generators)
-    release(paths.images)
-    release(paths.is_touched)
-    release_words(&paths.touched)
-    release_words(&paths.spare)
+        if follower != leader and trace.visits_left > 0 and not is_stopped(group.budget):
+            multiply_path(group, leader, follower, &tree)
+            write_implication(group, leader, follower, &tree)
+    release(tree.parents)
+    release(tree.generators)
+    release(tree.images)
+    release(tree.is_touched)
+    release_words(&tree.touched)
+    release_words(&tree.spare)
     if trace.visits_left <= 0:
-        trace.proof.size, trace.helpers.size = proof_size, helpers_size
+        trace.proof.size, trace.deletions.size = proof_size, deletions_size
     return trace.visits_left > 0
 
 
-cdef void find_paths(const Group* group, Literal leader, Paths* paths) noexcept nogil:
-    cdef Words* queue = &paths.spare
+cdef void grow_tree(const Group* group, Literal leader, SchreierTree* tree) noexcept nogil:
+    cdef Words* queue = &tree.spare
     cdef uint32_t move, generator
     cdef Literal literal, image
     cdef size_t head = 0
@@ -72,58 +72,60 @@ cdef void find_paths(const Group* group, Literal leader, Paths* paths) noexcept 
         while move:
             image = negate_if(payload_at(&group.moves, move - 1), is_negative(literal))
             generator, move = group.owner.data[move - 1], group.earlier.data[move - 1]
-            if image != leader and not paths.generators[image] and not group.retired.data[generator]:
-                paths.parents[image], paths.generators[image] = literal, generator + 1
+            if image != leader and not tree.generators[image] and not group.retired.data[generator]:
+                tree.parents[image], tree.generators[image] = literal, generator + 1
                 push(queue, image)
 
 
-cdef void multiply_path(const Group* group, Literal leader, Literal follower, Paths* paths) noexcept nogil:
-    """From the follower back to the leader. Each generator acts before those that were met earlier."""
+cdef void multiply_path(
+    const Group* group, Literal leader, Literal follower, SchreierTree* tree
+) noexcept nogil:
+    """Multiply the generators from the follower back to the leader. Each acts before those met earlier."""
     cdef Keys generator
     cdef Variable variable
     cdef size_t index
     while follower != leader:
-        require(paths.generators[follower])
-        generator = generator_at(group, paths.generators[follower] - 1)
-        paths.spare.size = 0
+        require(tree.generators[follower])
+        generator = generator_at(group, tree.generators[follower] - 1)
+        tree.spare.size = 0
         for index in range(generator.size):
-            push(&paths.spare, image_under(paths, payload_at(&generator, index)))
+            push(&tree.spare, image_under(tree, payload_at(&generator, index)))
         for index in range(generator.size):
             variable = rank_at(&generator, index)
-            paths.images[variable] = paths.spare.data[index]
-            if not paths.is_touched[variable]:
-                paths.is_touched[variable] = True
-                push(&paths.touched, variable)
+            tree.images[variable] = tree.spare.data[index]
+            if not tree.is_touched[variable]:
+                tree.is_touched[variable] = True
+                push(&tree.touched, variable)
         group.formula.trace.visits_left -= generator.size // 8
-        follower = paths.parents[follower]
+        follower = tree.parents[follower]
 
 
-cdef inline Literal image_under(const Paths* paths, Literal literal) noexcept nogil:
-    if not paths.is_touched[variable_of(literal)]:
+cdef inline Literal image_under(const SchreierTree* tree, Literal literal) noexcept nogil:
+    if not tree.is_touched[variable_of(literal)]:
         return literal
-    return negate_if(paths.images[variable_of(literal)], is_negative(literal))
+    return negate_if(tree.images[variable_of(literal)], is_negative(literal))
 
 
 cdef void write_implication(
-    const Group* group, Literal leader, Literal follower, Paths* paths
+    const Group* group, Literal leader, Literal follower, SchreierTree* tree
 ) noexcept nogil:
-    """This makes the product the identity again."""
+    """Write the clause with the product as its witness, and make the product the identity again."""
     cdef const Formula* formula = group.formula
     cdef Words* record = &formula.trace.record
     cdef Variable variable
-    require(image_under(paths, leader) == follower)
+    require(image_under(tree, leader) == follower)
     record.size = 0
     push(record, leader)
     if follower != negate(leader):
         push(record, negate(follower))
-        write_clause(&formula.trace.helpers, DELETE, formula, record.data, 2)
+        write_clause(&formula.trace.deletions, DELETE, formula, record.data, 2)
     push(record, leader)
     push(record, leader)
-    for variable in paths.touched.data[:paths.touched.size]:
-        paths.is_touched[variable] = False
-        if paths.images[variable] != positive(variable) and variable != variable_of(leader):
+    for variable in tree.touched.data[:tree.touched.size]:
+        tree.is_touched[variable] = False
+        if tree.images[variable] != positive(variable) and variable != variable_of(leader):
             push(record, positive(variable))
-            push(record, paths.images[variable])
-            formula.trace.visits_left -= group.checker.first[variable + 1] - group.checker.first[variable]
-    paths.touched.size = 0
+            push(record, tree.images[variable])
+            formula.trace.visits_left -= group.lookup.first[variable + 1] - group.lookup.first[variable]
+    tree.touched.size = 0
     write_clause(&formula.trace.proof, ADD, formula, record.data, record.size)

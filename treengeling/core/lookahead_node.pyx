@@ -2,18 +2,18 @@
 
 from libc.stdint cimport UINT64_MAX, int8_t, int32_t, uint64_t
 
+from treengeling.cloning.arrays cimport MAX_ARRAYS, Array
+from treengeling.cloning.lookahead_solvers cimport (
+    become_second_branch, import_units, keep_first_branch, list_lookahead_arrays, lookahead_model,
+    own_lookahead_arrays, resume_lookahead, start_lookahead,
+)
 from treengeling.core.buffers cimport (
     address_of, borrow_arrays, checked_numbers, numbers_in, read_state, snapshot_of,
 )
 from treengeling.core.node cimport Call, Node, Pooled
-from treengeling.cloning.arrays cimport MAX_ARRAYS, Array
-from treengeling.cloning.explorers cimport (
-    become_second_branch, explorer_model, import_units, keep_first_branch, list_explorer_arrays,
-    own_explorer_arrays, resume_explorer, start_explorer,
-)
-from treengeling.lookahead.search.explore cimport explore, explore_to_branch
-from treengeling.lookahead.search.explorer cimport WORK_PER_STEP, Explorer, Level
-from treengeling.lookahead.search.probes cimport Probe, probe
+from treengeling.lookahead.search.dpll cimport search, search_to_branch
+from treengeling.lookahead.search.estimate cimport PathEstimate, sample_path
+from treengeling.lookahead.search.solver cimport WORK_PER_STEP, Level, LookaheadSolver
 from treengeling.nodes.base.literals cimport NO_LITERAL, to_signed
 from treengeling.nodes.base.random cimport random_word, seed_random
 from treengeling.nodes.base.vectors cimport Bytes
@@ -22,28 +22,28 @@ from treengeling.nodes.solver cimport SATISFIABLE
 import numpy as np
 
 
-cdef void resume_explorer_task(Call* call) noexcept nogil:
-    resume_explorer(call.explorer, call.numbers, call.cube_size, call.count)
+cdef void resume_task(Call* call) noexcept nogil:
+    resume_lookahead(call.explorer, call.numbers, call.cube_size, call.count)
 
 
-cdef void start_explorer_task(Call* call) noexcept nogil:
-    start_explorer(call.explorer, call.source, call.seed)
+cdef void start_task(Call* call) noexcept nogil:
+    start_lookahead(call.explorer, call.source, call.seed)
 
 
-cdef void own_explorer_task(Call* call) noexcept nogil:
-    own_explorer_arrays(call.explorer)
+cdef void own_arrays_task(Call* call) noexcept nogil:
+    own_lookahead_arrays(call.explorer)
 
 
-cdef void explore_task(Call* call) noexcept nogil:
-    explore(call.explorer, call.steps)
+cdef void search_task(Call* call) noexcept nogil:
+    search(call.explorer, call.steps)
 
 
 cdef void find_branch_task(Call* call) noexcept nogil:
-    explore_to_branch(call.explorer)
+    search_to_branch(call.explorer)
 
 
 cdef void probe_task(Call* call) noexcept nogil:
-    (<Probe*> call.output)[0] = probe(call.explorer, call.steps)
+    (<PathEstimate*> call.output)[0] = sample_path(call.explorer, call.steps)
 
 
 cdef void first_branch_task(Call* call) noexcept nogil:
@@ -55,22 +55,22 @@ cdef void second_branch_task(Call* call) noexcept nogil:
 
 
 cdef class LookaheadNode(Pooled):
-    cdef Explorer explorer
+    cdef LookaheadSolver solver
 
     cdef void prepare(self, Call* call) noexcept:
-        call.explorer = &self.explorer
-        self.explorer.stop = &self.stop.flag
+        call.explorer = &self.solver
+        self.solver.stop = &self.stop.flag
 
-    cdef Explorer shallow_copy(self) noexcept:
-        cdef Explorer copy = self.explorer
-        copy.scratch.spare = self.explorer.residues[0]
+    cdef LookaheadSolver shallow_copy(self) noexcept:
+        cdef LookaheadSolver copy = self.solver
+        copy.scratch.spare = self.solver.residues[0]
         return copy
 
     cdef LookaheadNode copy(self):
         cdef LookaheadNode node = LookaheadNode(self.stop, self.pool.limit)
         cdef Call call
-        node.explorer = self.shallow_copy()
-        node.run(own_explorer_task, &call)
+        node.solver = self.shallow_copy()
+        node.run(own_arrays_task, &call)
         return node
 
     @staticmethod
@@ -79,7 +79,7 @@ cdef class LookaheadNode(Pooled):
         cdef Call call
         call.source = &clone.solver
         call.seed = seed
-        node.run(start_explorer_task, &call)
+        node.run(start_task, &call)
         return node
 
     @staticmethod
@@ -87,74 +87,74 @@ cdef class LookaheadNode(Pooled):
         cdef LookaheadNode node = LookaheadNode(stop, memory_limit)
         cdef Array arrays[MAX_ARRAYS]
         cdef Call call
-        read_state(snapshot, &node.explorer, sizeof(Explorer))
-        borrow_arrays(snapshot, arrays, list_explorer_arrays(&node.explorer, arrays))
-        node.run(own_explorer_task, &call)
+        read_state(snapshot, &node.solver, sizeof(LookaheadSolver))
+        borrow_arrays(snapshot, arrays, list_lookahead_arrays(&node.solver, arrays))
+        node.run(own_arrays_task, &call)
         return node
 
     def snapshot(self):
         cdef Array arrays[MAX_ARRAYS]
-        cdef Explorer copy = self.shallow_copy()
-        return snapshot_of(&copy, sizeof(Explorer), arrays, list_explorer_arrays(&copy, arrays))
+        cdef LookaheadSolver copy = self.shallow_copy()
+        return snapshot_of(&copy, sizeof(LookaheadSolver), arrays, list_lookahead_arrays(&copy, arrays))
 
     def search(self, conflicts=None, steps=None):
         cdef Call call
-        call.steps = UINT64_MAX if steps is None else self.explorer.work + steps * WORK_PER_STEP
-        self.run(explore_task, &call)
-        return self.explorer.status
+        call.steps = UINT64_MAX if steps is None else self.solver.work + steps * WORK_PER_STEP
+        self.run(search_task, &call)
+        return self.solver.status
 
     def probe(self, uint64_t steps):
         cdef LookaheadNode path = self.copy()
-        cdef Probe estimate
+        cdef PathEstimate estimate
         cdef Call call
         call.output = &estimate
-        call.steps = self.explorer.work + steps * WORK_PER_STEP
-        path.explorer.lemmas.enabled = False
-        seed_random(&path.explorer.random, random_word(&self.explorer.random))
+        call.steps = self.solver.work + steps * WORK_PER_STEP
+        path.solver.lemmas.enabled = False
+        seed_random(&path.solver.random, random_word(&self.solver.random))
         path.run(probe_task, &call)
-        self.explorer.work = path.explorer.work
-        model = path.model() if path.explorer.status == SATISFIABLE else None
+        self.solver.work = path.solver.work
+        model = path.model() if path.solver.status == SATISFIABLE else None
         return estimate.work / WORK_PER_STEP, bool(estimate.ended), model
 
     def choose_split(self):
         cdef Call call
         self.run(find_branch_task, &call)
-        if self.explorer.status or not self.explorer.depth:
+        if self.solver.status or not self.solver.depth:
             return 0
-        return to_signed(self.explorer.levels[0].decision)
+        return to_signed(self.solver.levels[0].decision)
 
     def hand_over(self):
-        cdef Bytes* held = &self.explorer.lemmas.held
-        cdef size_t size = self.explorer.levels[0].held_size if self.explorer.depth else held.size
-        return (<char*> held.data)[:size] if size else b""
+        cdef Bytes* deletions = &self.solver.lemmas.deletions
+        cdef size_t size = self.solver.levels[0].deletions_size if self.solver.depth else deletions.size
+        return (<char*> deletions.data)[:size] if size else b""
 
     def split(self, int32_t literal):
-        if not self.explorer.depth or literal != to_signed(self.explorer.levels[0].decision):
+        if not self.solver.depth or literal != to_signed(self.solver.levels[0].decision):
             raise ValueError(f"literal {literal} is not the lowest decision")
         cdef LookaheadNode dual = self.copy()
         cdef Call call
-        dual.explorer.closed = 0
+        dual.solver.closed = 0
         dual.run(second_branch_task, &call)
         self.run(first_branch_task, &call)
         return dual
 
     def enter(self, cube, facts, double share):
-        numbers = checked_numbers((*cube, *facts), self.explorer.variables)
+        numbers = checked_numbers((*cube, *facts), self.solver.variables)
         cdef Call call
         if not np.all(numbers):
             raise ValueError("0 is no literal")
         call.numbers = numbers_in(numbers)
         call.count = len(numbers)
         call.cube_size = len(cube)
-        self.explorer.levels[0].share = share
-        self.run(resume_explorer_task, &call)
+        self.solver.levels[0].share = share
+        self.run(resume_task, &call)
 
     def path(self):
-        cdef const Level* level = self.explorer.levels
+        cdef const Level* level = self.solver.levels
         cdef size_t index
-        trail = [to_signed(self.explorer.trail.data[index]) for index in range(self.explorer.trail.size)]
+        trail = [to_signed(self.solver.trail.data[index]) for index in range(self.solver.trail.size)]
         levels = []
-        for _ in range(self.explorer.depth):
+        for _ in range(self.solver.depth):
             levels.append((level.trail_size, to_signed(level.decision), level.share))
             level += 1
         if level.pending != NO_LITERAL:
@@ -162,26 +162,26 @@ cdef class LookaheadNode(Pooled):
         return tuple(trail), tuple(levels), level.share
 
     def import_clauses(self, literals):
-        numbers = checked_numbers(literals, self.explorer.variables)
-        import_units(&self.explorer, numbers_in(numbers), len(numbers))
+        numbers = checked_numbers(literals, self.solver.variables)
+        import_units(&self.solver, numbers_in(numbers), len(numbers))
 
     def model(self):
-        model = np.empty(self.explorer.variables, np.int8)
-        explorer_model(&self.explorer, <int8_t*> address_of(model, np.int8))
+        model = np.empty(self.solver.variables, np.int8)
+        lookahead_model(&self.solver, <int8_t*> address_of(model, np.int8))
         return model
 
     def take_proof(self):
-        return self.take(&self.explorer.lemmas.piece)
+        return self.take(&self.solver.lemmas.piece)
 
     def take_closed_share(self):
-        share, self.explorer.closed = self.explorer.closed, 0
+        share, self.solver.closed = self.solver.closed, 0
         return share
 
     def statistics(self):
-        cdef dict counts = self.explorer.counts
-        counts["steps"] = self.explorer.work // WORK_PER_STEP
+        cdef dict counts = self.solver.counts
+        counts["steps"] = self.solver.work // WORK_PER_STEP
         return counts
 
     @property
     def memory(self):
-        return self.pool.bytes + sizeof(Explorer)
+        return self.pool.bytes + sizeof(LookaheadSolver)

@@ -6,7 +6,7 @@ from libc.string cimport memset
 from treengeling.core.buffers cimport checked_numbers, numbers_in, numbers_of
 from treengeling.core.node cimport Call, Pooled, StopFlag
 from treengeling.nodes.symmetry.breaking cimport find_breaking_clauses
-from treengeling.nodes.symmetry.effort cimport Counts, Effort, is_stopped
+from treengeling.nodes.symmetry.budget cimport Budget, Counts, is_stopped
 from treengeling.nodes.symmetry.formula cimport Input, Trace
 from treengeling.nodes.symmetry.lex cimport Output
 
@@ -18,7 +18,7 @@ cdef enum:
 cdef struct Pass:
     Input source
     uint32_t lex_length
-    Effort effort
+    Budget budget
     bint traced
     Trace trace
     Output output
@@ -27,7 +27,7 @@ cdef struct Pass:
 cdef void breaking_task(Call* call) noexcept nogil:
     cdef Pass* work = <Pass*> call.output
     cdef Trace* trace = &work.trace if work.traced else NULL
-    find_breaking_clauses(&work.source, work.lex_length, &work.effort, trace, &work.output)
+    find_breaking_clauses(&work.source, work.lex_length, &work.budget, trace, &work.output)
 
 
 def break_symmetry(
@@ -47,15 +47,15 @@ def break_symmetry(
     memset(&work, 0, sizeof(Pass))
     work.source = Input(numbers_in(numbers), len(numbers), variables, numbers_in(kept), len(kept))
     work.lex_length, work.output.variables = lex_length, variables
-    work.effort.limit, work.effort.stop = steps, &stop.flag
+    work.budget.limit, work.budget.stop = steps, &stop.flag
     work.traced, work.trace.visits_left = traced, steps // STEPS_PER_VISIT
     call.output = &work
     memory.run(breaking_task, &call)
-    cdef Counts* counts = &work.effort.counts
-    if is_stopped(&work.effort):
+    cdef Counts* counts = &work.budget.counts
+    if is_stopped(&work.budget):
         memset(counts, 0, sizeof(Counts))
         work.output.numbers.size, work.output.variables = 0, variables
-    counts.symmetry_steps = work.effort.spent
+    counts.symmetry_steps = work.budget.spent
     counts.symmetry_units = counts.negation_units + counts.clause_units + counts.orbitopal_units
     proof = memory.take(&work.trace.proof) if work.output.numbers.size else b""
     return numbers_of(&work.output.numbers), work.output.variables, counts[0], proof

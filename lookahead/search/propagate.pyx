@@ -5,43 +5,47 @@ propagating 254 literals one by one.
 """
 
 from treengeling.lookahead.search.lanes cimport Portable, Wide, any_lane, spread
-from treengeling.lookahead.search.residue cimport NEGATION, Code, Run, before_runs, next_run, row_at
+from treengeling.lookahead.search.residue cimport NEGATION, ClauseRun, Code, before_runs, next_run, row_at
 
 
-cdef void sweep(const Residue* residue, View* view, Sweep* result, bint wide) noexcept nogil:
+cdef void propagate_lanes(
+    const Residue* residue, LaneValues* values, PassResult* result, bint wide
+) noexcept nogil:
     if wide:
-        sweep_wide(residue, view, result)
+        propagate_wide(residue, values, result)
     else:
-        sweep_portably(residue, view, result)
+        propagate_portably(residue, values, result)
 
 
-cdef Wide sweep_wide(const Residue* residue, View* view, Sweep* result) noexcept nogil:
-    sweep_all(residue, view, result)
+cdef Wide propagate_wide(const Residue* residue, LaneValues* values, PassResult* result) noexcept nogil:
+    propagate_all(residue, values, result)
 
 
-cdef Portable sweep_portably(const Residue* residue, View* view, Sweep* result) noexcept nogil:
-    sweep_all(residue, view, result)
+cdef Portable propagate_portably(
+    const Residue* residue, LaneValues* values, PassResult* result
+) noexcept nogil:
+    propagate_all(residue, values, result)
 
 
-cdef inline void sweep_all(const Residue* residue, View* view, Sweep* result) noexcept nogil:
-    cdef Lanes* rows = view.rows
-    cdef Lanes live = view.live, conflicts = spread(0), checksum = spread(0)
-    cdef Run run = before_runs(&residue.clauses)
+cdef inline void propagate_all(const Residue* residue, LaneValues* values, PassResult* result) noexcept nogil:
+    cdef Lanes* rows = values.rows
+    cdef Lanes live = values.live, conflicts = spread(0), checksum = spread(0)
+    cdef ClauseRun run = before_runs(&residue.clauses)
     cdef size_t index
     while next_run(&residue.clauses, &run):
         if run.size == 2:
-            sweep_binary(rows, run)
+            propagate_binary(rows, run)
         elif run.size == 3:
-            sweep_ternary(rows, run)
+            propagate_ternary(rows, run)
         elif run.size == 4:
-            sweep_clauses(rows, run, 4, &live, &conflicts)
+            propagate_clauses(rows, run, 4, &live, &conflicts)
         elif run.size == 5:
-            sweep_clauses(rows, run, 5, &live, &conflicts)
+            propagate_clauses(rows, run, 5, &live, &conflicts)
         elif run.size == 1:
             for index in range(<size_t> (run.end - run.first)):
                 row_at(rows, run.first[index])[0] = ~spread(0)
         else:
-            sweep_clauses(rows, run, run.size, &live, &conflicts)
+            propagate_clauses(rows, run, run.size, &live, &conflicts)
     for index in range(residue.names.size):
         conflicts |= rows[2 * index] & rows[2 * index + 1]
         checksum += (rows[2 * index] | rows[2 * index + 1]) & live
@@ -49,7 +53,7 @@ cdef inline void sweep_all(const Residue* residue, View* view, Sweep* result) no
     result.checksum = checksum
 
 
-cdef inline void sweep_binary(Lanes* rows, Run run) noexcept nogil:
+cdef inline void propagate_binary(Lanes* rows, ClauseRun run) noexcept nogil:
     cdef size_t first, second
     cdef Lanes first_false, second_false
     while run.first != run.end:
@@ -60,7 +64,7 @@ cdef inline void sweep_binary(Lanes* rows, Run run) noexcept nogil:
         run.first += 2
 
 
-cdef inline void sweep_ternary(Lanes* rows, Run run) noexcept nogil:
+cdef inline void propagate_ternary(Lanes* rows, ClauseRun run) noexcept nogil:
     cdef size_t first, second, third
     cdef Lanes first_false, second_false, third_false
     while run.first != run.end:
@@ -74,8 +78,8 @@ cdef inline void sweep_ternary(Lanes* rows, Run run) noexcept nogil:
         run.first += 3
 
 
-cdef inline void sweep_clauses(
-    Lanes* rows, Run run, size_t size, const Lanes* live, Lanes* conflicts
+cdef inline void propagate_clauses(
+    Lanes* rows, ClauseRun run, size_t size, const Lanes* live, Lanes* conflicts
 ) noexcept nogil:
     cdef const Code* clause = run.first
     cdef Lanes false, all_false, all_but_one

@@ -22,30 +22,30 @@ cdef struct Counts:
     uint64_t lex_clauses
 
 
-cdef struct Effort:
+cdef struct Budget:
     uint64_t spent
     uint64_t limit
-    uint64_t patience  # the steps that may still go to searches that fail; those that succeed add theirs
+    uint64_t failure_steps  # what is left for searches that fail; a search that succeeds adds its steps
     const int* stop
     bint stopped
     Counts counts
 
 
-cdef inline bint is_stopped(Effort* effort) noexcept nogil:
-    """For good, even if the flag is cleared: a stop can leave the formula half read."""
-    effort.stopped |= load_flag(effort.stop) != 0
-    return effort.stopped
+cdef inline bint is_stopped(Budget* budget) noexcept nogil:
+    """A stop lasts even if the flag is cleared, as it can leave the formula half read."""
+    budget.stopped |= load_flag(budget.stop) != 0
+    return budget.stopped
 
 
-cdef inline bint may_go_on(Effort* effort) noexcept nogil:
-    return effort.spent < effort.limit and not is_stopped(effort)
+cdef inline bint has_steps_left(Budget* budget) noexcept nogil:
+    return budget.spent < budget.limit and not is_stopped(budget)
 
 
-cdef inline uint64_t ration(Effort* effort, uint64_t divisor) noexcept nogil:
+cdef inline uint64_t limit_to_part(Budget* budget, uint64_t divisor) noexcept nogil:
     """Lower the limit to a part of what is left. Returns the limit that the caller has to put back."""
-    cdef uint64_t limit = effort.limit
-    if effort.spent < limit:
-        effort.limit = effort.spent + (limit - effort.spent) // divisor
+    cdef uint64_t limit = budget.limit
+    if budget.spent < limit:
+        budget.limit = budget.spent + (limit - budget.spent) // divisor
     return limit
 
 
@@ -56,7 +56,7 @@ cdef inline uint64_t scramble(uint64_t word) noexcept nogil:
 
 
 cdef inline size_t table_mask(size_t entries) noexcept nogil:
-    """For a hash table that is at most half full."""
+    """The index mask of a hash table that the entries fill at most by half."""
     cdef size_t slots = 2
     while slots <= 2 * entries:
         slots *= 2

@@ -19,37 +19,37 @@ cdef enum:
     HEAVIEST = 8 * OCTAVE
 
 
-cdef struct Counter:
+cdef struct LaneSums:
     Lanes planes[2][PLANES]  # for the powers of two, and for 1.5 times them
     Lanes waiting[CLASSES][BATCH]
     uint32_t counts[CLASSES]
 
 
-cdef inline void clear_counter(Counter* counter) noexcept nogil:
-    memset(counter.planes, 0, sizeof(counter.planes))
-    memset(counter.counts, 0, sizeof(counter.counts))
+cdef inline void clear_sums(LaneSums* lane_sums) noexcept nogil:
+    memset(lane_sums.planes, 0, sizeof(lane_sums.planes))
+    memset(lane_sums.counts, 0, sizeof(lane_sums.counts))
 
 
 cdef inline int32_t logarithm(float weight) noexcept nogil:
-    """Roughly, to the base 2, in units of 2^-16. Logarithms add up where weights multiply."""
+    """A rough logarithm to the base 2, in units of 2^-16. Logarithms add up where weights multiply."""
     cdef int32_t bits = 0
     memcpy(&bits, &weight, sizeof(bits))
     return (bits >> 7) - 127 * OCTAVE
 
 
-cdef inline void count(Counter* counter, const Lanes* mask, int32_t weight) noexcept nogil:
+cdef inline void add_weight(LaneSums* lane_sums, const Lanes* mask, int32_t weight) noexcept nogil:
     """The weight is a logarithm, from LIGHTEST to HEAVIEST."""
     cdef size_t kind = <uint32_t> (weight - LIGHTEST + OCTAVE // 4) // (OCTAVE // 2)
-    cdef uint32_t waiting = counter.counts[kind]
-    counter.waiting[kind][waiting] = mask[0]
-    counter.counts[kind] = waiting + 1
+    cdef uint32_t waiting = lane_sums.counts[kind]
+    lane_sums.waiting[kind][waiting] = mask[0]
+    lane_sums.counts[kind] = waiting + 1
     if waiting == BATCH - 1:
-        fold(counter, kind)
+        fold(lane_sums, kind)
 
 
-cdef inline void fold(Counter* counter, int kind) noexcept nogil:
-    cdef Lanes* masks = counter.waiting[kind]
-    cdef Lanes* planes = counter.planes[kind & 1]
+cdef inline void fold(LaneSums* lane_sums, int kind) noexcept nogil:
+    cdef Lanes* masks = lane_sums.waiting[kind]
+    cdef Lanes* planes = lane_sums.planes[kind & 1]
     cdef Lanes total, partial, carry
     cdef int level, index, plane = kind >> 1
     for level in range(4):
@@ -66,24 +66,24 @@ cdef inline void fold(Counter* counter, int kind) noexcept nogil:
     while plane < PLANES and any_lane(carry):
         planes[plane], carry = planes[plane] ^ carry, planes[plane] & carry
         plane += 1
-    counter.counts[kind] = 0
+    lane_sums.counts[kind] = 0
 
 
-cdef inline void read_counter(Counter* counter, float* sums) noexcept nogil:
-    """One sum for each lane. The counter must be cleared before its next use."""
+cdef inline void read_sums(LaneSums* lane_sums, float* sums) noexcept nogil:
+    """Write one sum for each lane. `lane_sums` must be cleared before its next use."""
     cdef int kind, index, bit
     cdef uint64_t whole, half
     for kind in range(CLASSES):
-        if counter.counts[kind]:
-            for index in range(counter.counts[kind], BATCH):
-                counter.waiting[kind][index] = spread(0)
-            fold(counter, kind)
-    transpose(counter.planes[0])
-    transpose(counter.planes[1])
+        if lane_sums.counts[kind]:
+            for index in range(lane_sums.counts[kind], BATCH):
+                lane_sums.waiting[kind][index] = spread(0)
+            fold(lane_sums, kind)
+    transpose(lane_sums.planes[0])
+    transpose(lane_sums.planes[1])
     for index in range(LANE_WORDS):
         for bit in range(PLANES):
-            whole = words_of(&counter.planes[0][bit])[index]
-            half = words_of(&counter.planes[1][bit])[index]
+            whole = words_of(&lane_sums.planes[0][bit])[index]
+            half = words_of(&lane_sums.planes[1][bit])[index]
             sums[64 * index + bit] = <uint32_t> whole + <float> 1.5 * <uint32_t> half
             sums[64 * index + 32 + bit] = <uint32_t> (whole >> 32) + <float> 1.5 * <uint32_t> (half >> 32)
 

@@ -4,8 +4,8 @@ from libc.string cimport memcpy, memset
 
 from treengeling.lookahead.search.lanes cimport PAIRS, Lanes, clear_pair, in_lane
 from treengeling.lookahead.search.residue cimport (
-    MAX_UNROLLED, RUN_HEADER, Code, Run, before_runs, clear_view, external_of, find_literal, holds, next_run,
-    size_view, weights_of,
+    MAX_UNROLLED, RUN_HEADER, ClauseRun, Code, before_runs, clear_values, external_of, find_literal, is_fact,
+    next_run, reserve_values, weights_of,
 )
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Variable, negate, positive
 from treengeling.nodes.base.vectors cimport Words, append_words, push, reserve
@@ -22,68 +22,70 @@ cdef enum:
 
 
 cdef struct Buckets:
-    Code* starts[LONG + 1]  # by size; satisfied clauses are scribbled into the first
+    Code* starts[LONG + 1]  # by size; satisfied clauses are written to the first, which is never read
     Code* ends[LONG + 1]
     bint has_empty_clause
 
 
-cdef bint shrink(Explorer* explorer, const Residue* source, const View* view, Residue* target) noexcept nogil:
-    """Put the view's facts and the pure literals on the trail. False if a clause loses all its literals."""
-    cdef uint32_t* fates = fates_for(explorer, source)
+cdef bint restrict_residue(
+    LookaheadSolver* solver, const Residue* source, const LaneValues* values, Residue* target
+) noexcept nogil:
+    """Put the facts and the pure literals on the trail. False if a clause loses all its literals."""
+    cdef uint32_t* mapping = mapping_for(solver, source)
     cdef const float* weights = weights_of(source)
     cdef Lanes* rows
     cdef Literal literal, true
     cdef uint32_t pair
     start_residue(target, source.names.size)
-    rows = target.view.rows
+    rows = target.values.rows
     for literal in range(0, 2 * source.names.size, 2):
-        if holds(view, literal) or holds(view, literal + 1):
-            true = literal + (not holds(view, literal))
+        if is_fact(values, literal) or is_fact(values, literal + 1):
+            true = literal + (not is_fact(values, literal))
         elif weights[literal] == 0 or weights[literal + 1] == 0:
             true = literal + (weights[literal] != 0)
         else:
-            rows[0], rows[1] = view.rows[literal], view.rows[literal + 1]
+            rows[0], rows[1] = values.rows[literal], values.rows[literal + 1]
             rows += 2
-            keep_variable(source, literal, target, fates)
+            keep_variable(source, literal, target, mapping)
             continue
-        fates[true], fates[negate(true)] = SATISFIED, FALSIFIED
-        push(&explorer.trail, external_of(source, true))
-    target.view.live = view.live
+        mapping[true], mapping[negate(true)] = SATISFIED, FALSIFIED
+        push(&solver.trail, external_of(source, true))
+    target.values.live = values.live
     for pair in range(1, PAIRS):
-        if in_lane(&view.live, 2 * pair):
-            target.assumed[pair] = fates[positive(source.assumed[pair])] >> 3
-            if not fates[positive(source.assumed[pair])] & FREE:
-                clear_pair(&target.view.live, pair)
-    return shrink_clauses(explorer, &source.clauses, fates, &target.clauses)
+        if in_lane(&values.live, 2 * pair):
+            target.assumed[pair] = mapping[positive(source.assumed[pair])] >> 3
+            if not mapping[positive(source.assumed[pair])] & FREE:
+                clear_pair(&target.values.live, pair)
+    return restrict_clauses(solver, &source.clauses, mapping, &target.clauses)
 
 
-cdef void rebuild(Explorer* explorer, uint32_t level) noexcept nogil:
+cdef void rebuild(LookaheadSolver* solver, uint32_t level) noexcept nogil:
     """Make a dropped residue again, from the nearest one below and the trail between them."""
     cdef uint32_t below = level - 1
-    while not explorer.residues[below].present:
+    while not solver.residues[below].present:
         below -= 1
-    cdef const Residue* source = &explorer.residues[below]
-    cdef Residue* target = &explorer.residues[level]
-    cdef uint32_t* fates = fates_for(explorer, source)
+    cdef const Residue* source = &solver.residues[below]
+    cdef Residue* target = &solver.residues[level]
+    cdef uint32_t* mapping = mapping_for(solver, source)
     cdef Literal literal
     for literal in range(2 * source.names.size):
-        fates[literal] = FREE
-    for literal in explorer.trail.data[explorer.levels[below].trail_size:explorer.levels[level].trail_size]:
+        mapping[literal] = FREE
+    for literal in solver.trail.data[solver.levels[below].trail_size:solver.levels[level].trail_size]:
         literal = find_literal(source, literal)
         if literal != NO_LITERAL:
-            fates[literal], fates[negate(literal)] = SATISFIED, FALSIFIED
+            mapping[literal], mapping[negate(literal)] = SATISFIED, FALSIFIED
     start_residue(target, source.names.size)
     for literal in range(0, 2 * source.names.size, 2):
-        if fates[literal] == FREE:
-            keep_variable(source, literal, target, fates)
-    clear_view(target)
-    shrink_clauses(explorer, &source.clauses, fates, &target.clauses)
-    explorer.counts.lookahead_rebuilds += 1
+        if mapping[literal] == FREE:
+            keep_variable(source, literal, target, mapping)
+    clear_values(target)
+    restrict_clauses(solver, &source.clauses, mapping, &target.clauses)
+    solver.counts.lookahead_rebuilds += 1
 
 
-cdef inline uint32_t* fates_for(Explorer* explorer, const Residue* source) noexcept nogil:
-    reserve(&explorer.scratch.codes, 2 * source.names.size)
-    return explorer.scratch.codes.data
+cdef inline uint32_t* mapping_for(LookaheadSolver* solver, const Residue* source) noexcept nogil:
+    reserve(&solver.scratch.codes, 2 * source.names.size)
+    return solver.scratch.codes.data
 
 
 cdef inline void start_residue(Residue* target, size_t most_variables) noexcept nogil:
@@ -91,55 +93,55 @@ cdef inline void start_residue(Residue* target, size_t most_variables) noexcept 
     target.names.size = target.weights.size = target.clauses.size = 0
     reserve(&target.names, most_variables)
     reserve(&target.weights, 2 * most_variables)
-    size_view(&target.view, most_variables)
+    reserve_values(&target.values, most_variables)
 
 
 cdef inline void keep_variable(
-    const Residue* source, Literal literal, Residue* target, uint32_t* fates
+    const Residue* source, Literal literal, Residue* target, uint32_t* mapping
 ) noexcept nogil:
     cdef Variable variable = target.names.size
     target.names.data[variable] = source.names.data[literal >> 1]
     memcpy(weights_of(target) + 2 * variable, weights_of(source) + literal, 2 * sizeof(float))
     target.names.size = variable + 1
     target.weights.size = 2 * variable + 2
-    fates[literal] = 8 * variable | FREE
-    fates[literal + 1] = 8 * variable + 4 | FREE
+    mapping[literal] = 8 * variable | FREE
+    mapping[literal + 1] = 8 * variable + 4 | FREE
 
 
-cdef bint shrink_clauses(
-    Explorer* explorer, const Words* clauses, const uint32_t* fates, Words* target
+cdef bint restrict_clauses(
+    LookaheadSolver* solver, const Words* clauses, const uint32_t* mapping, Words* target
 ) noexcept nogil:
     cdef Buckets buckets
-    cdef Run run = before_runs(clauses)
+    cdef ClauseRun run = before_runs(clauses)
     cdef uint32_t size
-    lay_out_buckets(clauses, &explorer.scratch.buckets, &buckets)
+    lay_out_buckets(clauses, &solver.scratch.buckets, &buckets)
     while next_run(clauses, &run):
         if run.size == 2:
-            sort_short_clauses(run, 2, fates, &buckets)
+            sort_short_clauses(run, 2, mapping, &buckets)
         elif run.size == 3:
-            sort_short_clauses(run, 3, fates, &buckets)
+            sort_short_clauses(run, 3, mapping, &buckets)
         elif run.size == 4:
-            sort_short_clauses(run, 4, fates, &buckets)
+            sort_short_clauses(run, 4, mapping, &buckets)
         elif run.size == 5:
-            sort_short_clauses(run, 5, fates, &buckets)
+            sort_short_clauses(run, 5, mapping, &buckets)
         else:
-            sort_other_clauses(run, fates, &buckets)
+            sort_other_clauses(run, mapping, &buckets)
     for size in range(1, LONG + 1):
         if buckets.ends[size] != buckets.starts[size]:
             if size < LONG:
                 push(target, size)
                 push(target, buckets.ends[size] - buckets.starts[size])
             append_words(target, buckets.starts[size], buckets.ends[size] - buckets.starts[size])
-    explorer.work += 17 * clauses.size + 4000
+    solver.work += 17 * clauses.size + 4000
     return not buckets.has_empty_clause
 
 
 cdef void lay_out_buckets(const Words* clauses, Words* room, Buckets* buckets) noexcept nogil:
-    """Each can take every clause that is not shorter than its own, and one word more."""
+    """Each bucket has room for every clause that is not shorter than its own, and one word more."""
     cdef size_t counts[LONG + 1]
     cdef size_t offsets[LONG + 1]
     cdef size_t long_words = 0, total = MAX_UNROLLED + 1
-    cdef Run run = before_runs(clauses)
+    cdef ClauseRun run = before_runs(clauses)
     cdef uint32_t size
     memset(counts, 0, sizeof(counts))
     while next_run(clauses, &run):
@@ -157,9 +159,9 @@ cdef void lay_out_buckets(const Words* clauses, Words* room, Buckets* buckets) n
 
 
 cdef inline void sort_short_clauses(
-    Run run, size_t size, const uint32_t* fates, Buckets* buckets
+    ClauseRun run, size_t size, const uint32_t* mapping, Buckets* buckets
 ) noexcept nogil:
-    """Free of branches, since what becomes of a clause can't be predicted."""
+    """The loop has no branches, since what becomes of a clause can't be predicted."""
     cdef uint32_t found[MAX_UNROLLED]
     cdef uint32_t seen
     cdef size_t index, left
@@ -168,7 +170,7 @@ cdef inline void sort_short_clauses(
     while run.first != run.end:
         seen = left = 0
         for index in range(size):
-            found[index] = fates[run.first[index] >> 2]
+            found[index] = mapping[run.first[index] >> 2]
             seen |= found[index]
             left += found[index] & FREE
         empty |= seen == FALSIFIED
@@ -182,15 +184,15 @@ cdef inline void sort_short_clauses(
     buckets.has_empty_clause |= empty
 
 
-cdef void sort_other_clauses(Run run, const uint32_t* fates, Buckets* buckets) noexcept nogil:
+cdef void sort_other_clauses(ClauseRun run, const uint32_t* mapping, Buckets* buckets) noexcept nogil:
     cdef uint32_t seen, left
     cdef Code code
     cdef Code* out
     while run.first != run.end:
         seen = left = 0
         for code in run.first[:run.size]:
-            seen |= fates[code >> 2]
-            left += fates[code >> 2] & FREE
+            seen |= mapping[code >> 2]
+            left += mapping[code >> 2] & FREE
         buckets.has_empty_clause |= seen == FALSIFIED
         if not seen & SATISFIED:
             out = buckets.ends[min(left, <uint32_t> LONG)]
@@ -198,7 +200,7 @@ cdef void sort_other_clauses(Run run, const uint32_t* fates, Buckets* buckets) n
                 out[0] = out[1] = left
                 out += RUN_HEADER
             for code in run.first[:run.size]:
-                out[0] = fates[code >> 2] - FREE
-                out += fates[code >> 2] & FREE
+                out[0] = mapping[code >> 2] - FREE
+                out += mapping[code >> 2] & FREE
             buckets.ends[min(left, <uint32_t> LONG)] = out
         run.first += run.size

@@ -12,7 +12,7 @@ cdef enum:
     SAMPLES = 64
 
 
-cdef Variable most_restless_variable(Solver* solver) noexcept nogil:
+cdef Variable most_flipped_variable(Solver* solver) noexcept nogil:
     """The free variable whose value differs most often between samples of a short walk."""
     cdef Value* previous = <Value*> allocate(solver.variables)
     cdef uint32_t* changes = <uint32_t*> allocate(solver.variables * sizeof(uint32_t))

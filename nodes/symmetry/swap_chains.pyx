@@ -1,9 +1,9 @@
-"""Recognising interchangeable things among the generators.
+"""Recognising interchangeable rows, columns and graph vertices among the generators.
 
-A *family* is three or more points that the symmetries permute freely: the rows of a matrix, its columns,
-or the vertices of a graph whose edges are variables. It is known by the swaps of neighbouring points. Those
-are their own inverses, two that share a point have a product of order three, and all others commute; only
-a symmetric group has such generators. So one test finds every kind, whatever the points act on.
+Each of these is three or more points that the symmetries permute freely. A *chain* lists the swaps of
+neighbouring points. Those are their own inverses, two that share a point have a product of order three, and
+all others commute; only a symmetric group has such generators. So one test finds every kind, whatever the
+points act on.
 """
 
 from libc.stdint cimport uint8_t
@@ -13,7 +13,7 @@ from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
     Keys, no_keys, no_words, payload_at, pop, push, push_key, rank_at, release_keys, release_words, sort_keys,
 )
-from treengeling.nodes.symmetry.effort cimport may_go_on
+from treengeling.nodes.symmetry.budget cimport has_steps_left
 from treengeling.nodes.symmetry.group cimport add_if_symmetry, generator_at, generator_count, image_of
 
 
@@ -21,9 +21,9 @@ cdef enum:
     LOOKUP_STEPS = 4  # for one image of a literal
 
 
-cdef struct Builder:
+cdef struct ChainBuilder:
     Group* group
-    Families* families
+    SwapChains* chains
     uint32_t found  # the generators that the search found; the later ones are made here
     uint8_t* involution  # by generator found
     uint32_t* compared  # by generator found: the last swap that it was compared with, plus one
@@ -32,69 +32,69 @@ cdef struct Builder:
     Keys spare
 
 
-cdef Families find_families(Group* group) noexcept nogil:
-    cdef Families families = Families(no_words(), no_words(), no_words())
+cdef SwapChains find_chains(Group* group) noexcept nogil:
+    cdef SwapChains chains = SwapChains(no_words(), no_words(), no_words())
     cdef uint32_t seed, found = generator_count(group)
-    cdef Builder builder = Builder(
-        group, &families, found, <uint8_t*> allocate(found), <uint32_t*> allocate(found * sizeof(uint32_t)),
+    cdef ChainBuilder builder = ChainBuilder(
+        group, &chains, found, <uint8_t*> allocate(found), <uint32_t*> allocate(found * sizeof(uint32_t)),
         no_words(), no_keys(), no_keys(),
     )
     cdef Keys generator
-    push(&families.starts, 0)
+    push(&chains.starts, 0)
     for seed in range(found):
         generator = generator_at(group, seed)
         builder.involution[seed] = is_involution(&generator)
-        push(&families.roles, LOOSE)
+        push(&chains.roles, UNCHAINED)
     for seed in range(found):
-        if builder.involution[seed] and families.roles.data[seed] == LOOSE and may_go_on(group.effort):
-            grow_family(&builder, seed)
+        if builder.involution[seed] and chains.roles.data[seed] == UNCHAINED and has_steps_left(group.budget):
+            grow_chain(&builder, seed)
     release(builder.involution)
     release(builder.compared)
     release_words(&builder.candidates)
     release_keys(&builder.swap)
     release_keys(&builder.spare)
-    return families
+    return chains
 
 
-cdef void release_families(Families* families) noexcept nogil:
-    release_words(&families.swaps)
-    release_words(&families.starts)
-    release_words(&families.roles)
+cdef void release_chains(SwapChains* chains) noexcept nogil:
+    release_words(&chains.swaps)
+    release_words(&chains.starts)
+    release_words(&chains.roles)
 
 
-cdef void grow_family(Builder* builder, uint32_t seed) noexcept nogil:
-    cdef Families* families = builder.families
-    cdef uint32_t candidate, start = families.swaps.size
-    families.roles.data[seed] = families.starts.size
+cdef void grow_chain(ChainBuilder* builder, uint32_t seed) noexcept nogil:
+    cdef SwapChains* chains = builder.chains
+    cdef uint32_t candidate, start = chains.swaps.size
+    chains.roles.data[seed] = chains.starts.size
     append_swap(builder, seed)
     while builder.candidates.size:
         candidate = pop(&builder.candidates)
-        if families.roles.data[candidate] == LOOSE and may_go_on(builder.group.effort):
+        if chains.roles.data[candidate] == UNCHAINED and has_steps_left(builder.group.budget):
             if move_to_end(builder, candidate, start) and add_if_symmetry(builder.group, &builder.swap):
-                families.roles.data[candidate] = REPLACED
-                push(&families.roles, families.starts.size)
+                chains.roles.data[candidate] = REPLACED
+                push(&chains.roles, chains.starts.size)
                 append_swap(builder, generator_count(builder.group) - 1)
-    if families.swaps.size > start + 1:
-        push(&families.starts, families.swaps.size)
+    if chains.swaps.size > start + 1:
+        push(&chains.starts, chains.swaps.size)
     else:
-        families.swaps.size = start
-        families.roles.data[seed] = LOOSE
+        chains.swaps.size = start
+        chains.roles.data[seed] = UNCHAINED
 
 
-cdef void append_swap(Builder* builder, uint32_t index) noexcept nogil:
-    """The loose involutions that don't commute with it may bring in further points."""
+cdef void append_swap(ChainBuilder* builder, uint32_t index) noexcept nogil:
+    """Extend the chain. Unchained involutions that don't commute with the swap may bring in more points."""
     cdef Group* group = builder.group
     cdef Keys swap = generator_at(group, index), other
     cdef uint32_t move, owner
     cdef size_t place
-    push(&builder.families.swaps, index)
+    push(&builder.chains.swaps, index)
     for place in range(swap.size):
         move = group.latest[rank_at(&swap, place)]
-        while move and may_go_on(group.effort):
+        while move and has_steps_left(group.budget):
             owner = group.owner.data[move - 1]
             move = group.earlier.data[move - 1]
-            group.effort.spent += 1
-            if builder.families.roles.data[owner] != LOOSE or builder.compared[owner] == index + 1:
+            group.budget.spent += 1
+            if builder.chains.roles.data[owner] != UNCHAINED or builder.compared[owner] == index + 1:
                 continue
             builder.compared[owner] = index + 1
             other = generator_at(group, owner)
@@ -102,10 +102,10 @@ cdef void append_swap(Builder* builder, uint32_t index) noexcept nogil:
                 push(&builder.candidates, owner)
 
 
-cdef bint move_to_end(Builder* builder, uint32_t candidate, uint32_t start) noexcept nogil:
+cdef bint move_to_end(ChainBuilder* builder, uint32_t candidate, uint32_t start) noexcept nogil:
     """If the candidate swaps a point with a new one, make the swap of the last point with the new one."""
     cdef Group* group = builder.group
-    cdef const Words* swaps = &builder.families.swaps
+    cdef const Words* swaps = &builder.chains.swaps
     cdef Keys other = generator_at(group, candidate)
     cdef size_t index, point = swaps.size
     builder.swap.size = 0
@@ -125,8 +125,8 @@ cdef bint move_to_end(Builder* builder, uint32_t candidate, uint32_t start) noex
     return continues_chain(builder, start)
 
 
-cdef bint continues_chain(Builder* builder, uint32_t start) noexcept nogil:
-    cdef const Words* swaps = &builder.families.swaps
+cdef bint continues_chain(ChainBuilder* builder, uint32_t start) noexcept nogil:
+    cdef const Words* swaps = &builder.chains.swaps
     cdef Keys other
     cdef size_t index
     for index in reversed(range(start, swaps.size)):
@@ -147,12 +147,12 @@ cdef bint is_involution(const Keys* permutation) noexcept nogil:
 
 
 cdef bint product_has_order(Group* group, const Keys* one, const Keys* other, int order) noexcept nogil:
-    """Or a divisor of it, on the variables that the first moves."""
+    """Whether the product's order divides `order`, on the variables that `one` moves."""
     cdef Literal literal
     cdef size_t index
     for index in range(one.size):
         literal = positive(rank_at(one, index))
-        group.effort.spent += LOOKUP_STEPS * order
+        group.budget.spent += LOOKUP_STEPS * order
         for _ in range(order):
             literal = image_of(other, image_of(one, literal))
         if literal != positive(rank_at(one, index)):
@@ -169,31 +169,31 @@ cdef void conjugate(Group* group, const Keys* permutation, const Keys* renaming,
         image = image_of(renaming, payload_at(permutation, index))
         push_key(result, variable_of(literal), negate_if(image, is_negative(literal)))
     sort_keys(result)
-    group.effort.spent += 2 * LOOKUP_STEPS * permutation.size
+    group.budget.spent += 2 * LOOKUP_STEPS * permutation.size
 
 
-cdef void count_kinds(const Families* families, Group* group) noexcept nogil:
-    """A variable in a row is moved by at most two swaps of its family, and an edge by up to four."""
-    cdef uint32_t family, swap, move, role, own, others, crossed = 0
+cdef void count_kinds(const SwapChains* chains, Group* group) noexcept nogil:
+    """A variable in a row is moved by at most two swaps of its chain, and an edge by up to four."""
+    cdef uint32_t chain, swap, move, role, own, others, crossed = 0
     cdef bint is_graph, is_crossed
     cdef Keys generator
     cdef size_t index
-    for family in range(family_count(families)):
+    for chain in range(chain_count(chains)):
         is_graph = is_crossed = False
-        swap = families.swaps.data[families.starts.data[family]]
+        swap = chains.swaps.data[chains.starts.data[chain]]
         generator = generator_at(group, swap)
         for index in range(generator.size):
             move, own, others = group.latest[rank_at(&generator, index)], 0, 0
-            while move and may_go_on(group.effort):
-                role = families.roles.data[group.owner.data[move - 1]]
-                own += role == family + 1
-                others += role != family + 1 and role != LOOSE and role != REPLACED
+            while move and has_steps_left(group.budget):
+                role = chains.roles.data[group.owner.data[move - 1]]
+                own += role == chain + 1
+                others += role != chain + 1 and role != UNCHAINED and role != REPLACED
                 move = group.earlier.data[move - 1]
-                group.effort.spent += 1
+                group.budget.spent += 1
             is_graph |= own > 2
             is_crossed |= others > 0
-        group.effort.counts.graph_symmetries += is_graph
-        group.effort.counts.row_symmetries += not is_graph and not is_crossed
+        group.budget.counts.graph_symmetries += is_graph
+        group.budget.counts.row_symmetries += not is_graph and not is_crossed
         crossed += is_crossed and not is_graph
-    group.effort.counts.row_column_symmetries += crossed // 2
-    group.effort.counts.row_symmetries += crossed % 2
+    group.budget.counts.row_column_symmetries += crossed // 2
+    group.budget.counts.row_symmetries += crossed % 2

@@ -10,8 +10,8 @@ from libc.math cimport pow
 from libc.stdint cimport uint32_t
 
 from treengeling.lookahead.search.branch cimport abandon_branch, enter_branch, try_branch
-from treengeling.lookahead.search.explore cimport Decision, is_open, next_decision
-from treengeling.lookahead.search.residue cimport holds
+from treengeling.lookahead.search.dpll cimport Decision, is_open, next_decision
+from treengeling.lookahead.search.residue cimport is_fact
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, negate
 from treengeling.nodes.base.random cimport random_fraction
 from treengeling.nodes.solver cimport UNKNOWN
@@ -27,66 +27,66 @@ cdef double MOST_BY_MEASURE = 0.75
 cdef double MOST_BY_SIZE = 0.9
 
 
-cdef struct Path:
+cdef struct RandomPath:
     bint follows_size
     double by_measure  # the chance of its choices so far
     double by_size
     double work  # the estimate
 
 
-cdef Probe probe(Explorer* explorer, uint64_t work) noexcept nogil:
-    """It uses up the solver, whose status is then right only if it is a model."""
-    cdef Path path = Path(random_fraction(&explorer.random) < 0.5, 1, 1, 0)
+cdef PathEstimate sample_path(LookaheadSolver* solver, uint64_t work) noexcept nogil:
+    """Follow one random path. That uses up the solver, whose status is then right only if it is a model."""
+    cdef RandomPath path = RandomPath(random_fraction(&solver.random) < 0.5, 1, 1, 0)
     cdef uint64_t before
     cdef uint32_t depth
     cdef Decision decision
-    while is_open(explorer) and explorer.work < work and explorer.depth < HOPELESS_DEPTH:
-        before, depth = explorer.work, explorer.depth
-        decision = next_decision(explorer)
-        add_work(&path, explorer.work - before)
-        if explorer.depth < depth:
-            return Probe(path.work, True)
+    while is_open(solver) and solver.work < work and solver.depth < HOPELESS_DEPTH:
+        before, depth = solver.work, solver.depth
+        decision = next_decision(solver)
+        add_work(&path, solver.work - before)
+        if solver.depth < depth:
+            return PathEstimate(path.work, True)
         if decision.literal != NO_LITERAL:
-            take_branch(explorer, &path, decision)
-    return Probe(path.work, explorer.status != UNKNOWN)
+            take_branch(solver, &path, decision)
+    return PathEstimate(path.work, solver.status != UNKNOWN)
 
 
-cdef inline void add_work(Path* path, uint64_t work) noexcept nogil:
+cdef inline void add_work(RandomPath* path, uint64_t work) noexcept nogil:
     path.work += 2 * work / (path.by_measure + path.by_size)
 
 
-cdef void take_branch(Explorer* explorer, Path* path, Decision decision) noexcept nogil:
+cdef void take_branch(LookaheadSolver* solver, RandomPath* path, Decision decision) noexcept nogil:
     """A search tries each branch once, so only the last try counts as its work."""
-    cdef uint64_t before = explorer.work
-    cdef double second = fixed_by(explorer, negate(decision.literal)), first = 0
+    cdef uint64_t before = solver.work
+    cdef double second = fixed_by(solver, negate(decision.literal)), first = 0
     if second:
-        abandon_branch(explorer)
-        before = explorer.work
-        first = fixed_by(explorer, decision.literal)
+        abandon_branch(solver)
+        before = solver.work
+        first = fixed_by(solver, decision.literal)
     if not first:
-        add_work(path, explorer.work - before)
+        add_work(path, solver.work - before)
         return
     cdef double by_measure = chance_for(decision.balance, MOST_BY_MEASURE)
     cdef double by_size = chance_for(first / second, MOST_BY_SIZE)
-    if random_fraction(&explorer.random) >= (by_size if path.follows_size else by_measure):
+    if random_fraction(&solver.random) >= (by_size if path.follows_size else by_measure):
         by_measure, by_size = 1 - by_measure, 1 - by_size
-        abandon_branch(explorer)
-        before = explorer.work
-        if not try_branch(explorer, negate(decision.literal)):
+        abandon_branch(solver)
+        before = solver.work
+        if not try_branch(solver, negate(decision.literal)):
             return
     path.by_measure *= by_measure
     path.by_size *= by_size
-    enter_branch(explorer)
-    add_work(path, explorer.work - before)
+    enter_branch(solver)
+    add_work(path, solver.work - before)
 
 
-cdef uint32_t fixed_by(Explorer* explorer, Literal literal) noexcept nogil:
+cdef uint32_t fixed_by(LookaheadSolver* solver, Literal literal) noexcept nogil:
     """Try the branch. Returns 1 more than the variables that it fixes, or 0 if it is closed."""
-    cdef uint32_t fixed = 1, literals = 2 * explorer.residues[explorer.depth].names.size
-    if not try_branch(explorer, literal):
+    cdef uint32_t fixed = 1, literals = 2 * solver.residues[solver.depth].names.size
+    if not try_branch(solver, literal):
         return 0
     for literal in range(literals):
-        fixed += holds(&explorer.scratch.view, literal)
+        fixed += is_fact(&solver.scratch.values, literal)
     return fixed
 
 

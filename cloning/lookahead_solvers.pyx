@@ -5,11 +5,12 @@ from libc.string cimport memcpy, memmove, memset
 
 from treengeling.cloning.arrays cimport MAX_ARRAYS, add, add_bytes, add_words, copy_arrays
 from treengeling.lookahead.search.branch cimport update_level
+from treengeling.lookahead.search.invariants cimport check_levels
 from treengeling.lookahead.search.lemmas cimport extend_suffix
 from treengeling.lookahead.search.residue cimport Residue, assign_fact, clear_values, drop_residue, weights_of
 from treengeling.lookahead.search.restrict cimport rebuild
 from treengeling.lookahead.search.solver cimport Level, Scratch, reserve_levels, top_level
-from treengeling.nodes.base.intrinsics cimport require
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, negate, sign_of, variable_of
 from treengeling.nodes.base.memory cimport allocate, run_out_of_memory
 from treengeling.nodes.base.random cimport seed_random
@@ -54,6 +55,7 @@ cdef void resume_lookahead(
     LookaheadSolver* solver, const int32_t* numbers, size_t cube_size, size_t count
 ) noexcept nogil:
     """Move a fresh solver into a cube. The numbers after it follow from it by the proof's clauses."""
+    require(not solver.depth and not solver.trail.size and cube_size <= count)
     cdef size_t index
     for index in range(count):
         assign_fact(&solver.residues.values, from_signed(numbers[index]))
@@ -121,6 +123,7 @@ cdef void own_lookahead_arrays(LookaheadSolver* solver) noexcept nogil:
 
 cdef void become_second_branch(LookaheadSolver* copy) noexcept nogil:
     """The other sign of the lowest decision joins the cube. The lemmas stay the original's."""
+    require(copy.depth > 0)
     cdef Level* level = copy.levels
     copy.depth = 0
     copy.trail.size = level.trail_size
@@ -129,10 +132,13 @@ cdef void become_second_branch(LookaheadSolver* copy) noexcept nogil:
     extend_suffix(&copy.lemmas, level.decision)
     level.pending = negate(level.decision)
     level.is_restricted = False
+    if CHECKED:
+        check_levels(copy)
 
 
 cdef void keep_first_branch(LookaheadSolver* solver) noexcept nogil:
     """The lowest decision joins the cube. The lemmas from before it have been handed over."""
+    require(solver.depth > 0)
     cdef size_t index, handed = solver.levels[0].deletions_size
     cdef Bytes* deletions = &solver.lemmas.deletions
     cdef Residue lowest
@@ -149,6 +155,8 @@ cdef void keep_first_branch(LookaheadSolver* solver) noexcept nogil:
         memmove(deletions.data, deletions.data + handed, deletions.size)
         for index in range(solver.depth):
             solver.levels[index].deletions_size -= handed
+    if CHECKED:
+        check_levels(solver)
 
 
 cdef void import_units(LookaheadSolver* solver, const int32_t* numbers, size_t count) noexcept nogil:

@@ -44,6 +44,7 @@ cdef Literal choose_split_literal(Solver* solver) noexcept nogil:
     solver.statistics.lookahead_steps += solver.statistics.steps - before
     if variable == NO_VARIABLE or solver.refuted:
         return NO_LITERAL
+    require(not solver.trail.values[positive(variable)])
     return literal_of(variable, solver.phases.of[variable].saved < 0)
 
 
@@ -59,6 +60,7 @@ cdef uint32_t free_variables_under(Solver* solver, Literal literal) noexcept nog
 
 
 cdef Variable choose_variable(Solver* solver) noexcept nogil:
+    require(solver.trail.level == 0 and not solver.refuted and not all_assigned(solver))
     cdef bint deep = solver.proof.negated_cube.size >= solver.options.lookahead_depth
     if deep and solver.options.lookahead_deep == LOCAL_SEARCH:
         return most_flipped_variable(solver)

@@ -34,6 +34,8 @@ cdef struct TreeBuilder:
 
 cdef void grow_cube_tree(CubeTree* tree, const int32_t* cubes, size_t count, const int* stop) noexcept nogil:
     """Each cube ends in 0. The tree is unfinished if it is stopped, or has gaps and is tangled."""
+    require(not count or not cubes[count - 1])
+    require(not tree.forks.size and not tree.exclusions.size)
     cdef TreeBuilder builder = new_builder(tree, cubes, count)
     cdef size_t first = 0
     cdef int32_t literal
@@ -133,6 +135,7 @@ cdef int32_t most_frequent_of_shortest(TreeBuilder* builder, size_t first) noexc
 
 cdef size_t divide(TreeBuilder* builder, size_t first, int32_t literal) noexcept nogil:
     """Put the members of the second branch and then of the first in their place. Returns the first's."""
+    require(first < builder.members.size and not value_of(builder, literal))
     cdef Words* members = &builder.members
     cdef size_t index, end = members.size, middle = first
     cdef uint32_t member
@@ -148,6 +151,7 @@ cdef size_t divide(TreeBuilder* builder, size_t first, int32_t literal) noexcept
     for index in range(end, members.size):
         members.data[middle + index - end] = members.data[index]
     members.size -= end - middle
+    require(middle < members.size)  # the first branch has a cube
     builder.spare_forks -= members.size > end
     if middle == first:
         exclude_other_branch(builder, literal)
@@ -164,6 +168,7 @@ cdef size_t divide(TreeBuilder* builder, size_t first, int32_t literal) noexcept
 
 cdef size_t enter_second_branch(TreeBuilder* builder) noexcept nogil:
     """Go on with the last fork whose second branch waits. Returns that branch's first member."""
+    require(builder.waiting.size >= 4)
     cdef Words* forks = &builder.tree.forks
     builder.decisions.size = pop(&builder.waiting)
     shorten_path(builder, pop(&builder.waiting))

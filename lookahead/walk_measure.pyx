@@ -2,6 +2,7 @@
 
 from libc.stdint cimport uint32_t
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_VARIABLE, Value, positive
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.search.local cimport start_walking, walk_on
@@ -14,6 +15,7 @@ cdef enum:
 
 cdef Variable most_flipped_variable(Solver* solver) noexcept nogil:
     """The free variable whose value differs most often between samples of a short walk."""
+    require(solver.trail.level == 0 and solver.trail.size < solver.variables)
     cdef Value* previous = <Value*> allocate(solver.variables)
     cdef uint32_t* changes = <uint32_t*> allocate(solver.variables * sizeof(uint32_t))
     cdef Variable variable, best = NO_VARIABLE

@@ -4,6 +4,7 @@ A clause that shrinks counts the more, the fewer literals it has left and the mo
 do in turn. One iteration of that recursion is the Jeroslow-Wang score.
 """
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Value, negate
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.state.arena cimport (
@@ -95,6 +96,7 @@ cdef inline float clause_weight(
 
 
 cdef void list_occurrences(Solver* solver, Weights* weights) noexcept nogil:
+    require(not weights.starts and not weights.clauses)
     cdef uint32_t* starts = <uint32_t*> allocate((2 * solver.variables + 1) * sizeof(uint32_t))
     cdef Scan scan = start_scan()
     cdef Literal literal
@@ -116,6 +118,7 @@ cdef void list_occurrences(Solver* solver, Weights* weights) noexcept nogil:
 
 cdef float weigh_shrunken_clauses(Solver* solver, const Weights* weights, uint32_t start) noexcept nogil:
     """The measure of the literals on the trail from `start`."""
+    require(weights.starts and start <= solver.trail.size)
     cdef float total = (solver.trail.size - start) * (solver.options.lookahead_assigned / 1000.0)
     cdef Literal literal, falsified
     cdef ClauseRef ref

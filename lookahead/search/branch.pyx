@@ -7,12 +7,14 @@ from treengeling.lookahead.search.infer cimport infer
 from treengeling.lookahead.search.lanes cimport Lanes
 from treengeling.lookahead.search.lemmas cimport extend_suffix, write_deletions, write_refutation
 from treengeling.lookahead.search.residue cimport (
-    LaneValues, Residue, assign_fact, bytes_of, drop_residue, external_of, find_literal, reserve_values,
+    LaneValues, Residue, assign_fact, bytes_of, drop_residue, external_of, find_literal, is_fact,
+    reserve_values,
 )
 from treengeling.lookahead.search.restrict cimport rebuild, restrict_residue
 from treengeling.lookahead.search.solver cimport Level, reserve_levels, top_level, top_residue
-from treengeling.nodes.base.literals cimport NO_LITERAL, negate
-from treengeling.nodes.solver cimport SATISFIABLE, UNSATISFIABLE
+from treengeling.nodes.base.intrinsics cimport require
+from treengeling.nodes.base.literals cimport NO_LITERAL, negate, variable_of
+from treengeling.nodes.solver cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE
 
 
 cdef bint try_branch(LookaheadSolver* solver, Literal literal) noexcept nogil:
@@ -20,6 +22,10 @@ cdef bint try_branch(LookaheadSolver* solver, Literal literal) noexcept nogil:
 
     If that refutes the branch, it is closed, and this returns False. Else enter or abandon it.
     """
+    require(top_residue(solver).present and variable_of(literal) < top_residue(solver).names.size)
+    require(not is_fact(&top_residue(solver).values, literal))
+    require(not is_fact(&top_residue(solver).values, negate(literal)))
+    require(top_level(solver).pending == NO_LITERAL)
     reserve_levels(solver, solver.depth + 2)
     cdef Level* level = top_level(solver)
     cdef const Residue* residue = top_residue(solver)
@@ -41,6 +47,7 @@ cdef bint try_branch(LookaheadSolver* solver, Literal literal) noexcept nogil:
 
 
 cdef void enter_branch(LookaheadSolver* solver) noexcept nogil:
+    require(solver.depth > 0 and solver.levels[solver.depth - 1].trail_size == solver.trail.size)
     cdef uint32_t below = solver.depth - 1
     cdef Residue* residue = &solver.residues[below]
     cdef bint consistent = restrict_residue(solver, residue, &solver.scratch.values, residue + 1)
@@ -50,6 +57,7 @@ cdef void enter_branch(LookaheadSolver* solver) noexcept nogil:
 
 
 cdef void abandon_branch(LookaheadSolver* solver) noexcept nogil:
+    require(solver.depth > 0 and solver.levels[solver.depth - 1].trail_size == solver.trail.size)
     solver.depth -= 1
     cdef Level* level = top_level(solver)
     level.share *= 2
@@ -59,6 +67,7 @@ cdef void abandon_branch(LookaheadSolver* solver) noexcept nogil:
 
 cdef void close_level(LookaheadSolver* solver) noexcept nogil:
     """The top level is refuted. The one below goes on with its second branch."""
+    require(solver.status == UNKNOWN)
     solver.closed += top_level(solver).share
     if not solver.depth:
         write_refutation(&solver.lemmas, solver.lemmas.deletions.size, False)
@@ -77,13 +86,17 @@ cdef void close_level(LookaheadSolver* solver) noexcept nogil:
 
 cdef void update_level(LookaheadSolver* solver) noexcept nogil:
     """Infer from the new facts of the top level, and restrict its residue by them."""
+    require(solver.status == UNKNOWN and top_level(solver).trail_size == solver.trail.size)
     cdef Level* level = top_level(solver)
     cdef Residue* residue = top_residue(solver)
     cdef Residue* spare = &solver.scratch.spare
+    cdef Literal pending
     if not residue.present:
         rebuild(solver, solver.depth)
     if level.pending != NO_LITERAL:
-        assign_fact(&residue.values, find_literal(residue, level.pending))
+        pending = find_literal(residue, level.pending)
+        require(pending != NO_LITERAL)
+        assign_fact(&residue.values, pending)
         level.pending = NO_LITERAL
     if not infer(solver, residue, &residue.values, solver.options.branch_sweeps):
         close_level(solver)

@@ -7,6 +7,7 @@ from treengeling.lookahead.search.branch cimport (
     abandon_branch, close_level, enter_branch, try_branch, update_level,
 )
 from treengeling.lookahead.search.infer cimport infer
+from treengeling.lookahead.search.invariants cimport check_levels
 from treengeling.lookahead.search.lanes cimport LANES, in_lane
 from treengeling.lookahead.search.measure cimport measure
 from treengeling.lookahead.search.residue cimport (
@@ -14,6 +15,7 @@ from treengeling.lookahead.search.residue cimport (
 )
 from treengeling.lookahead.search.solver cimport top_level, top_residue
 from treengeling.lookahead.search.weigh cimport preselect, weigh
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, Variable, literal_of, negate
 from treengeling.nodes.state.arena cimport contains, span_of_words
 from treengeling.nodes.state.guide cimport LEAF, ONLY_SECOND, branch_of, fork_at
@@ -42,12 +44,16 @@ cdef void advance(LookaheadSolver* solver) noexcept nogil:
 
 cdef Decision next_decision(LookaheadSolver* solver) noexcept nogil:
     """Work on the top level. NO_LITERAL if that closed it, or found facts that come before a decision."""
+    require(solver.status == UNKNOWN)
+    if CHECKED:
+        check_levels(solver)
     cdef Residue* residue = top_residue(solver)
     cdef Decision none = Decision(NO_LITERAL, 1)
     cdef float measures[LANES]
     if not top_level(solver).is_restricted:
         update_level(solver)
         return none
+    require(residue.present and residue.clauses.size and top_level(solver).pending == NO_LITERAL)
     top_level(solver).is_restricted = False
     solver.counts.lookahead_nodes += 1
     weigh(solver, residue)

@@ -12,6 +12,7 @@ from libc.stdint cimport uint32_t
 from treengeling.lookahead.search.branch cimport abandon_branch, enter_branch, try_branch
 from treengeling.lookahead.search.dpll cimport Decision, is_open, next_decision
 from treengeling.lookahead.search.residue cimport is_fact
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, negate
 from treengeling.nodes.base.random cimport random_fraction
 from treengeling.nodes.solver cimport UNKNOWN
@@ -36,6 +37,7 @@ cdef struct RandomPath:
 
 cdef PathEstimate sample_path(LookaheadSolver* solver, uint64_t work) noexcept nogil:
     """Follow one random path. That uses up the solver, whose status is then right only if it is a model."""
+    require(not solver.lemmas.enabled)
     cdef RandomPath path = RandomPath(random_fraction(&solver.random) < 0.5, 1, 1, 0)
     cdef uint64_t before
     cdef uint32_t depth
@@ -52,6 +54,7 @@ cdef PathEstimate sample_path(LookaheadSolver* solver, uint64_t work) noexcept n
 
 
 cdef inline void add_work(RandomPath* path, uint64_t work) noexcept nogil:
+    require(path.by_measure > 0 and path.by_size > 0)
     path.work += 2 * work / (path.by_measure + path.by_size)
 
 

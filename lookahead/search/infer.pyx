@@ -1,5 +1,6 @@
 """Drawing conclusions from the lanes: failed literals, necessary literals and local binary clauses."""
 
+from treengeling.lookahead.search.invariants cimport check_lanes
 from treengeling.lookahead.search.lanes cimport (
     LANES, Lanes, any_lane, clear_pair, even_bits, in_lane, set_lane, spread, take_lane,
 )
@@ -7,7 +8,7 @@ from treengeling.lookahead.search.lemmas cimport write_lemma
 from treengeling.lookahead.search.propagate cimport PassResult, propagate_lanes
 from treengeling.lookahead.search.residue cimport assign_fact, assumption_of, external_of, is_fact
 from treengeling.lookahead.search.solver cimport uses_wide_vectors
-from treengeling.nodes.base.intrinsics cimport load_flag
+from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, negate
 
 
@@ -18,6 +19,9 @@ cdef bint infer(
 
     Propagation may be left unfinished. That loses nothing, as the next residue shows it as unit clauses.
     """
+    require(residue.present and idle_limit > 0)
+    if CHECKED:
+        check_lanes(residue, values)
     cdef PassResult result
     cdef Lanes previous = spread(0), failed
     cdef uint32_t idle = 0
@@ -59,6 +63,7 @@ cdef inline bint negate_failed(
     LookaheadSolver* solver, const Residue* residue, LaneValues* values, uint32_t lane
 ) noexcept nogil:
     """Make the negation of the lane's assumption a fact. False if it was one already."""
+    require(lane < LANES and in_lane(&values.live, lane))
     cdef Literal fact = negate(assumption_of(residue, lane))
     clear_pair(&values.live, lane >> 1)
     if is_fact(values, fact):

@@ -8,6 +8,7 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from treengeling.lookahead.search.lanes cimport LANE_WORDS, Lanes, any_lane, spread, words_of
+from treengeling.nodes.base.intrinsics cimport require
 
 
 cdef enum:
@@ -39,6 +40,7 @@ cdef inline int32_t logarithm(float weight) noexcept nogil:
 
 cdef inline void add_weight(LaneSums* lane_sums, const Lanes* mask, int32_t weight) noexcept nogil:
     """The weight is a logarithm, from LIGHTEST to HEAVIEST."""
+    require(LIGHTEST <= weight <= HEAVIEST)
     cdef size_t kind = <uint32_t> (weight - LIGHTEST + OCTAVE // 4) // (OCTAVE // 2)
     cdef uint32_t waiting = lane_sums.counts[kind]
     lane_sums.waiting[kind][waiting] = mask[0]

@@ -3,13 +3,15 @@
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
-from treengeling.nodes.base.literals cimport NO_LITERAL
+from treengeling.nodes.base.intrinsics cimport require
+from treengeling.nodes.base.literals cimport NO_LITERAL, variable_of
 from treengeling.nodes.base.vectors cimport Bytes, append_bytes, reserve_bytes
 from treengeling.nodes.state.proof cimport ADD, DELETE, MAX_LITERAL_BYTES, encode
 
 
 cdef void write_lemma(Lemmas* lemmas, Literal first, Literal second) noexcept nogil:
     """Write the clause of these external literals and the suffix. The second may be NO_LITERAL."""
+    require(first != NO_LITERAL and variable_of(first) != variable_of(second))
     cdef size_t start = lemmas.piece.size
     if lemmas.enabled:
         write_addition(lemmas, first, second)
@@ -37,6 +39,7 @@ cdef void write_refutation(Lemmas* lemmas, size_t deletions_size, bint is_tempor
 
 
 cdef void write_deletions(Lemmas* lemmas, size_t kept) noexcept nogil:
+    require(kept <= lemmas.deletions.size)
     if lemmas.deletions.size > kept:
         append_bytes(&lemmas.piece, lemmas.deletions.data + kept, lemmas.deletions.size - kept)
         lemmas.deletions.size = kept
@@ -59,6 +62,7 @@ cdef inline void write_addition(Lemmas* lemmas, Literal first, Literal second) n
 
 
 cdef inline void defer_deletion(Lemmas* lemmas, size_t start, size_t end) noexcept nogil:
+    require(start < end <= lemmas.piece.size and lemmas.piece.data[start] == ADD)
     cdef size_t record = lemmas.deletions.size
     append_bytes(&lemmas.deletions, lemmas.piece.data + start, end - start)
     lemmas.deletions.data[record] = DELETE

@@ -6,6 +6,7 @@ propagating 254 literals one by one.
 
 from treengeling.lookahead.search.lanes cimport Portable, Wide, any_lane, spread
 from treengeling.lookahead.search.residue cimport NEGATION, ClauseRun, Code, before_runs, next_run, row_at
+from treengeling.nodes.base.intrinsics cimport require
 
 
 cdef void propagate_lanes(
@@ -81,6 +82,7 @@ cdef inline void propagate_ternary(Lanes* rows, ClauseRun run) noexcept nogil:
 cdef inline void propagate_clauses(
     Lanes* rows, ClauseRun run, size_t size, const Lanes* live, Lanes* conflicts
 ) noexcept nogil:
+    require(size == run.size > 3)
     cdef const Code* clause = run.first
     cdef Lanes false, all_false, all_but_one
     cdef size_t index

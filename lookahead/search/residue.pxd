@@ -3,6 +3,7 @@
 from libc.stdint cimport uint32_t
 
 from treengeling.lookahead.search.lanes cimport PAIRS, Lanes, spread, words_of
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, Variable, is_negative, literal_of, variable_of
 from treengeling.nodes.base.vectors cimport Words
 
@@ -54,6 +55,7 @@ cdef inline bint next_run(const Words* clauses, ClauseRun* run) noexcept nogil:
     run.size = run.end[0]
     run.first = run.end + RUN_HEADER
     run.end = run.first + run.end[1]
+    require(run.end <= clauses.data + clauses.size)
     return True
 
 
@@ -79,8 +81,10 @@ cdef inline void assign_fact(LaneValues* values, Literal literal) noexcept nogil
 
 
 cdef inline Literal assumption_of(const Residue* residue, uint32_t lane) noexcept nogil:
+    require(2 <= lane < 2 * PAIRS)
     return literal_of(residue.assumed[lane >> 1], lane & 1)
 
 
 cdef inline Literal external_of(const Residue* residue, Literal literal) noexcept nogil:
+    require(variable_of(literal) < residue.names.size)
     return literal_of(residue.names.data[variable_of(literal)], is_negative(literal))

@@ -2,6 +2,7 @@
 
 from libc.string cimport memset
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_LITERAL
 from treengeling.nodes.base.vectors cimport release_words, reserve
 
@@ -37,6 +38,7 @@ cdef size_t bytes_of(const Residue* residue) noexcept nogil:
 
 cdef Literal find_literal(const Residue* residue, Literal external) noexcept nogil:
     """The residue's literal for an external one; NO_LITERAL if the residue no longer has the variable."""
+    require(residue.present)
     cdef size_t low = 0, high = residue.names.size, middle
     while low < high:
         middle = (low + high) // 2

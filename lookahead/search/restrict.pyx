@@ -2,11 +2,13 @@
 
 from libc.string cimport memcpy, memset
 
+from treengeling.lookahead.search.invariants cimport check_restriction
 from treengeling.lookahead.search.lanes cimport PAIRS, Lanes, clear_pair, in_lane
 from treengeling.lookahead.search.residue cimport (
     MAX_UNROLLED, RUN_HEADER, ClauseRun, Code, before_runs, clear_values, external_of, find_literal, is_fact,
     next_run, reserve_values, weights_of,
 )
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Variable, negate, positive
 from treengeling.nodes.base.vectors cimport Words, append_words, push, reserve
 
@@ -31,11 +33,13 @@ cdef bint restrict_residue(
     LookaheadSolver* solver, const Residue* source, const LaneValues* values, Residue* target
 ) noexcept nogil:
     """Put the facts and the pure literals on the trail. False if a clause loses all its literals."""
+    require(source.present and source != target and source.weights.size == 2 * source.names.size)
     cdef uint32_t* mapping = mapping_for(solver, source)
     cdef const float* weights = weights_of(source)
     cdef Lanes* rows
     cdef Literal literal, true
     cdef uint32_t pair
+    cdef size_t start = solver.trail.size
     start_residue(target, source.names.size)
     rows = target.values.rows
     for literal in range(0, 2 * source.names.size, 2):
@@ -56,30 +60,37 @@ cdef bint restrict_residue(
             target.assumed[pair] = mapping[positive(source.assumed[pair])] >> 3
             if not mapping[positive(source.assumed[pair])] & FREE:
                 clear_pair(&target.values.live, pair)
-    return restrict_clauses(solver, &source.clauses, mapping, &target.clauses)
+    cdef bint consistent = restrict_clauses(solver, &source.clauses, mapping, &target.clauses)
+    if CHECKED:
+        check_restriction(source, target, solver.trail.data + start, solver.trail.size - start, consistent)
+    return consistent
 
 
 cdef void rebuild(LookaheadSolver* solver, uint32_t level) noexcept nogil:
     """Make a dropped residue again, from the nearest one below and the trail between them."""
+    require(0 < level <= solver.depth and not solver.residues[level].present)
     cdef uint32_t below = level - 1
     while not solver.residues[below].present:
         below -= 1
     cdef const Residue* source = &solver.residues[below]
     cdef Residue* target = &solver.residues[level]
     cdef uint32_t* mapping = mapping_for(solver, source)
+    cdef size_t start = solver.levels[below].trail_size, end = solver.levels[level].trail_size
     cdef Literal literal
     for literal in range(2 * source.names.size):
         mapping[literal] = FREE
-    for literal in solver.trail.data[solver.levels[below].trail_size:solver.levels[level].trail_size]:
+    for literal in solver.trail.data[start:end]:
         literal = find_literal(source, literal)
-        if literal != NO_LITERAL:
-            mapping[literal], mapping[negate(literal)] = SATISFIED, FALSIFIED
+        require(literal != NO_LITERAL)
+        mapping[literal], mapping[negate(literal)] = SATISFIED, FALSIFIED
     start_residue(target, source.names.size)
     for literal in range(0, 2 * source.names.size, 2):
         if mapping[literal] == FREE:
             keep_variable(source, literal, target, mapping)
     clear_values(target)
     restrict_clauses(solver, &source.clauses, mapping, &target.clauses)
+    if CHECKED:
+        check_restriction(source, target, solver.trail.data + start, end - start, True)
     solver.counts.lookahead_rebuilds += 1
 
 
@@ -99,6 +110,7 @@ cdef inline void start_residue(Residue* target, size_t most_variables) noexcept 
 cdef inline void keep_variable(
     const Residue* source, Literal literal, Residue* target, uint32_t* mapping
 ) noexcept nogil:
+    require(target.names.size < target.names.capacity)
     cdef Variable variable = target.names.size
     target.names.data[variable] = source.names.data[literal >> 1]
     memcpy(weights_of(target) + 2 * variable, weights_of(source) + literal, 2 * sizeof(float))
@@ -127,6 +139,7 @@ cdef bint restrict_clauses(
         else:
             sort_other_clauses(run, mapping, &buckets)
     for size in range(1, LONG + 1):
+        require(size == 1 or buckets.ends[size] < buckets.starts[size - 1])  # no bucket has overflowed
         if buckets.ends[size] != buckets.starts[size]:
             if size < LONG:
                 push(target, size)
@@ -162,6 +175,7 @@ cdef inline void sort_short_clauses(
     ClauseRun run, size_t size, const uint32_t* mapping, Buckets* buckets
 ) noexcept nogil:
     """The loop has no branches, since what becomes of a clause can't be predicted."""
+    require(size == run.size <= MAX_UNROLLED)
     cdef uint32_t found[MAX_UNROLLED]
     cdef uint32_t seen
     cdef size_t index, left

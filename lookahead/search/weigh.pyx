@@ -9,10 +9,12 @@ from libc.math cimport powf
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
+from treengeling.lookahead.search.invariants cimport check_no_facts
 from treengeling.lookahead.search.lanes cimport PAIRS, Lanes, in_lane, set_lane, set_pair, spread
 from treengeling.lookahead.search.residue cimport (
     MAX_UNROLLED, NEGATION, ClauseRun, Code, before_runs, float_at, next_run, weights_of,
 )
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport Variable
 from treengeling.nodes.base.vectors cimport reserve
 
@@ -33,6 +35,7 @@ cdef inline float clamped(float weight) noexcept nogil:
 
 cdef void weigh(LookaheadSolver* solver, Residue* residue) noexcept nogil:
     """Every clause adds to the sums of its literals' negations. So a weight of 0 proves a literal pure."""
+    require(residue.weights.size == 2 * residue.names.size)
     cdef size_t literal, count = 2 * residue.names.size
     cdef float* weights = weights_of(residue)
     cdef float total = 1e-30, kept = solver.options.residue_damping / <float> 100
@@ -71,6 +74,7 @@ cdef void sum_over_clauses(const Residue* residue, float* sums, float decay) noe
 cdef inline void sum_over_short_clauses(
     ClauseRun run, size_t size, float factor, const float* weights, float* sums
 ) noexcept nogil:
+    require(size == run.size <= MAX_UNROLLED)
     cdef float own[MAX_UNROLLED]
     cdef float before[MAX_UNROLLED]
     cdef float product
@@ -105,6 +109,9 @@ cdef void sum_over_other_clauses(
 
 cdef void preselect(LookaheadSolver* solver, Residue* residue) noexcept nogil:
     """Give lanes to the variables with the best products. One that had lanes keeps them as they are."""
+    require(solver.options.residue_candidates < PAIRS)
+    if CHECKED:
+        check_no_facts(residue)  # they would be lost with the lanes that are given up
     cdef size_t variables = residue.names.size
     cdef Variable newcomers[PAIRS]
     cdef Variable variable
@@ -133,6 +140,7 @@ cdef void preselect(LookaheadSolver* solver, Residue* residue) noexcept nogil:
     for variable in newcomers[:count]:
         while in_lane(&residue.values.live, 2 * pair):
             pair += 1
+        require(pair < PAIRS)
         set_pair(&residue.values.live, pair)
         residue.assumed[pair] = variable
         set_lane(residue.values.rows + 2 * variable, 2 * pair)

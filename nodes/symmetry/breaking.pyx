@@ -7,7 +7,7 @@ literals is *coarse*: its cells are large on average, as they are under any larg
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
-from treengeling.nodes.base.intrinsics cimport require
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport Literal, negate
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
@@ -17,6 +17,9 @@ from treengeling.nodes.symmetry.budget cimport has_steps_left, scramble
 from treengeling.nodes.symmetry.fix cimport fix_literals
 from treengeling.nodes.symmetry.formula cimport (
     Formula, clause_at, clause_count, name_of, read_formula, size_of,
+)
+from treengeling.nodes.symmetry.invariants cimport (
+    check_clauses, check_equitable, check_frozen, check_partition,
 )
 from treengeling.nodes.symmetry.lex cimport add_lex_leaders
 from treengeling.nodes.symmetry.partition cimport (
@@ -46,6 +49,8 @@ cdef void find_breaking_clauses(
     A trace leads to the simplified copy. So with one, any output also has the copy's clauses.
     """
     require(not (trace and lex_length))
+    require(not source.count or not source.numbers[source.count - 1])
+    require(output.variables == source.variables and not output.numbers.size)
     if source.count > min(budget.limit // INPUT_PART, <uint64_t> MAX_NUMBERS):
         return
     cdef Formula formula = read_formula(source, budget)
@@ -57,6 +62,9 @@ cdef void find_breaking_clauses(
     budget.failure_steps = budget.limit // FAILURE_PART + FAILURE_STEPS_PER_NUMBER * source.count
     while promising and has_steps_left(budget):
         simplify_formula(&formula, &units, budget)
+        if CHECKED:
+            check_clauses(&formula)
+            check_frozen(&formula, source)
         if formula.refuted or not formula.names.size or not has_steps_left(budget):
             break
         units.size = 0
@@ -64,12 +72,14 @@ cdef void find_breaking_clauses(
         for unit in units.data[:units.size]:
             push(&output.numbers, name_of(&formula, unit))
             push(&output.numbers, 0)
+        require(not (units.size and budget.counts.lex_clauses))  # lex-leader constraints come last
         promising = units.size > 0 and not formula.refuted
     if trace and output.numbers.size:
         append_copy(&formula, &output.numbers)
 
 
 cdef void append_copy(const Formula* formula, Words* numbers) noexcept nogil:
+    require(formula.trace and not formula.trace.deletions.size)
     cdef uint32_t clause
     cdef Literal literal
     append_words(numbers, formula.trace.units.data, formula.trace.units.size)
@@ -82,8 +92,13 @@ cdef void append_copy(const Formula* formula, Words* numbers) noexcept nogil:
 cdef void run_round(
     Formula* formula, uint32_t lex_length, uint64_t allowance, Budget* budget, Words* units, Output* output
 ) noexcept nogil:
+    require(not formula.refuted and not units.size)
     cdef Graph graph = graph_of(formula, budget)
     cdef Partition partition = coarsest_partition(&graph, formula, budget)
+    if CHECKED:
+        check_partition(&partition)
+        if has_steps_left(budget) and not is_discrete(&partition):
+            check_equitable(&partition)
     budget.counts.symmetry_rounds += 1
     if not is_coarse(partition.literal_cells, graph.literals):
         budget.limit = min(budget.limit, budget.spent + allowance)

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from treengeling.nodes.base.intrinsics cimport load_flag
+from treengeling.nodes.base.intrinsics cimport load_flag, require
 from treengeling.nodes.base.vectors cimport Keys, payload_at
 
 
@@ -64,4 +64,5 @@ cdef inline size_t table_mask(size_t entries) noexcept nogil:
 
 
 cdef inline void set_rank(Keys* keys, size_t index, uint32_t rank) noexcept nogil:
+    require(index < keys.size)
     keys.data[index] = <uint64_t> rank << 32 | payload_at(keys, index)

@@ -6,6 +6,7 @@ of the other. A clique is grown greedily from each candidate in turn.
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, negate
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
@@ -106,6 +107,7 @@ cdef uint64_t grow_clique(
     ConflictGraph* conflicts, uint32_t member, size_t to_match, Words* clique, Words* common
 ) noexcept nogil:
     """Returns the sum of the members' degrees. It gives up when it can't reach `to_match` members."""
+    require(member + 1 < conflicts.starts.size)
     cdef const uint32_t* bounds = conflicts.starts.data + member
     cdef uint64_t weight = 0
     cdef uint32_t other
@@ -140,6 +142,7 @@ cdef inline void mark(
 
 cdef uint32_t best_connected(ConflictGraph* conflicts, const Words* common) noexcept nogil:
     """The candidate in `common` that has the most marked neighbours."""
+    require(common.size > 0)
     cdef const uint32_t* starts = conflicts.starts.data
     cdef uint32_t candidate, index, count, most = 0, best = common.data[0]
     for candidate in common.data[:common.size]:

@@ -13,6 +13,7 @@ taken with the true orbits, under verified generators that map the units so far 
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, negate
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
@@ -25,6 +26,7 @@ from treengeling.nodes.symmetry.clique cimport find_clique
 from treengeling.nodes.symmetry.group cimport (
     Group, list_orbit, release_group, stabilise_assignment, trivial_group,
 )
+from treengeling.nodes.symmetry.invariants cimport check_fixing_step, check_generators
 from treengeling.nodes.symmetry.partition cimport (
     Cell, Graph, Vertex, cell_size, degree, list_changed_cells, neighbours,
 )
@@ -71,6 +73,7 @@ cdef struct CellStack:
 
 cdef void fix_literals(Formula* formula, Partition* partition, Words* units) noexcept nogil:
     """Plan a base, find the generators along it, and append the literals that they fix to `units`."""
+    require(not formula.refuted and partition.graph.literals == 2 * formula.names.size)
     cdef Budget* budget = partition.budget
     cdef Value* values = <Value*> allocate(partition.graph.literals)
     cdef FixingState state = FixingState(partition.graph, budget, values, no_words(), NOT_FORCED, no_words())
@@ -86,12 +89,16 @@ cdef void fix_literals(Formula* formula, Partition* partition, Words* units) noe
         budget.limit -= min(limit, budget.spent - before)  # taking the steps costs less than planning did
         find_generators(partition, &base, &group)
         budget.limit = limit
+        if CHECKED:
+            check_generators(&group)
     for level in range(base.size):
         if formula.refuted or not has_steps_left(budget):
             break
         list_orbit(&group, payload_at(&base, level), &orbit)
         start = state.trail.size
         gain = take_step(&state, orbit.data[0], orbit.data, orbit.size)
+        if CHECKED and gain:
+            check_fixing_step(&group, &orbit, &state.units, &state.trail, start, gain == REFUTES)
         if gain and formula.trace and not trace_step(&state, &group, &orbit, start):
             break
         if gain:
@@ -108,6 +115,7 @@ cdef void fix_literals(Formula* formula, Partition* partition, Words* units) noe
 
 
 cdef void record_step(const FixingState* state, Words* units) noexcept nogil:
+    require(state.units.size > 0)
     cdef Literal literal
     for literal in state.units.data[:state.units.size]:
         push(units, literal)
@@ -121,6 +129,7 @@ cdef bint trace_step(const FixingState* state, Group* group, const Words* orbit,
 
     Once the literals that the step rests on imply the leader, its units are RUP or pure.
     """
+    require(group.formula.trace and not group.formula.trace.deletions.size)
     cdef Literal literal, leader = orbit.data[0]
     cdef Words followers = no_words()
     if state.reason == NEGATED:
@@ -170,6 +179,7 @@ cdef bint find_clause_within(
 
 cdef Keys plan(FixingState* state, Partition* partition) noexcept nogil:
     """Choose the leaders, as if each cell were an orbit. Returns them as a base."""
+    require(not state.trail.size)
     cdef Budget* budget = state.budget
     cdef uint64_t limit = limit_to_part(budget, CLIQUE_PART)
     cdef Words clique = find_clique(partition)
@@ -288,6 +298,7 @@ cdef uint32_t take_step(FixingState* state, Literal leader, const Literal* orbit
 
 
 cdef Reason reason_for(FixingState* state, Literal leader, const Literal* orbit, size_t size) noexcept nogil:
+    require(not state.values[leader])
     cdef size_t index, start = state.trail.size
     for index in range(size):
         if orbit[index] == negate(leader):
@@ -318,6 +329,7 @@ cdef void list_falsifiable(
 
 cdef bint has_only_satisfied_clauses(FixingState* state, Literal literal) noexcept nogil:
     """Whether all clauses of this unassigned literal are satisfied."""
+    require(not state.values[literal])
     cdef const Graph* graph = state.graph
     cdef Vertex vertex
     cdef Literal other
@@ -337,6 +349,7 @@ cdef bint has_only_satisfied_clauses(FixingState* state, Literal literal) noexce
 
 
 cdef inline void assign(FixingState* state, Literal literal) noexcept nogil:
+    require(not state.values[literal])
     state.values[literal], state.values[negate(literal)] = 1, -1
     push(&state.trail, literal)
 
@@ -350,6 +363,7 @@ cdef bint assume(FixingState* state, Literal literal) noexcept nogil:
 
 
 cdef void backtrack(FixingState* state, size_t kept) noexcept nogil:
+    require(kept <= state.trail.size)
     cdef Literal literal
     while state.trail.size > kept:
         literal = pop(&state.trail)
@@ -377,6 +391,7 @@ cdef bint propagate(FixingState* state, size_t head) noexcept nogil:
 
 
 cdef inline bint visit_clause(FixingState* state, Vertex clause) noexcept nogil:
+    require(state.graph.literals <= clause < state.graph.vertices)
     cdef Literal literal, unit = NO_LITERAL
     state.budget.spent += 1 + degree(state.graph, clause) // 8
     for literal in neighbours(state.graph, clause)[:degree(state.graph, clause)]:

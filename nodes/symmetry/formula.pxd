@@ -1,5 +1,6 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, Value, sign_of, variable_of
 from treengeling.nodes.base.vectors cimport Bytes, Words
 from treengeling.nodes.symmetry.budget cimport Budget
@@ -46,10 +47,12 @@ cdef inline const Literal* clause_at(const Formula* formula, uint32_t clause) no
 
 
 cdef inline uint32_t size_of(const Formula* formula, uint32_t clause) noexcept nogil:
+    require(clause < clause_count(formula))
     return formula.starts.data[clause + 1] - formula.starts.data[clause]
 
 
 cdef inline int32_t name_of(const Formula* formula, Literal literal) noexcept nogil:
+    require(variable_of(literal) < formula.names.size)
     return sign_of(literal) * <int32_t> formula.names.data[variable_of(literal)]
 
 

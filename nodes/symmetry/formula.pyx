@@ -2,6 +2,7 @@
 
 from libc.stdint cimport UINT32_MAX, uint64_t
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Variable, is_negative, literal_of, negate
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport no_words, push, reserve
@@ -39,6 +40,7 @@ cdef Formula read_formula(const Input* source, Budget* budget) noexcept nogil:
 
 cdef uint32_t* slot_of(const Formula* formula, uint32_t* table, size_t mask, int32_t number) noexcept nogil:
     """The number's slot in the hash table. It holds the variable plus one, or 0 if the number is new."""
+    require(number != 0 and formula.names.size <= mask)
     cdef uint32_t name = max(number, -number)
     cdef size_t slot = name if name <= mask else scramble(name) & mask
     while table[slot] and formula.names.data[table[slot] - 1] != name:
@@ -109,6 +111,7 @@ cdef bint assign_units_and_pure(
 
     A conflict shows as an empty clause when the formula is rewritten.
     """
+    require(not formula.refuted and not trail.size)
     cdef uint32_t clause
     cdef Literal literal
     for clause in range(clause_count(formula)):
@@ -130,6 +133,7 @@ cdef Occurrences list_occurrences(const Formula* formula, const uint32_t* counts
     for literal in range(2 * formula.names.size):
         total += counts[literal]
         first[literal] = total
+    require(total == formula.literals.size)  # the counts are up to date
     first[2 * formula.names.size] = total
     for clause in range(clause_count(formula)):
         for literal in clause_at(formula, clause)[:size_of(formula, clause)]:
@@ -156,6 +160,7 @@ cdef void follow_trail(
             if left[clause] != UINT32_MAX:
                 left[clause] = UINT32_MAX
                 for other in clause_at(formula, clause)[:size_of(formula, clause)]:
+                    require(counts[other] > 0)
                     counts[other] -= 1
                     if not counts[other] and not formula.frozen.data[variable_of(other)]:
                         assign(values, trail, negate(other))

@@ -1,5 +1,6 @@
 from libc.stdint cimport uint8_t, uint32_t
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, Value, Variable, is_negative, negate_if, variable_of
 from treengeling.nodes.base.vectors cimport Keys, Words, payload_at, rank_at
 from treengeling.nodes.symmetry.budget cimport Budget
@@ -38,6 +39,7 @@ cdef inline uint32_t generator_count(const Group* group) noexcept nogil:
 
 cdef inline Keys generator_at(const Group* group, uint32_t index) noexcept nogil:
     """The result points into the group, and is valid until the next generator is added."""
+    require(index < generator_count(group))
     cdef uint32_t start = group.ends.data[index - 1] if index else 0
     return Keys(group.moves.data + start, group.ends.data[index] - start, 0)
 

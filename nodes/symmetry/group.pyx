@@ -7,6 +7,7 @@ and knows nothing of the graph or of how the permutation was found.
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport negate, positive
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport push, push_key, release_keys, release_words, sort_keys
@@ -41,6 +42,7 @@ cdef void release_group(Group* group) noexcept nogil:
 
 cdef bint add_if_symmetry(Group* group, Keys* permutation) noexcept nogil:
     """Make the permutation a generator if it is a symmetry. This sorts its moves."""
+    require(group.retired.size == generator_count(group) and group.owner.size == group.moves.size)
     cdef Variable variable
     cdef size_t index
     sort_keys(permutation)
@@ -150,6 +152,7 @@ cdef bint has_image(const Formula* formula, ClauseLookup* lookup, uint32_t claus
     cdef bint found = False
     cdef Literal literal
     for literal in formula.literals.data[bounds[0]:bounds[1]]:
+        require(not lookup.marked[lookup.image[literal]])  # so equal sizes mean equal sets
         lookup.marked[lookup.image[literal]] = True
         slot += hash_of(lookup.image[literal])
     while not found and lookup.table[slot & lookup.mask]:
@@ -166,6 +169,7 @@ cdef bint has_image(const Formula* formula, ClauseLookup* lookup, uint32_t claus
 
 cdef void list_orbit(Group* group, Literal literal, Words* orbit) noexcept nogil:
     """List the literal's orbit under the generators that are not retired. The literal comes first."""
+    require(variable_of(literal) < group.formula.names.size and not group.in_orbit[literal])
     cdef size_t head = 0
     cdef uint32_t move
     cdef Literal image
@@ -197,6 +201,7 @@ cdef void stabilise_variable(Group* group, Variable variable) noexcept nogil:
 
 cdef void stabilise_assignment(Group* group, Literal literal, const Value* values) noexcept nogil:
     """Retire the generators that map this true literal to one that is not true."""
+    require(values[literal] > 0)
     cdef uint32_t move = group.latest[variable_of(literal)]
     while move:
         if values[negate_if(payload_at(&group.moves, move - 1), is_negative(literal))] <= 0:

@@ -7,6 +7,7 @@ that fix all earlier ones, and for each generator the constraint that a model is
 
 from libc.stdint cimport INT32_MAX, int32_t, uint64_t
 
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport Literal, Variable, negate, positive, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
@@ -20,6 +21,9 @@ from treengeling.nodes.symmetry.formula cimport clause_count, name_of
 from treengeling.nodes.symmetry.group cimport (
     Group, generator_at, generator_count, image_of, list_orbit, release_group, stabilise_variable,
     trivial_group,
+)
+from treengeling.nodes.symmetry.invariants cimport (
+    check_compared, check_generators, check_orbit, check_order, check_stabiliser,
 )
 from treengeling.nodes.symmetry.partition cimport degree, occurrences
 from treengeling.nodes.symmetry.search cimport complete_base, find_generators
@@ -44,6 +48,7 @@ cdef struct Order:
 cdef void add_lex_leaders(
     const Formula* formula, Partition* partition, uint32_t length, Output* output
 ) noexcept nogil:
+    require(not formula.refuted and not (formula.trace and length))
     cdef Budget* budget = partition.budget
     cdef Group group = trivial_group(formula, budget)
     cdef Keys base = no_keys()
@@ -55,6 +60,9 @@ cdef void add_lex_leaders(
     budget.limit = limit
     cdef SwapChains chains = find_chains(&group)
     cdef Order order = choose_order(partition, &group, &chains, &base, &leaf)
+    if CHECKED:
+        check_generators(&group)
+        check_order(&group, &order.literals, order.places)
     if moves_enough(&group):
         count_kinds(&chains, &group)
         add_orbit_clauses(&group, &order, output)
@@ -177,6 +185,7 @@ cdef void place_lines(
 
 cdef void add_clause(Output* output, int32_t first, int32_t second, int32_t third) noexcept nogil:
     """Add a clause of the arguments that are not zero."""
+    require(first or second or third)
     if first:
         push(&output.numbers, first)
     if second:
@@ -199,6 +208,9 @@ cdef void add_orbit_clauses(Group* group, const Order* order, Output* output) no
         if not has_steps_left(group.budget):
             break
         list_orbit(group, leader, &orbit)
+        if CHECKED and orbit.size > 1:
+            check_orbit(group, &orbit)
+            check_stabiliser(group, order.places, order.places[variable_of(leader)])
         is_negated = contains(span_of_words(&orbit), negate(leader))
         if is_negated:
             orbit.data[1], orbit.size = negate(leader), 2
@@ -227,6 +239,7 @@ cdef void add_orbit_clauses(Group* group, const Order* order, Output* output) no
 cdef void add_constraints(
     Group* group, const SwapChains* chains, const Order* order, uint32_t length, Output* output
 ) noexcept nogil:
+    require(chains.roles.size == generator_count(group))
     cdef uint32_t index, constraints = 0, longest = MIN_LENGTH
     for index in range(generator_count(group)):
         constraints += chains.roles.data[index] != REPLACED
@@ -249,6 +262,8 @@ cdef void add_constraint(
     cdef Keys compared = positions_of(&generator, order, length)
     cdef int32_t literal, image, equal = 0
     cdef size_t position
+    if CHECKED:
+        check_compared(&generator, &compared, &order.literals, order.places)
     for position in range(compared.size):
         literal = name_of(group.formula, payload_at(&compared, position))
         image = name_of(group.formula, image_of(&generator, payload_at(&compared, position)))

@@ -7,6 +7,7 @@ cells of two partitions can be compared by position, and ties broken by position
 
 from libc.string cimport memcpy, memset
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, Variable, negate, positive
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
@@ -74,6 +75,7 @@ cdef Partition blank_partition(const Graph* graph, Budget* budget) noexcept nogi
 
 cdef Partition coarsest_partition(const Graph* graph, const Formula* formula, Budget* budget) noexcept nogil:
     """Each frozen literal is alone in its cell."""
+    require(graph.literals == 2 * formula.names.size)
     cdef Partition partition = blank_partition(graph, budget)
     cdef Vertex vertex
     cdef Variable variable
@@ -91,6 +93,7 @@ cdef Partition coarsest_partition(const Graph* graph, const Formula* formula, Bu
 
 
 cdef Partition copy_partition(const Partition* source) noexcept nogil:
+    require(not source.splitters.size)
     cdef Partition copy = blank_partition(source.graph, source.budget)
     cdef size_t index
     memcpy(copy.order, source.order, 4 * sizeof(uint32_t) * source.graph.vertices)
@@ -112,17 +115,20 @@ cdef void release_partition(Partition* partition) noexcept nogil:
 
 cdef uint64_t individualise(Partition* partition, Vertex vertex) noexcept nogil:
     """Give the vertex its own cell and refine. Returns a hash of the splits, equal for symmetric vertices."""
+    require(vertex < partition.graph.literals and not partition.splitters.size)
     isolate(partition, vertex)
     return refine(partition)
 
 
 cdef void undo_splits(Partition* partition, size_t kept) noexcept nogil:
+    require(kept <= partition.splits.size)
     cdef Cell cell, parent
     cdef Vertex vertex
     while partition.splits.size > kept:
         partition.splits.size -= 1
         cell = rank_at(&partition.splits, partition.splits.size)
         parent = payload_at(&partition.splits, partition.splits.size)
+        require(parent + partition.size[parent] == cell)
         for vertex in partition.order[cell:cell + partition.size[cell]]:
             partition.cell[vertex] = parent
         partition.size[parent] += partition.size[cell]
@@ -134,6 +140,7 @@ cdef void list_changed_cells(const Partition* partition, size_t since, Keys* cel
 
     With `since` 0, all cells of several literals.
     """
+    require(since <= partition.splits.size)
     cdef size_t index, kept = 0
     cdef Cell cell
     cells.size = 0
@@ -159,6 +166,7 @@ cdef inline void enqueue(Partition* partition, Cell cell) noexcept nogil:
 
 
 cdef inline void move(Partition* partition, Vertex vertex, uint32_t position) noexcept nogil:
+    require(partition.cell[partition.order[position]] == partition.cell[vertex])
     cdef Vertex other = partition.order[position]
     partition.order[partition.position[vertex]] = other
     partition.position[other] = partition.position[vertex]
@@ -168,6 +176,7 @@ cdef inline void move(Partition* partition, Vertex vertex, uint32_t position) no
 
 cdef inline void cut_off(Partition* partition, Cell parent, Cell cell) noexcept nogil:
     """Make the parent's vertices from this position on a new cell."""
+    require(parent < cell < parent + partition.size[parent])
     cdef Vertex vertex
     partition.size[cell] = parent + partition.size[parent] - cell
     partition.size[parent] = cell - parent
@@ -242,6 +251,7 @@ cdef void gather_hits(Partition* partition) noexcept nogil:
 
 
 cdef uint64_t split_by_hits(Partition* partition, Cell cell) noexcept nogil:
+    require(0 < partition.touched[cell] <= partition.size[cell])
     cdef uint32_t end = cell + partition.size[cell]
     cdef uint32_t first = end - partition.touched[cell]
     cdef uint32_t position

@@ -9,6 +9,7 @@ two rows at the cost of those rows, and gives generators that move little, which
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memset
 
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport NO_LITERAL, is_negative, negate, positive, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.partition cimport leader_of, unite
@@ -18,6 +19,7 @@ from treengeling.nodes.base.vectors cimport (
 )
 from treengeling.nodes.symmetry.budget cimport Budget, has_steps_left, scramble, set_rank
 from treengeling.nodes.symmetry.group cimport add_if_symmetry
+from treengeling.nodes.symmetry.invariants cimport check_partition
 from treengeling.nodes.symmetry.partition cimport (
     Cell, Graph, Vertex, cell_size, copy_partition, degree, individualise, list_changed_cells, neighbours,
     occurrences, release_partition, undo_splits,
@@ -57,6 +59,7 @@ cdef struct Search:
 
 
 cdef void extend_base(Partition* partition, Keys* base, Literal literal) noexcept nogil:
+    require(not base.size or rank_at(base, base.size - 1) <= partition.splits.size)
     push_key(base, partition.splits.size, literal)
     individualise(partition, literal)
 
@@ -96,6 +99,9 @@ cdef void complete_base(Partition* partition, Keys* base) noexcept nogil:
 
 cdef void find_generators(Partition* partition, const Keys* base, Group* group) noexcept nogil:
     """The partition has the whole base individualised, and ends with none of it."""
+    require(not group.moves.size)
+    if CHECKED:
+        check_partition(partition)
     cdef const Graph* graph = partition.graph
     cdef Partition copy = copy_partition(partition)
     cdef Search search
@@ -116,6 +122,8 @@ cdef void find_generators(Partition* partition, const Keys* base, Group* group) 
         undo_splits(&copy, search.shared_splits)
         if search.budget.failure_steps and has_steps_left(search.budget):
             find_orbit(&search, payload_at(base, level))
+    if CHECKED:
+        check_partition(partition)
     release_partition(&copy)
     release(search.left.hashes)
     release(search.right.hashes)
@@ -130,6 +138,8 @@ cdef void find_generators(Partition* partition, const Keys* base, Group* group) 
 
 cdef void find_orbit(Search* search, Literal literal) noexcept nogil:
     """Images in small cells of the literal's stabiliser go first: in a matrix they share a line with it."""
+    require(search.left.partition.splits.size == search.shared_splits)
+    require(search.right.partition.splits.size == search.shared_splits)
     cdef Partition* left = search.left.partition
     cdef Cell cell = left.cell[literal]
     cdef uint32_t size = left.size[cell]
@@ -190,6 +200,7 @@ cdef bint map_to(
 
     The literal is already individualised on the left, which gave `split_hash`.
     """
+    require(cell_size(search.left.partition, literal) == 1)
     cdef Partition* right = search.right.partition
     cdef size_t splits = right.splits.size
     cdef bint found = False
@@ -203,6 +214,7 @@ cdef bint map_to(
 
 
 cdef bint branch(Search* search, Literal last, Literal last_image, int depth) noexcept nogil:
+    require(depth > 0)
     cdef Partition* left = search.left.partition
     cdef const Partition* right = search.right.partition
     cdef Literal literal = last_image, first = last  # a symmetry that is its own inverse is preferred
@@ -272,6 +284,7 @@ cdef void list_differing(Search* search) noexcept nogil:
 
     Such a vertex is in a new cell on some side. It is listed from the side where its cell lies later.
     """
+    require(search.left.partition.splits.size == search.right.partition.splits.size)
     search.differing.size = 0
     list_later(search, search.left.partition, search.right.partition)
     list_later(search, search.right.partition, search.left.partition)

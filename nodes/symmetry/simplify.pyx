@@ -7,6 +7,7 @@ the input. Removing blocked clauses in general would lose the second half. No st
 
 from libc.stdint cimport UINT64_MAX, uint8_t, uint32_t, uint64_t
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, Value, Variable, negate, positive, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.partition cimport leader_of
@@ -36,6 +37,7 @@ cdef struct Duplicates:
 
 cdef void simplify_formula(Formula* formula, const Words* units, Budget* budget) noexcept nogil:
     """Assign the units and simplify. Afterwards the clauses are distinct sets, and every variable occurs."""
+    require(not formula.refuted)
     cdef Value* values = <Value*> allocate(2 * formula.names.size)
     cdef Words trail = no_words()
     cdef uint32_t* counts
@@ -43,6 +45,7 @@ cdef void simplify_formula(Formula* formula, const Words* units, Budget* budget)
     cdef bint changed = True
     cdef int passes = 0
     for literal in units.data[:units.size]:
+        require(not values[literal] and not formula.frozen.data[variable_of(literal)])
         values[literal], values[negate(literal)] = 1, -1
     if formula.trace:
         remember_clauses(formula)
@@ -158,6 +161,7 @@ cdef bint merge_duplicate_literals(Formula* formula, const uint32_t* counts, Bud
             first, members.size = literal, 0
             push(&members, first)
         elif has_steps_left(budget) and have_same_clauses(&duplicates, first, literal, budget):
+            require(not kept[first] and not kept[literal])  # one substitution is enough
             kept[literal], kept[negate(literal)], merged = first + 1, negate(first) + 1, True
             push(&members, literal)
             if formula.trace:
@@ -226,6 +230,9 @@ cdef void list_clauses(const Duplicates* duplicates, Literal literal, Keys* clau
 cdef bint have_same_clauses(
     Duplicates* duplicates, Literal one, Literal other, Budget* budget
 ) noexcept nogil:
+    require(variable_of(one) != variable_of(other))
+    require(not duplicates.formula.frozen.data[variable_of(one)])
+    require(not duplicates.formula.frozen.data[variable_of(other)])
     cdef const Formula* formula = duplicates.formula
     cdef uint32_t clause, partner
     cdef Literal literal
@@ -280,6 +287,7 @@ cdef uint64_t mark_choices(const Formula* formula, const uint32_t* counts, uint3
         else:
             pairs += size * (size - 1) // 2
             for literal in clause_at(formula, clause)[:size]:
+                require(not choice[literal] and not choice[negate(literal)])  # that would be a link
                 choice[literal] = clause + 1
     return pairs
 
@@ -326,6 +334,7 @@ cdef void replace_exclusions(
 
 
 cdef void replace_clauses(Formula* formula, Words starts, Words literals) noexcept nogil:
+    require(starts.size > 0 and starts.data[starts.size - 1] == literals.size)
     release_words(&formula.starts)
     release_words(&formula.literals)
     formula.starts, formula.literals = starts, literals

@@ -8,6 +8,7 @@ points act on.
 
 from libc.stdint cimport uint8_t
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, is_negative, negate_if, positive, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
@@ -63,6 +64,7 @@ cdef void release_chains(SwapChains* chains) noexcept nogil:
 
 
 cdef void grow_chain(ChainBuilder* builder, uint32_t seed) noexcept nogil:
+    require(builder.involution[seed] and builder.chains.roles.data[seed] == UNCHAINED)
     cdef SwapChains* chains = builder.chains
     cdef uint32_t candidate, start = chains.swaps.size
     chains.roles.data[seed] = chains.starts.size
@@ -83,6 +85,7 @@ cdef void grow_chain(ChainBuilder* builder, uint32_t seed) noexcept nogil:
 
 cdef void append_swap(ChainBuilder* builder, uint32_t index) noexcept nogil:
     """Extend the chain. Unchained involutions that don't commute with the swap may bring in more points."""
+    require(builder.chains.roles.size == generator_count(builder.group))
     cdef Group* group = builder.group
     cdef Keys swap = generator_at(group, index), other
     cdef uint32_t move, owner
@@ -104,6 +107,7 @@ cdef void append_swap(ChainBuilder* builder, uint32_t index) noexcept nogil:
 
 cdef bint move_to_end(ChainBuilder* builder, uint32_t candidate, uint32_t start) noexcept nogil:
     """If the candidate swaps a point with a new one, make the swap of the last point with the new one."""
+    require(candidate < builder.found and start < builder.chains.swaps.size)
     cdef Group* group = builder.group
     cdef const Words* swaps = &builder.chains.swaps
     cdef Keys other = generator_at(group, candidate)
@@ -161,6 +165,7 @@ cdef bint product_has_order(Group* group, const Keys* one, const Keys* other, in
 
 
 cdef void conjugate(Group* group, const Keys* permutation, const Keys* renaming, Keys* result) noexcept nogil:
+    require(result != permutation and result != renaming)
     cdef Literal literal, image
     cdef size_t index
     result.size = 0

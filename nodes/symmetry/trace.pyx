@@ -5,6 +5,7 @@ A witness must map all clauses of the proof, so the proof holds the copy's claus
 
 from libc.stdint cimport uint32_t, uint64_t
 
+from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport negate
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport append_bytes, append_words, push, reserve_bytes
@@ -35,6 +36,7 @@ cdef void trace_unit(const Formula* formula, Literal unit) noexcept nogil:
 
 cdef void trace_merge(const Formula* formula, const Words* members) noexcept nogil:
     """The last of these literals becomes the first, as the others have. The witness makes them all false."""
+    require(formula.trace and members.size >= 2)
     cdef Trace* trace = formula.trace
     cdef Literal member, first = members.data[0], last = members.data[members.size - 1]
     cdef Literal[2] implication = [negate(last), first]
@@ -63,6 +65,7 @@ cdef void trace_changes(const Formula* formula) noexcept nogil:
 
     The formula's clauses must be distinct sets.
     """
+    require(formula.trace and formula.trace.starts.size > 0)
     cdef Trace* trace = formula.trace
     cdef uint8_t* is_old = <uint8_t*> allocate(clause_count(formula))
     cdef uint32_t clause

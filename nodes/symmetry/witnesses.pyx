@@ -32,6 +32,7 @@ cdef bint trace_implications(Group* group, Literal leader, const Words* follower
     The implications last until `write_deletions`. The leader's negation as a follower gives the unit. The
     generators that are not retired must map the proof's clauses to implied ones.
     """
+    require(group.formula.trace and group.lookup.first)
     cdef const Formula* formula = group.formula
     cdef Trace* trace = formula.trace
     cdef size_t variables = formula.names.size
@@ -86,6 +87,7 @@ cdef void multiply_path(
     cdef size_t index
     while follower != leader:
         require(tree.generators[follower])
+        require(not group.retired.data[tree.generators[follower] - 1])
         generator = generator_at(group, tree.generators[follower] - 1)
         tree.spare.size = 0
         for index in range(generator.size):
@@ -110,6 +112,7 @@ cdef void write_implication(
     const Group* group, Literal leader, Literal follower, SchreierTree* tree
 ) noexcept nogil:
     """Write the clause with the product as its witness, and make the product the identity again."""
+    require(follower != leader and not group.formula.frozen.data[variable_of(follower)])
     cdef const Formula* formula = group.formula
     cdef Words* record = &formula.trace.record
     cdef Variable variable

@@ -9,6 +9,10 @@ cdef struct Counts:
     uint64_t added_variables
     uint64_t saved_clauses
     uint64_t broken_ties
+    # Each of these is 1 or 0.
+    uint64_t addition_skipped  # the formula is too large for the budget
+    uint64_t addition_out_of_budget
+    uint64_t addition_gave_up  # it saved too few clauses to earn more steps
 
 
 # The caller zeroes it, and sets the fields down to `formula.stop` and `formula.with_proof`.

@@ -40,7 +40,10 @@ cdef struct Replacer:
 cdef void run_addition(Addition* addition, const int32_t* numbers, size_t count) noexcept nogil:
     cdef ClauseSet* formula = &addition.formula
     require(addition.least_gain > 0 and addition.highest <= addition.max_variable)
-    if count > addition.steps // READING_DIVISOR or not read_clauses(formula, numbers, count):
+    if count > addition.steps // READING_DIVISOR:
+        addition.counts.addition_skipped = True
+        return
+    if not read_clauses(formula, numbers, count):
         return
     cdef uint64_t clauses = formula.clauses
     connect(formula, min(clauses // addition.least_gain, <uint64_t> addition.max_variable - addition.highest))
@@ -48,6 +51,8 @@ cdef void run_addition(Addition* addition, const int32_t* numbers, size_t count)
     formula.limit = count + addition.steps // START_DIVISOR
     replace_products(addition)
     addition.counts.addition_steps = formula.steps
+    addition.counts.addition_out_of_budget = formula.steps >= addition.steps
+    addition.counts.addition_gave_up = formula.limit <= formula.steps < addition.steps
     if addition.counts.added_variables and not load_flag(formula.stop):
         if 100 * addition.counts.saved_clauses >= addition.least_percent * clauses:
             addition.result = write_clauses(formula)

@@ -2,6 +2,9 @@
 
 Most formulas have no symmetry worth having, so the whole budget goes only to those whose partition of the
 literals is *coarse*: its cells are large on average, as they are under any large group.
+
+The loop of simplifying, fixing and searching again is satsuma's: see Anders, Codel and Heule, "Simplify,
+Order, Break, Repeat" (SAT 2026), and their "Orbitopal Fixing in SAT" (TACAS 2026) for the units.
 """
 
 from libc.stdint cimport uint64_t
@@ -13,7 +16,7 @@ from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport (
     Keys, Words, append_words, no_keys, no_words, push, push_key, rank_at, release_keys, sort_keys,
 )
-from treengeling.nodes.symmetry.budget cimport has_steps_left, scramble
+from treengeling.nodes.symmetry.budget cimport has_steps_left, note_shortage, scramble
 from treengeling.nodes.symmetry.fix cimport fix_literals
 from treengeling.nodes.symmetry.formula cimport (
     Formula, clause_at, clause_count, name_of, read_formula, size_of,
@@ -52,6 +55,7 @@ cdef void find_breaking_clauses(
     require(not source.count or not source.numbers[source.count - 1])
     require(output.variables == source.variables and not output.numbers.size)
     if source.count > min(budget.limit // INPUT_PART, <uint64_t> MAX_NUMBERS):
+        budget.counts.symmetry_skipped = True
         return
     cdef Formula formula = read_formula(source, budget)
     formula.trace = trace
@@ -74,6 +78,11 @@ cdef void find_breaking_clauses(
             push(&output.numbers, 0)
         require(not (units.size and budget.counts.lex_clauses))  # lex-leader constraints come last
         promising = units.size > 0 and not formula.refuted
+    note_shortage(budget)
+    if trace and trace.visits_left <= 0:
+        budget.counts.symmetry_out_of_budget = True
+    if formula.refuted:  # then nothing was left to find
+        budget.counts.symmetry_out_of_budget = budget.counts.symmetry_gave_up = False
     if trace and output.numbers.size:
         append_copy(&formula, &output.numbers)
 
@@ -100,8 +109,8 @@ cdef void run_round(
         if has_steps_left(budget) and not is_discrete(&partition):
             check_equitable(&partition)
     budget.counts.symmetry_rounds += 1
-    if not is_coarse(partition.literal_cells, graph.literals):
-        budget.limit = min(budget.limit, budget.spent + allowance)
+    if not is_coarse(partition.literal_cells, graph.literals) and budget.spent + allowance < budget.limit:
+        budget.limit, budget.is_reduced = budget.spent + allowance, True
     if not is_discrete(&partition) and has_steps_left(budget):
         fix_literals(formula, &partition, units)
         if not units.size and has_steps_left(budget):

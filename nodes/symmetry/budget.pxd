@@ -20,12 +20,17 @@ cdef struct Counts:
     uint64_t symmetry_binaries
     uint64_t lex_constraints
     uint64_t lex_clauses
+    # Each of these is 1 or 0.
+    uint64_t symmetry_skipped  # the formula is too large for the budget
+    uint64_t symmetry_out_of_budget
+    uint64_t symmetry_gave_up  # it used up the few steps that a formula gets if it does not look promising
 
 
 cdef struct Budget:
     uint64_t spent
     uint64_t limit
     uint64_t failure_steps  # what is left for searches that fail; a search that succeeds adds its steps
+    bint is_reduced  # the limit was lowered, as the formula can have only a small group
     const int* stop
     bint stopped
     Counts counts
@@ -39,6 +44,14 @@ cdef inline bint is_stopped(Budget* budget) noexcept nogil:
 
 cdef inline bint has_steps_left(Budget* budget) noexcept nogil:
     return budget.spent < budget.limit and not is_stopped(budget)
+
+
+cdef inline void note_shortage(Budget* budget) noexcept nogil:
+    """Call this after work that more steps would have taken further, before its limit is put back."""
+    if budget.spent >= budget.limit and not budget.is_reduced:
+        budget.counts.symmetry_out_of_budget = True
+    elif budget.spent >= budget.limit or not budget.failure_steps:
+        budget.counts.symmetry_gave_up = True
 
 
 cdef inline uint64_t limit_to_part(Budget* budget, uint64_t divisor) noexcept nogil:

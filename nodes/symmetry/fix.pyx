@@ -21,7 +21,7 @@ from treengeling.nodes.base.vectors cimport (
     release_words, sort_keys,
 )
 from treengeling.nodes.state.proof cimport ADD
-from treengeling.nodes.symmetry.budget cimport Budget, has_steps_left, limit_to_part
+from treengeling.nodes.symmetry.budget cimport Budget, has_steps_left, limit_to_part, note_shortage
 from treengeling.nodes.symmetry.clique cimport find_clique
 from treengeling.nodes.symmetry.group cimport (
     Group, list_orbit, release_group, stabilise_assignment, trivial_group,
@@ -88,6 +88,7 @@ cdef void fix_literals(Formula* formula, Partition* partition, Words* units) noe
     if base.size:
         budget.limit -= min(limit, budget.spent - before)  # taking the steps costs less than planning did
         find_generators(partition, &base, &group)
+        note_shortage(budget)
         budget.limit = limit
         if CHECKED:
             check_generators(&group)
@@ -207,6 +208,7 @@ cdef Keys plan(FixingState* state, Partition* partition) noexcept nogil:
         gain = step_in_cell(state, partition, leader)
         if gain:
             extend_base(partition, &base, leader)
+    note_shortage(budget)
     budget.limit = limit
     release_words(&clique)
     release_words(&stack.cells)

@@ -16,7 +16,9 @@ from treengeling.nodes.base.vectors cimport (
 )
 from treengeling.nodes.state.arena cimport contains, span_of_words
 from treengeling.nodes.state.proof cimport ADD
-from treengeling.nodes.symmetry.budget cimport Budget, has_steps_left, is_stopped, limit_to_part, set_rank
+from treengeling.nodes.symmetry.budget cimport (
+    Budget, has_steps_left, is_stopped, limit_to_part, note_shortage, set_rank,
+)
 from treengeling.nodes.symmetry.formula cimport clause_count, name_of
 from treengeling.nodes.symmetry.group cimport (
     Group, generator_at, generator_count, image_of, list_orbit, release_group, stabilise_variable,
@@ -57,6 +59,7 @@ cdef void add_lex_leaders(
     complete_base(partition, &base)
     append_words(&leaf, partition.order, partition.graph.literals)
     find_generators(partition, &base, &group)
+    note_shortage(budget)
     budget.limit = limit
     cdef SwapChains chains = find_chains(&group)
     cdef Order order = choose_order(partition, &group, &chains, &base, &leaf)

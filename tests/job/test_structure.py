@@ -1,5 +1,6 @@
 """Symmetry breaking and variable addition as parts of a job: with cubes, proofs, checkpoints and reports."""
 
+import logging
 from itertools import product
 
 import pytest
@@ -9,6 +10,11 @@ from benchmarks import families
 from benchmarks.families.clauses import highest_variable
 from tests.support import EAGER, is_accepted, run_command, satisfies
 from tests.unreliable import Unreliable, solve_on
+from treengeling.common.settings import Settings
+from treengeling.core.node import StopFlag
+from treengeling.formats.load import load_formula
+from treengeling.job.question import Problem
+from treengeling.job.structure import recover_structure
 
 ADDING = {"addition": 1, "addition_gain": 1, "addition_percent": 0}
 
@@ -75,3 +81,77 @@ def test_the_log_and_the_report_say_what_was_found(tmp_path):
     output = run_command("f.cnf", "-v", "--report=run.html", cwd=tmp_path).stdout
     for text in output, (tmp_path / "run.html").read_text():
         assert "graphs with interchangeable vertices: 1" in text
+
+
+def budget_lines(caplog, clauses, options, level=logging.INFO, **arguments):
+    """What looking for structure says about its budgets, and its counters."""
+    caplog.clear()
+    problem, settings = Problem(load_formula(clauses)), Settings(options=options, **arguments)
+    with caplog.at_level(level, "treengeling"):
+        counts = recover_structure(problem, settings, 1, StopFlag()).counts
+    return [line for line in caplog.messages if "_budget" in line], counts
+
+
+@pytest.mark.parametrize(
+    ("name", "holes", "event", "finding", "arguments"),
+    [
+        ("symmetry", 25, "skipped", "symmetry_units", {}),
+        ("symmetry", 23, "ran out", "clause_units", {}),
+        ("symmetry", 20, "ran out", "clause_units", {"certify": True}),
+        ("addition", 45, "skipped", "saved_clauses", {}),
+    ],
+)
+def test_a_budget_that_ends_a_pass_is_named_and_raising_it_helps(
+    caplog, name, holes, event, finding, arguments
+):
+    clauses, alone = families.pigeonhole(holes + 1, holes), {"symmetry": 0, "addition": 0, name: 1}
+    [line], short = budget_lines(caplog, clauses, alone | {f"{name}_budget": 1}, **arguments)
+    assert event in line
+    assert line.endswith(f"raise {name}_budget from 1")
+    lines, ample = budget_lines(caplog, clauses, alone | {f"{name}_budget": 100}, **arguments)
+    assert lines == []
+    assert ample[finding] > short[finding]
+
+
+@pytest.mark.parametrize(
+    "clauses",
+    [
+        [],
+        families.uniform_random(3, 300, 1260, 1),
+        families.van_der_waerden(135, (3, 12)),
+        families.ramsey(14, (3, 5)),
+        families.pigeonhole(13, 12),
+        families.parity_chains(38, 13),
+        families.multiplier_miter(8, 7),
+    ],
+)
+def test_no_budget_is_named_on_an_ordinary_formula(caplog, clauses):
+    assert budget_lines(caplog, clauses, {})[0] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "clauses", "finding"),
+    [
+        ("symmetry", families.parity_chains(8, 13), "symmetry_units"),
+        ("addition", families.pigeonhole(31, 30), "saved_clauses"),
+    ],
+)
+def test_giving_up_early_is_told_only_in_detail(caplog, name, clauses, finding):
+    alone = {"symmetry": 0, "addition": 0, name: 1}
+    assert budget_lines(caplog, clauses, alone | {f"{name}_budget": 1})[0] == []
+    [line], short = budget_lines(caplog, clauses, alone | {f"{name}_budget": 1}, logging.DEBUG)
+    assert line.endswith(f"gave up; to go further, raise {name}_budget from 1")
+    lines, ample = budget_lines(caplog, clauses, alone | {f"{name}_budget": 100}, logging.DEBUG)
+    assert lines == []
+    assert ample[finding] > short[finding]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_command_names_each_budget_once(tmp_path, workers):
+    families.write_dimacs(families.pigeonhole(4, 3), tmp_path / "f.cnf")
+    flags = "--set=symmetry_budget=0", "--set=addition_budget=0"
+    lines = run_command("f.cnf", workers, *flags, cwd=tmp_path).stdout.splitlines()
+    assert [line.split()[-3] for line in lines if line.startswith("c ") and "skipped" in line] == [
+        "symmetry_budget",
+        "addition_budget",
+    ]

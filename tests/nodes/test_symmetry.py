@@ -52,6 +52,7 @@ def test_added_clauses_keep_planted_formulas_satisfiable():
             added, counts = breaking(clauses, frozen, steps, random.choice([0, 2, 50, 50]))
             assert verdicts(clauses + added, frozen) == expected, seed
             totals.update(counts)
+    assert not totals.pop("symmetry_skipped")
     assert all(totals.values()), totals
     assert totals["satisfiable"] > len(SEEDS) * 0.7
 

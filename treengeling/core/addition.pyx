@@ -4,7 +4,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from treengeling.core.buffers cimport numbers_in, numbers_of
 from treengeling.core.node cimport Call, Pooled
-from treengeling.nodes.addition.add cimport Addition, Counts, run_addition
+from treengeling.nodes.addition.add cimport Addition, run_addition
 
 
 cdef enum:
@@ -40,7 +40,7 @@ def add_variables(
     addition.formula.stop, addition.formula.with_proof = &owner.stop.flag, with_proof
     owner.run(add_task, &call)
     if not addition.result.size:
-        addition.counts = Counts(addition.counts.addition_steps, 0, 0, 0)
+        addition.counts.added_variables = addition.counts.saved_clauses = addition.counts.broken_ties = 0
         return None, variables, b"", addition.counts
     proof = owner.take(&addition.formula.proof)
     return numbers_of(&addition.result), addition.highest, proof, addition.counts

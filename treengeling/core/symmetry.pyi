@@ -20,6 +20,8 @@ def break_symmetry(
     Returns them, the new highest variable, the counters, and a proof. `steps` is the budget, and `lex_length`
     the most positions that a lex-leader constraint compares. Once `stop` is set, it returns no clauses.
 
+    The counters also say whether the budget cut the pass short.
+
     If `traced`, the clauses are a whole formula, to which the proof leads in binary DSR. Each of its models
     extends to one of the input.
     """

@@ -52,8 +52,10 @@ def break_symmetry(
     call.output = &work
     memory.run(breaking_task, &call)
     cdef Counts* counts = &work.budget.counts
+    cdef bint ran_out = counts.symmetry_out_of_budget
     if is_stopped(&work.budget):
         memset(counts, 0, sizeof(Counts))
+        counts.symmetry_out_of_budget = ran_out  # a user whose time limit struck still wants to know
         work.output.numbers.size, work.output.variables = 0, variables
     counts.symmetry_steps = work.budget.spent
     counts.symmetry_units = counts.negation_units + counts.clause_units + counts.orbitopal_units

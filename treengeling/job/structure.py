@@ -5,6 +5,7 @@ more variables. Symmetry comes first, because new variables would hide it. With 
 its simplified copy, whose models still need values for the *loose* variables.
 """
 
+import logging
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import nullcontext
@@ -22,7 +23,17 @@ from treengeling.core.symmetry import break_symmetry
 from treengeling.formats.formula import MAX_VARIABLE, Formula
 from treengeling.job.question import Problem
 
+log = logging.getLogger("treengeling")
+
 MILLION = 1_000_000
+PASSES = {"symmetry": "symmetry breaking", "addition": "variable addition"}
+# How a budget can end a pass, by the suffix of its counter. Giving up early is the rule on a formula without
+# the structure, so only -v tells of that.
+SHORTAGES = {
+    "skipped": (logging.INFO, "was skipped, as the formula is too large for its budget"),
+    "out_of_budget": (logging.INFO, "ran out of its budget"),
+    "gave_up": (logging.DEBUG, "found too little in the first part of its budget, and gave up"),
+}
 FINDINGS = {
     "generators": "symmetries",
     "row_symmetries": "sets of interchangeable rows",
@@ -58,6 +69,7 @@ def recover_structure(problem: Problem, settings: Settings, workers: int, stop: 
         )
     factored = early.result() if early and broken.formula is formula else factor(broken.formula)
     counts = factored.counts
+    _log_shortage("addition", counts, settings)
     counts.update(broken.counts)
     counts["steps"] = counts["symmetry_steps"] + counts["addition_steps"]
     return replace(broken, formula=factored.formula, counts=counts, proof=broken.proof + factored.proof)
@@ -67,15 +79,26 @@ def findings(counts: Mapping[str, int]) -> list[str]:
     return [f"{label}: {counts[name]:,}" for name, label in FINDINGS.items() if counts.get(name)]
 
 
+def _log_shortage(name: str, counts: Mapping[str, int], settings: Settings) -> None:
+    option = f"{name}_budget"
+    budget = settings.values[option]
+    for suffix, (level, event) in SHORTAGES.items():
+        if counts.get(f"{name}_{suffix}"):
+            log.log(level, "%s %s; to go further, raise %s from %d", PASSES[name], event, option, budget)
+            return
+
+
 def _without_symmetry(problem: Problem, settings: Settings, stop: StopFlag) -> Recovered:
-    """It loses models, but none of the frozen variables' assignments that have one."""
+    """Models are lost. But if an assignment to the frozen variables has a model, it keeps one."""
     formula, values = problem.formula, settings.values
     limits = values["symmetry_budget"] * MILLION, values["lex_length"]
     literals, variables, found, proof = break_symmetry(
         formula.literals, formula.variables, problem.frozen, *limits, stop, traced=settings.is_proved
     )
+    _log_shortage("symmetry", found, settings)
     if not literals.size or variables > MAX_VARIABLE:
-        return Recovered(formula, Counter(symmetry_steps=found["symmetry_steps"]))
+        names = [f"symmetry_{suffix}" for suffix in ("steps", *SHORTAGES)]
+        return Recovered(formula, Counter({name: found[name] for name in names}))
     if not settings.is_proved:
         broken = _formula_of(np.concatenate([formula.literals, literals]), variables)
         return Recovered(broken, Counter(found), trusted=broken)

@@ -42,7 +42,7 @@ def test_the_recorded_layout_is_that_of_the_core_s_sources():
     [
         ("nodes/state/watches.pxd", "cdef struct Watch:\n", "cdef struct Watch:\n    char more\n", True),
         ("cloning/arrays.pyx", "solver.assumptions", "solver.failed", True),
-        ("cloning/explorers.pyx", "add_words(end, &explorer.trail)", "add_words(end, &explorer.guide)", True),
+        ("cloning/lookahead_solvers.pyx", "(end, &solver.trail)", "(end, &solver.guide)", True),
         ("nodes/state/watches.pxd", "cdef struct Watch:\n", "cdef struct Watch:  # a remark\n", False),
     ],
 )

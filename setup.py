@@ -5,6 +5,7 @@ import os
 import runpy
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -83,12 +84,19 @@ class BuildCore(build_ext):
     """Compile in parallel, and keep the objects of each kind of build apart."""
 
     def build_extensions(self) -> None:
+        self.remove_stale_modules(Path(self.build_lib))
         prelude = self.precompile_prelude()
         for extension in self.extensions:
             is_binding = Path(*extension.name.split(".")).parent == BINDINGS
             extension.extra_compile_args += ["-O1"] if is_binding else ["-include", str(prelude)]
         with ThreadPoolExecutor(JOBS) as pool:
             list(pool.map(self.build_extension, self.extensions))
+
+    def remove_stale_modules(self, top: Path) -> None:
+        """A module that has moved or gone leaves its binary behind, which may hide a folder of that name."""
+        current = {top / self.get_ext_filename(extension.name) for extension in self.extensions}
+        for binary in set((top / "treengeling").rglob(f"*{EXTENSION_SUFFIXES[0]}")) - current:
+            binary.unlink()
 
     def precompile_prelude(self) -> Path:
         """A compiler that can't make or use the precompiled form reads the text."""
@@ -101,6 +109,7 @@ class BuildCore(build_ext):
         return prelude
 
     def copy_extensions_to_source(self) -> None:
+        self.remove_stale_modules(Path())
         for extension in self.extensions:
             Path(*extension.name.split(".")[:-1]).mkdir(parents=True, exist_ok=True)
         super().copy_extensions_to_source()

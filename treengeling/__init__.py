@@ -42,6 +42,7 @@ else:
         ".api",
         ".errors",
         ".incremental.solver",
+        ".job.checking",
         ".job.cubes.cubing",
         ".job.estimation",
         ".job.simplifying.simplified",

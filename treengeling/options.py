@@ -157,7 +157,7 @@ LOOKAHEAD_OPTIONS = (
     Option("lookahead_assigned", 10, 0, MANY, "weight of an implied literal, per mille"),
 )
 
-EXPLORING_OPTIONS = (
+LOOKAHEAD_SEARCH_OPTIONS = (
     Option("residue_candidates", 127, 1, 127, "most variables that look-ahead search looks at in a node"),
     Option("residue_decay", 20, 1, 100, "percent of its weight that a clause keeps for one more literal"),
     Option("residue_damping", 10, 0, 90, "percent of its weight that a literal keeps from the node below"),
@@ -170,7 +170,7 @@ EXPLORING_OPTIONS = (
     switch("wide_vectors", True, "use AVX2 where the CPU has it; the search is the same without"),
 )
 
-CORE_OPTIONS = (*SEARCH_OPTIONS, *INPROCESSING_OPTIONS, *LOOKAHEAD_OPTIONS, *EXPLORING_OPTIONS)
+CORE_OPTIONS = (*SEARCH_OPTIONS, *INPROCESSING_OPTIONS, *LOOKAHEAD_OPTIONS, *LOOKAHEAD_SEARCH_OPTIONS)
 OPTIONS = {option.name: option for option in (*TREE_OPTIONS, *STRUCTURE_OPTIONS, *CORE_OPTIONS)}
 
 # Off under a proof.

@@ -23,42 +23,42 @@ import numpy as np
 
 
 cdef void resume_task(Call* call) noexcept nogil:
-    resume_lookahead(call.explorer, call.numbers, call.cube_size, call.count)
+    resume_lookahead(call.lookahead, call.numbers, call.cube_size, call.count)
 
 
 cdef void start_task(Call* call) noexcept nogil:
-    start_lookahead(call.explorer, call.source, call.seed)
+    start_lookahead(call.lookahead, call.source, call.seed)
 
 
 cdef void own_arrays_task(Call* call) noexcept nogil:
-    own_lookahead_arrays(call.explorer)
+    own_lookahead_arrays(call.lookahead)
 
 
 cdef void search_task(Call* call) noexcept nogil:
-    search(call.explorer, call.steps)
+    search(call.lookahead, call.steps)
 
 
 cdef void find_branch_task(Call* call) noexcept nogil:
-    search_to_branch(call.explorer)
+    search_to_branch(call.lookahead)
 
 
 cdef void probe_task(Call* call) noexcept nogil:
-    (<PathEstimate*> call.output)[0] = sample_path(call.explorer, call.steps)
+    (<PathEstimate*> call.output)[0] = sample_path(call.lookahead, call.steps)
 
 
 cdef void first_branch_task(Call* call) noexcept nogil:
-    keep_first_branch(call.explorer)
+    keep_first_branch(call.lookahead)
 
 
 cdef void second_branch_task(Call* call) noexcept nogil:
-    become_second_branch(call.explorer)
+    become_second_branch(call.lookahead)
 
 
 cdef class LookaheadNode(Pooled):
     cdef LookaheadSolver solver
 
     cdef void prepare(self, Call* call) noexcept:
-        call.explorer = &self.solver
+        call.lookahead = &self.solver
         self.solver.stop = &self.stop.flag
 
     cdef LookaheadSolver shallow_copy(self) noexcept:

@@ -1,6 +1,6 @@
 from libc.stdint cimport int8_t, int32_t, uint32_t, uint64_t
 
-from treengeling.lookahead.search.explorer cimport Explorer
+from treengeling.lookahead.search.solver cimport LookaheadSolver
 from treengeling.nodes.base.literals cimport Literal
 from treengeling.nodes.base.memory cimport Pool
 from treengeling.nodes.base.vectors cimport Bytes
@@ -12,7 +12,7 @@ from treengeling.nodes.walk.walker cimport Walker
 
 cdef struct Call:
     Solver* solver
-    Explorer* explorer
+    LookaheadSolver* lookahead
     const Solver* source
     const int32_t* numbers
     const int8_t* values

@@ -100,11 +100,11 @@ class Worker:
         node = Node.restore(snapshot, self.stop, self._node_memory)
         node.configure(setup.options)
         if looks_ahead:
-            explorer = LookaheadNode.from_clone(node, setup.seed)
+            lookahead = LookaheadNode.from_clone(node, setup.seed)
             if command.cube or command.path:
                 path = command.path or Path(share=0.5 ** len(command.cube))
-                explorer.enter(command.cube, path.trail, path.share)
-            return explorer
+                lookahead.enter(command.cube, path.trail, path.share)
+            return lookahead
         if command.role is not Role.BRANCH:
             node.leave_unsplit(setup.seed, setup.share_size, self._channel if setup.uses_channel else None)
         node.enter(command.cube)
@@ -123,10 +123,10 @@ class Worker:
             case Role.SCOUT, LookaheadNode():
                 return _scout(node, command)
             case _, LookaheadNode():
-                return self._run_explorer(node, command)
+                return self._run_lookahead(node, command)
         return self._run_branch(node, command)
 
-    def _run_explorer(self, node: LookaheadNode, command: RunSlice) -> SliceEnded:
+    def _run_lookahead(self, node: LookaheadNode, command: RunSlice) -> SliceEnded:
         event = self._run_branch(node, command)
         dual = None if command.dual is None else self.nodes.get(command.dual)
         paths = tuple(Path(*one.path()) for one in (node, dual) if isinstance(one, LookaheadNode))

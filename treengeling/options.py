@@ -4,9 +4,29 @@ The command line, the API's checks, the reference page and the core's `Options` 
 these tables. The build reads this file, so it imports nothing from the package.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import Flag, auto
 
 MANY = 2**31 - 1
+
+
+class Trait(Flag):
+    """What a technique does that rules it out for some questions. It is off where its option is 0."""
+
+    NONE = 0
+    # It adds clauses that keep the formula satisfiable, but are not implied.
+    LOSES_MODELS_IN_ROOT = auto()
+    LOSES_MODELS_IN_SEARCH = auto()
+    # It removes clauses that the others don't imply, and can't bring them back when more clauses come.
+    GAINS_MODELS = auto()
+    # After it, a learned clause may no longer follow from the irredundant ones.
+    BREAKS_PRUNING = auto()
+    UNTRACED = auto()  # it writes no proof
+    NEEDS_WITNESSES = auto()  # its steps fit into DSR and into pieces, but not into DRAT or LRAT
+
+    LOSES_MODELS = LOSES_MODELS_IN_ROOT | LOSES_MODELS_IN_SEARCH
+    CHANGES_MODELS = LOSES_MODELS | GAINS_MODELS
 
 
 @dataclass(frozen=True)
@@ -16,15 +36,18 @@ class Option:
     low: int
     high: int
     help: str
+    traits: Trait = Trait.NONE
 
 
-def switch(name: str, default: bool, help: str) -> Option:
-    return Option(name, int(default), 0, 1, help)
+def switch(name: str, default: bool, help: str, traits: Trait = Trait.NONE) -> Option:
+    return Option(name, int(default), 0, 1, help, traits)
 
 
-def inprocessor(name: str, default: bool, effort: int, help: str) -> tuple[Option, Option]:
+def inprocessor(
+    name: str, default: bool, effort: int, help: str, traits: Trait = Trait.NONE
+) -> tuple[Option, Option]:
     budget = Option(f"{name}_effort", effort, 1, 100_000, "its steps, per mille of the search steps")
-    return switch(name, default, help), budget
+    return switch(name, default, help, traits), budget
 
 
 TREE_OPTIONS = (
@@ -51,9 +74,21 @@ TREE_OPTIONS = (
 )
 
 STRUCTURE_OPTIONS = (
-    switch("symmetry", True, "find and break symmetries before the root is simplified"),
+    switch(
+        "symmetry",
+        True,
+        "find and break symmetries before the root is simplified",
+        Trait.LOSES_MODELS_IN_ROOT | Trait.NEEDS_WITNESSES,
+    ),
     Option("symmetry_budget", 500, 0, 1_000_000, "its steps at most, in millions"),
-    Option("lex_length", 50, 0, 100_000, "most variables that a lex-leader constraint compares; 0: none"),
+    Option(
+        "lex_length",
+        50,
+        0,
+        100_000,
+        "most variables that a lex-leader constraint compares; 0: none",
+        Trait.LOSES_MODELS_IN_ROOT | Trait.UNTRACED,
+    ),
     switch("addition", True, "then replace products of clauses by sums, with new variables"),
     Option("addition_budget", 200, 0, 1_000_000, "its steps at most, in millions"),
     Option("addition_gain", 17, 1, MANY, "fewest clauses that a new variable must save"),
@@ -69,7 +104,7 @@ SEARCH_OPTIONS = (
     Option("bump_reasons", 1, 0, 2, "bump the reasons of a learned clause: 0 no, 1 in stable mode, 2 always"),
     switch("minimize", True, "minimise learned clauses recursively"),
     switch("shrink", True, "shrink learned clauses level by level"),
-    switch("on_the_fly", True, "strengthen and subsume during conflict analysis"),
+    switch("on_the_fly", True, "strengthen and subsume during conflict analysis", Trait.BREAKS_PRUNING),
     Option(
         "chronological", 100, 0, MANY, "backtrack one level in place of a longer jump than this; 0: never"
     ),
@@ -94,7 +129,12 @@ SEARCH_OPTIONS = (
     Option(
         "rephase_walk", 50, 0, 100_000, "steps of local search for rephasing, per mille of the search steps"
     ),
-    switch("prune", False, "satisfaction-driven clause learning, in one solver of the unsplit formula"),
+    switch(
+        "prune",
+        False,
+        "satisfaction-driven clause learning, in one solver of the unsplit formula",
+        Trait.LOSES_MODELS_IN_SEARCH | Trait.UNTRACED,
+    ),
     Option("prune_effort", 10_000, 1, 100_000, "its steps, per mille of the search steps"),
     Option("prune_levels", 3, 1, MANY, "most decisions that it rules out at once"),
     Option("share_glue", 2, 0, MANY, "highest glue of a shared clause; unless set, few threads go higher"),
@@ -126,8 +166,18 @@ INPROCESSING_OPTIONS = (
     Option("eliminate_occurrences", 2_000, 1, MANY, "most occurrences of a literal to eliminate"),
     switch("gates", True, "extract gates for elimination"),
     switch("definitions", True, "let the embedded solver find gates that have no pattern, for elimination"),
-    switch("eliminate_covers", False, "eliminate variables with few neighbours by irredundant covers"),
-    switch("eliminate_blocked", False, "remove the blocked clauses of variables that stay"),
+    switch(
+        "eliminate_covers",
+        False,
+        "eliminate variables with few neighbours by irredundant covers",
+        Trait.UNTRACED,
+    ),
+    switch(
+        "eliminate_blocked",
+        False,
+        "remove the blocked clauses of variables that stay",
+        Trait.GAINS_MODELS | Trait.BREAKS_PRUNING,
+    ),
     *inprocessor("simple_probe", False, 10, "probe the direct implications of each literal"),
     *inprocessor("tree_probe", False, 20, "probe along the binary implication forest"),
     *inprocessor("transitive", False, 10, "remove transitive binary clauses"),
@@ -138,9 +188,15 @@ INPROCESSING_OPTIONS = (
     *inprocessor("backbone", False, 10, "find only the units there, in wider neighbourhoods"),
     *inprocessor("lift", False, 10, "look two decisions ahead for units, implications and equivalences"),
     *inprocessor("cliff", False, 10, "find units that every literal of a clause implies"),
-    *inprocessor("block", False, 10, "remove blocked clauses"),
-    *inprocessor("cover", False, 10, "remove covered clauses"),
-    *inprocessor("add_blocked", False, 10, "add blocked binary clauses, in the root"),
+    *inprocessor("block", False, 10, "remove blocked clauses", Trait.GAINS_MODELS | Trait.BREAKS_PRUNING),
+    *inprocessor("cover", False, 10, "remove covered clauses", Trait.GAINS_MODELS | Trait.BREAKS_PRUNING),
+    *inprocessor(
+        "add_blocked",
+        False,
+        10,
+        "add blocked binary clauses, in the root",
+        Trait.LOSES_MODELS_IN_ROOT | Trait.BREAKS_PRUNING,
+    ),
     *inprocessor("gauss", True, 20, "run Gaussian elimination on XOR constraints"),
     Option("gauss_size", 3, 2, 4, "most variables of an XOR that it exports"),
     *inprocessor("cardinality", True, 20, "run Fourier-Motzkin elimination on cardinality constraints"),
@@ -173,9 +229,12 @@ LOOKAHEAD_SEARCH_OPTIONS = (
 CORE_OPTIONS = (*SEARCH_OPTIONS, *INPROCESSING_OPTIONS, *LOOKAHEAD_OPTIONS, *LOOKAHEAD_SEARCH_OPTIONS)
 OPTIONS = {option.name: option for option in (*TREE_OPTIONS, *STRUCTURE_OPTIONS, *CORE_OPTIONS)}
 
-# Off under a proof.
-UNTRACED = ("lex_length", "eliminate_covers", "prune")
-# Off together with `prune`, which needs every learned clause to follow from the irredundant ones.
-EXCLUDED_BY_PRUNING = ("block", "eliminate_blocked", "cover", "add_blocked", "on_the_fly")
-# Refused by the incremental solver. A later clause could undo what they rest on, and it writes no proof.
-NOT_INCREMENTAL = ("block", "eliminate_blocked", "cover", "add_blocked", "prune", "check")
+
+def switched_on(values: Mapping[str, int], traits: Trait) -> list[str]:
+    """The options among these that are on, and have one of the traits."""
+    return [name for name, value in values.items() if value and OPTIONS[name].traits & traits]
+
+
+def switched_off(values: Mapping[str, int], traits: Trait) -> dict[str, int]:
+    """The values, with 0 for each option that has one of the traits."""
+    return {name: 0 if OPTIONS[name].traits & traits else value for name, value in values.items()}

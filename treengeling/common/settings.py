@@ -5,14 +5,14 @@ import operator
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from functools import cached_property
 from numbers import Real
 from typing import Any, ClassVar
 
 from treengeling.errors import OptionError
-from treengeling.options import CORE_OPTIONS, EXCLUDED_BY_PRUNING, OPTIONS, UNTRACED
+from treengeling.options import CORE_OPTIONS, OPTIONS, Trait, switched_off, switched_on
 
 MODES = ("auto", "tree", "portfolio", "lookahead", "walk")
 PROOF_FORMATS = ("binary", "text", "lrat", "lrat-text", "dsr")
@@ -95,32 +95,37 @@ class Settings:
     @cached_property
     def values(self) -> dict[str, int]:
         """Every option: the given ones over the defaults, less what a proof or pruning rules out."""
-        values = {name: option.default for name, option in OPTIONS.items()} | dict(self.options)
+        values = switched_off(self._wanted, self._unprovable)
         if "min_conflicts" not in self.options:
             values["min_conflicts"] = min(values["min_conflicts"], values["max_conflicts"])
-        if self.is_proved:
-            values.update(dict.fromkeys(UNTRACED, 0))
-        if self.proof is not None and self.proof_format != "dsr":
-            values["symmetry"] = 0
         if values["prune"]:
-            values.update(dict.fromkeys(EXCLUDED_BY_PRUNING, 0))
+            values = switched_off(values, Trait.BREAKS_PRUNING)
         return values
 
     @property
     def off_for_proof(self) -> list[str]:
         """The techniques that the user would get without a proof."""
-        wanted = [name for name in ("symmetry", *UNTRACED) if self.options.get(name, OPTIONS[name].default)]
-        off = [
-            name
-            for name in wanted
-            if not self.values[name] and (name != "lex_length" or self.values["symmetry"])
-        ]
-        return [TOLD_AS.get(name, name) for name in off]
+        off = switched_on(self._wanted, self._unprovable)
+        return [TOLD_AS.get(name, name) for name in off if name != "lex_length" or self.values["symmetry"]]
+
+    def without(self, traits: Trait) -> "Settings":
+        """These settings with every technique off that has one of the traits, whatever the user gave."""
+        return replace(self, options={**self.options, **dict.fromkeys(switched_on(self._wanted, traits), 0)})
 
     def core_options(self, **profile: int) -> dict[str, int]:
         """A profile changes defaults only: what the user gave holds for every solver."""
         values = self.values | {name: value for name, value in profile.items() if name not in self.options}
         return {option.name: values[option.name] for option in CORE_OPTIONS}
+
+    @property
+    def _wanted(self) -> dict[str, int]:
+        return {name: option.default for name, option in OPTIONS.items()} | dict(self.options)
+
+    @property
+    def _unprovable(self) -> Trait:
+        if self.proof is not None and self.proof_format != "dsr":
+            return Trait.UNTRACED | Trait.NEEDS_WITNESSES
+        return Trait.UNTRACED if self.is_proved else Trait.NONE
 
 
 class SampleSettings(Settings):

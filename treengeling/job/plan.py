@@ -9,6 +9,7 @@ from treengeling.core.node import Node
 from treengeling.engine.engine import Engine
 from treengeling.executors import Executor
 from treengeling.job.root import Root, Shape
+from treengeling.options import Trait, switched_off, switched_on
 from treengeling.proofs.proof import Proof
 from treengeling.scheduler import Policy, RootSimplified, SavedSearch
 
@@ -132,7 +133,11 @@ def _members(settings: Settings, one_process: bool, count: int) -> tuple[Setup, 
     for index in range(count):
         profile = MEMBER_PROFILES[index % len(MEMBER_PROFILES)] if count > 1 else {}
         options = settings.core_options(**profile, share_glue=share_glue)
-        options["prune"] &= index == 0
-        seed = settings.seed + (index << 32)
-        members.append(Setup(Role.MEMBER, options, seed, 0 if options["prune"] else share_size, uses_channel))
+        # Two solvers might each discard the models that the other kept. So one may, and it exports nothing.
+        if index > 0:
+            options = switched_off(options, Trait.LOSES_MODELS_IN_SEARCH)
+        exported_size = 0 if switched_on(options, Trait.LOSES_MODELS_IN_SEARCH) else share_size
+        members.append(
+            Setup(Role.MEMBER, options, settings.seed + (index << 32), exported_size, uses_channel)
+        )
     return tuple(members)

@@ -1,7 +1,6 @@
 """From a problem to a model or a refutation: the root, its clone, and the search on the engine."""
 
 import logging
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +20,7 @@ from treengeling.job.run import Run
 from treengeling.job.saving import Saver
 from treengeling.job.structure import findings, recover_structure
 from treengeling.job.supervision import supervise
+from treengeling.options import Trait, switched_on
 from treengeling.proofs.proof import Proof, RejectedPiece
 from treengeling.result import Status
 from treengeling.scheduler import RootSimplified, SavedSearch
@@ -129,7 +129,7 @@ class ProblemSolver:
 
 def _without_pruning(settings: Settings) -> Settings:
     """It needs every learned clause to follow from the irredundant ones, which a checkpoint's may not."""
-    if not settings.values["prune"]:
+    if not switched_on(settings.values, Trait.LOSES_MODELS_IN_SEARCH):
         return settings
     log.info("pruning is off in a resumed run")
-    return replace(settings, options={**settings.options, "prune": 0})
+    return settings.without(Trait.LOSES_MODELS_IN_SEARCH)

@@ -17,6 +17,7 @@ from treengeling.common.messages import (
     Setup,
     SliceEnded,
 )
+from treengeling.options import Trait, switched_on
 from treengeling.result import Status
 from treengeling.scheduler.approach import NOWHERE, Placed, SchedulerContext
 from treengeling.scheduler.clause_logs import ClauseBatchLog, export_limit
@@ -169,10 +170,11 @@ class Portfolio:
         self._context.tally.rebuilds += 1
 
     def _backup_is_due(self, member: Member) -> bool:
-        """What a member that prunes has learned is not implied."""
+        """A member that loses models has none, since what it has learned is not implied."""
         least = self._context.policy.backup_steps
         interval = min(max(BACKUP_GROWTH * member.steps, least), MAX_BACKUP_INTERVALS * least)
-        return 0 < interval <= member.steps - member.backup_steps and not member.plan.options.get("prune")
+        is_due = 0 < interval <= member.steps - member.backup_steps
+        return is_due and not switched_on(member.plan.options, Trait.LOSES_MODELS_IN_SEARCH)
 
     def _closed_cubes_for(self, member: Member) -> tuple[int, ...]:
         context, is_new = self._context, member.snapshot is not None

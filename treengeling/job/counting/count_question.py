@@ -37,6 +37,7 @@ from treengeling.job.run import Run
 from treengeling.job.saving import Saver
 from treengeling.job.structure import recover_structure
 from treengeling.job.supervision import supervise
+from treengeling.options import Trait
 from treengeling.proofs.tree_proof import TreeProof
 from treengeling.result import Result, Status, decimal
 from treengeling.scheduler import RootSimplified, SavedSearch
@@ -141,8 +142,10 @@ class CountQuestion:
         frozen = np.flatnonzero(occurring(encoded)).astype(np.int32)
         is_shown = frozen <= formula.variables if self._shown is None else np.isin(frozen, self._shown)
         # New variables would hide the binary clauses, on which backtracking is quickest.
-        options = {"addition": 0, **run.settings.options} | ({"symmetry": 0} if is_shown.all() else {})
-        settings, frozen = replace(run.settings, options=options), frozen[is_shown]
+        settings = replace(run.settings, options={"addition": 0, **run.settings.options})
+        if is_shown.all():  # then no model may be lost, and looking for one to lose is a waste
+            settings = settings.without(Trait.LOSES_MODELS)
+        frozen = frozen[is_shown]
         kept = frozen if self._shown is None else self._shown
         recovered = recover_structure(Problem(encoded, frozen=kept.tolist()), settings, 1, stop)
         root = Root(recovered.formula, settings, TreeProof([]), stop)

@@ -14,7 +14,7 @@ from treengeling.errors import OptionError
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import Part, SavedCount
 from treengeling.job.root import Root
-from treengeling.options import NOT_INCREMENTAL
+from treengeling.options import Trait, switched_off
 from treengeling.worker.counter import Counter
 
 Numbers = NDArray[np.int32]
@@ -34,7 +34,7 @@ def projection_of(formula: Formula) -> Numbers | None:
 
 
 def space_of(part: Part, settings: Settings, is_listing: bool) -> Space:
-    options = settings.core_options() | {name: 0 for name in NOT_INCREMENTAL if name != "check"}
+    options = switched_off(settings.core_options(), Trait.CHANGES_MODELS)
     return Space(*part, is_listing, settings.values["count_patience"], options, settings.seed)
 
 

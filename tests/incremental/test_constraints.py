@@ -10,7 +10,7 @@ from pysat.formula import CNFPlus
 import treengeling as tg
 from tests.random_cases import random_options
 from treengeling.formats.constraints import encodings
-from treengeling.incremental.problem import Constraint
+from treengeling.incremental.given_formula import Constraint
 from treengeling.options import NOT_INCREMENTAL
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_DIALOGUES", "150").split(":")))

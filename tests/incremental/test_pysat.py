@@ -11,7 +11,7 @@ from pysat.solvers import SolverNames
 
 import treengeling as tg
 from benchmarks import families
-from treengeling.incremental import problem
+from treengeling.incremental import given_formula
 
 
 def weighted(seed):
@@ -100,9 +100,9 @@ def test_the_seed_varies_the_model():
 
 
 def test_listed_models_are_checked_against_the_given_clauses_alone(monkeypatch):
-    sizes, check = set(), problem.check_model
+    sizes, check = set(), given_formula.check_model
     monkeypatch.setattr(
-        problem, "check_model", lambda f, model: sizes.add(f.literals.size) or check(f, model)
+        given_formula, "check_model", lambda f, model: sizes.add(f.literals.size) or check(f, model)
     )
     assert len(list(tg.Solver([range(1, 8)]).enum_models())) == 127
     assert sizes == {8}
@@ -112,7 +112,7 @@ def test_a_blocked_model_that_comes_again_is_caught():
     solver = tg.Solver([[1], [2]])
     models = solver.enum_models()
     next(models)
-    solver._problem._derived.clear()
+    solver._given._derived.clear()
     with pytest.raises(tg.InternalError, match="blocked"):
         next(models)
 

@@ -13,8 +13,8 @@ import treengeling as tg
 from benchmarks import families
 from tests.incremental.dialogue import Dialogue
 from tests.support import satisfies
-from treengeling.incremental import call, cores
-from treengeling.incremental.call import Call as IncrementalCall
+from treengeling.incremental import cores, solve_call
+from treengeling.incremental.solve_call import SolveCall
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_DIALOGUES", "150").split(":")))
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
@@ -24,7 +24,7 @@ def test_random_sequences_agree_with_cadical(monkeypatch):
     totals = Counter()
     for seed in SEEDS:
         rng, dialogue = random.Random(seed), Dialogue(seed)
-        monkeypatch.setattr(call, "SLICE_STEPS", rng.choice((200, 2_000_000)))
+        monkeypatch.setattr(solve_call, "SLICE_STEPS", rng.choice((200, 2_000_000)))
         try:
             for _ in range(30):
                 rng.choice(Dialogue.CALLS)(dialogue, rng)
@@ -103,7 +103,7 @@ def test_learned_clauses_survive_and_an_easy_call_starts_no_thread(monkeypatch):
 
 @pytest.mark.parametrize("satisfiable", [False, True])
 def test_other_workers_decide_a_call_that_is_too_hard_for_one_node(satisfiable):
-    """Without inprocessing the node has no chance, and the helpers' root or local search has an easy time."""
+    """Without inprocessing the node has no chance, and the job's root or local search has an easy time."""
     clauses = families.uniform_random(3, 3000, 12_000, 1) if satisfiable else families.pigeonhole(15, 14)
     solver = tg.Solver(
         [*clauses, [-5000, 5001]], workers=2, options={"simplify": 0, "rephase": 0, "solo_conflicts": 1}
@@ -115,28 +115,28 @@ def test_other_workers_decide_a_call_that_is_too_hard_for_one_node(satisfiable):
 
 
 @pytest.mark.parametrize("workers", [2, 5])
-def test_a_call_that_the_helpers_refute_has_a_core_of_what_its_cubes_used(monkeypatch, workers):
+def test_a_call_that_other_workers_refute_has_a_core_of_what_its_cubes_used(monkeypatch, workers):
     """Each half of the space needs an assumption of its own, and the others only touch the formula."""
     hard, idle = families.uniform_random(3, 150, 720, 1), list(range(301, 350))
     clauses = [[*clause, *guard] for clause in hard for guard in ((200, -201), (-200, -202))]
     clauses += [[-one, one - 300, one + 100] for one in idle]
-    monkeypatch.setattr(call, "SLICE_STEPS", 1)
+    monkeypatch.setattr(solve_call, "SLICE_STEPS", 1)
     monkeypatch.setattr(cores, "SLICE_STEPS", 3000)
-    monkeypatch.setattr(IncrementalCall, "_call_helpers", finished_helpers)
+    monkeypatch.setattr(SolveCall, "_start_job", finished_job)
     solver = tg.Solver(clauses, workers=workers, options={"solo_conflicts": 0})
     assert solver.solve([*idle, 201, 202]) is False
-    twin, interrupted = solver.clone(), solver.clone()
+    duplicate, interrupted = solver.clone(), solver.clone()
     assert solver.accum_stats()["helped_calls"] == 1
     assert solver.get_core() == [201, 202]
-    assert twin.add_clause([-201], no_return=False)
+    assert duplicate.add_clause([-201], no_return=False)
     interrupted.interrupt()
-    assert twin.get_core() == interrupted.get_core() == [*idle, 201, 202]
+    assert duplicate.get_core() == interrupted.get_core() == [*idle, 201, 202]
 
 
-def finished_helpers(call, start=IncrementalCall._call_helpers):
-    helpers = start(call)
-    helpers.result.result()
-    return helpers
+def finished_job(call, start=SolveCall._start_job):
+    job = start(call)
+    job.result.result()
+    return job
 
 
 def test_budgets_interrupts_and_callbacks_end_a_call_and_its_workers():

@@ -1,4 +1,4 @@
-"""A small core for a call that the helpers refuted. They took the assumptions as units, and can't tell.
+"""A small core for a call that a parallel job refuted, which took the assumptions as units and gives none.
 
 So the call is refuted again, by copies of the node that keep them as assumptions and share the work by cubes.
 The core is all the assumptions that some closed cube used.
@@ -11,8 +11,8 @@ from typing import NamedTuple
 from treengeling.core.incremental_node import IncrementalNode
 from treengeling.core.node import StopFlag
 from treengeling.errors import InternalError
-from treengeling.incremental.call import SLICE_STEPS
-from treengeling.incremental.problem import packed
+from treengeling.incremental.given_formula import packed
+from treengeling.incremental.solve_call import SLICE_STEPS
 from treengeling.result import Status
 
 
@@ -24,7 +24,7 @@ class Branch(NamedTuple):
 def used_assumptions(
     node: IncrementalNode, assumptions: list[int], workers: int, should_end: Callable[[], object]
 ) -> list[int] | None:
-    """None if `should_end` says so first. All literals are in the node's numbers."""
+    """The core, or None if `should_end` says so first. All literals are in the node's numbers."""
     stop, used = StopFlag(), set[int]()
     branches = [Branch(node.copy(stop), ())]
 
@@ -53,11 +53,11 @@ def used_assumptions(
 
 
 def _halves(branch: Branch, assumptions: list[int], stop: StopFlag) -> list[Branch]:
-    """Or the branch itself, if look-ahead under its literals finds nothing to split on."""
-    scout = branch.node.copy(stop)
-    scout.assume_all(packed(()))
-    scout.add(bytearray().join(packed([literal]) for literal in (*assumptions, *branch.cube)), 0)
-    if scout.search(0) or not (literal := scout.choose_split()):
+    """The two halves of a branch, or the branch itself if look-ahead finds nothing to split on."""
+    with_units = branch.node.copy(stop)
+    with_units.assume_all(packed(()))
+    with_units.add(bytearray().join(packed([literal]) for literal in (*assumptions, *branch.cube)), 0)
+    if with_units.search(0) or not (literal := with_units.choose_split()):
         return [branch]
     return [
         Branch(branch.node, (*branch.cube, literal)),

@@ -17,9 +17,8 @@ from treengeling.core.node import StopFlag
 from treengeling.errors import FormulaError, InternalError, OptionError, TreengelingError
 from treengeling.formats.constraints.xors import reduced_xors
 from treengeling.formats.load import FormulaSource, load_formula
-from treengeling.incremental.call import Call
 from treengeling.incremental.cores import used_assumptions
-from treengeling.incremental.problem import NOTHING, Problem, packed, unpacked
+from treengeling.incremental.given_formula import GivenFormula, Size, packed, unpacked
 from treengeling.incremental.pysat_calls import (
     PysatCalls,
     after_a_solver_name,
@@ -27,13 +26,14 @@ from treengeling.incremental.pysat_calls import (
     forces_phases,
     takes_bounds,
 )
+from treengeling.incremental.solve_call import SolveCall
 from treengeling.options import NOT_INCREMENTAL
 from treengeling.result import Status
 
 SAT = int(Status.SAT)
 NO_LITERALS = packed(())
 # The search for a small core gets so many times the seconds of its call, and so many more.
-CORE_PATIENCE, CORE_SECONDS = 20, 5
+CORE_TIME_FACTOR, CORE_EXTRA_SECONDS = 20, 5
 
 
 class Solver(PysatCalls):
@@ -72,10 +72,10 @@ class Solver(PysatCalls):
             raise NotImplementedError("an incremental solver writes no proof; treengeling.solve does")
         self._settings = _fit(Settings.pick(locals()))
         self._stop = StopFlag()
-        self._node, self._given = self._new_node(self._stop), NOTHING
+        self._node, self._fed = self._new_node(self._stop), Size()
         self._unsimplified: IncrementalNode | None = None  # for `propagate`, which needs every variable
-        self._given_unsimplified = NOTHING
-        self._problem = Problem()
+        self._fed_unsimplified = Size()
+        self._given = GivenFormula()
         self._phases = self._assumptions = NO_LITERALS  # in the user's numbers
         self._always_forces, self._forces = forces_phases(name), False
         self._takes_bounds = native_card or takes_bounds(name)
@@ -89,8 +89,8 @@ class Solver(PysatCalls):
         self._status: bool | None = None
         self._values: NDArray[np.int8] | None = None  # None while the model is on the node's trail
         self._core: list[int] = []
-        self._is_core_rough = False
-        self._solved = NOTHING  # what the model is for
+        self._is_core_trivial = False
+        self._solved = Size()  # what the model is for
         self._helped_calls = 0
         self._seconds = self._all_seconds = 0.0
         if bootstrap_with is not None:
@@ -109,27 +109,31 @@ class Solver(PysatCalls):
         return self.clone()
 
     def __getattr__(self, name: str) -> NoReturn:
-        if name in ("_node", "_problem"):
+        if name in ("_node", "_given"):
             raise TreengelingError("the solver has been deleted")
         raise AttributeError(f"'Solver' object has no attribute {name!r}")
 
     def delete(self) -> None:
         """Free its memory. Nothing else may be called afterwards."""
         self._status = self._unsimplified = None
-        for name in "_node", "_problem":
+        for name in "_node", "_given":
             vars(self).pop(name, None)
 
     def clone(self) -> "Solver":
         """An independent copy with all that was learned, and without the callbacks."""
         self._keep_model()
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
-        twin._stop, twin._frozen, twin._problem = StopFlag(), self._frozen.copy(), self._problem.copy()
-        twin._node = self._node.copy(twin._stop)
-        twin._unsimplified, twin._given_unsimplified = None, NOTHING
-        twin.set_terminate(None)
-        twin.set_unit_callback(None)
-        return twin
+        duplicate = object.__new__(type(self))
+        vars(duplicate).update(vars(self))
+        duplicate._stop, duplicate._frozen, duplicate._given = (
+            StopFlag(),
+            self._frozen.copy(),
+            self._given.copy(),
+        )
+        duplicate._node = self._node.copy(duplicate._stop)
+        duplicate._unsimplified, duplicate._fed_unsimplified = None, Size()
+        duplicate.set_terminate(None)
+        duplicate.set_unit_callback(None)
+        return duplicate
 
     def configure(self, parameters: Mapping[str, int]) -> None:
         """Change solver options. CaDiCaL's `elim` stands for `eliminate`."""
@@ -153,19 +157,19 @@ class Solver(PysatCalls):
 
     def add_clause(self, clause: Iterable[int], no_return: bool = True) -> bool | None:
         """Unless `no_return`, tell whether propagation has left the formula unrefuted."""
-        self._problem.clauses.add(clause)
+        self._given.clauses.add(clause)
         return self._added(no_return)
 
     def add_atmost(
         self, lits: Iterable[int], k: int, weights: Iterable[int] = (), no_return: bool = True
     ) -> bool | None:
         """At most `k` of the literals are true. With weights, `k` bounds the sum of theirs."""
-        self._problem.add_constraint(self._problem.bound_on(lits, k, weights))
+        self._given.add_constraint(self._given.bound_on(lits, k, weights))
         return self._added(no_return)
 
     def add_xor_clause(self, lits: Iterable[int], value: bool = True) -> None:
         """An odd number of the literals is true or, if `value` is false, an even number."""
-        self._problem.add_constraint(self._problem.parity_of(lits, value))
+        self._given.add_constraint(self._given.parity_of(lits, value))
         self.sync_vpool()
 
     def append_formula(self, formula: FormulaSource, no_return: bool = True) -> bool | None:
@@ -178,11 +182,11 @@ class Solver(PysatCalls):
         loaded = load_formula(formula, xors=True)
         if loaded.cubes is not None:
             raise FormulaError("an incremental solver takes no cubes; give each as the assumptions of a call")
-        constraints = [self._problem.bound_on(*bound) for bound in bounds]
-        constraints += (self._problem.parity_of(xor, True) for xor in reduced_xors(loaded))
-        self._problem.clauses.extend(loaded)
+        constraints = [self._given.bound_on(*bound) for bound in bounds]
+        constraints += (self._given.parity_of(xor, True) for xor in reduced_xors(loaded))
+        self._given.clauses.extend(loaded)
         for constraint in constraints:
-            self._problem.add_constraint(constraint)
+            self._given.add_constraint(constraint)
         return self._added(no_return)
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool | None:
@@ -198,11 +202,11 @@ class Solver(PysatCalls):
 
         It uses the given clauses, and no learned ones. `phase_saving` has no effect.
         """
-        checked = self._problem.checked(assumptions, "assumptions")
+        checked = self._given.checked(assumptions, "assumptions")
         node = self._unsimplified = self._unsimplified or self._new_node(StopFlag())
-        self._given_unsimplified = self._problem.feed(node, self._given_unsimplified)
-        is_consistent, literals = node.consequences(self._problem.numbering.inward(checked))
-        return is_consistent, self._problem.numbering.outward(literals)
+        self._fed_unsimplified = self._given.feed(node, self._fed_unsimplified)
+        is_consistent, literals = node.consequences(self._given.numbering.inward(checked))
+        return is_consistent, self._given.numbering.outward(literals)
 
     def conf_budget(self, budget: int = -1) -> None:
         """Conflicts for each later `solve_limited`, which then starts no workers. 0 or less lifts it."""
@@ -233,7 +237,7 @@ class Solver(PysatCalls):
 
         If `hard`, no decision ever goes against them, and earlier hard ones of other variables stay.
         """
-        phases, forces = self._problem.checked(literals, "phases"), hard or self._always_forces
+        phases, forces = self._given.checked(literals, "phases"), hard or self._always_forces
         if self._forces and forces:
             phases = packed({abs(one): one for one in (*unpacked(self._phases), *unpacked(phases))}.values())
         elif self._forces:
@@ -242,17 +246,17 @@ class Solver(PysatCalls):
 
     def freeze(self, literal: int) -> None:
         """Keep the variable from elimination, which saves restoring it. Calls nest."""
-        checked = self._problem.checked([literal], "frozen literals")
+        checked = self._given.checked([literal], "frozen literals")
         self._keep_model()
-        self._node.freeze_all(self._problem.numbering.inward(checked))
+        self._node.freeze_all(self._given.numbering.inward(checked))
         self._frozen[abs(int(literal))] += 1
 
     def melt(self, literal: int) -> None:
         """Undo one `freeze`, or the freezing that an assumption or a phase brings."""
-        checked = self._problem.checked([literal], "melted literals")
+        checked = self._given.checked([literal], "melted literals")
         self._frozen -= Counter([abs(int(literal))])
         if not self._frozen[abs(int(literal))]:
-            self._node.melt(*unpacked(self._problem.numbering.inward(checked)))
+            self._node.melt(*unpacked(self._given.numbering.inward(checked)))
 
     def get_status(self) -> bool | None:
         return self._status
@@ -262,7 +266,7 @@ class Solver(PysatCalls):
         if not self._status:
             return None
         values = self._node.model() if self._values is None else self._values
-        literals = self._problem.checked_model(values, self._solved)
+        literals = self._given.checked_model(values, self._solved)
         for literal in unpacked(self._assumptions):
             if literals[abs(literal) - 1] != literal:
                 raise InternalError("the model that was found falsifies an assumption; please report this")
@@ -273,22 +277,22 @@ class Solver(PysatCalls):
 
         If other workers refuted the call, this takes a second search, which `interrupt` cuts short.
         """
-        if self._is_core_rough and self._status is False:
+        if self._is_core_trivial and self._status is False:
             self._shrink_core()
-        return self._problem.numbering.outward(list(self._core)) or None if self._status is False else None
+        return self._given.numbering.outward(list(self._core)) or None if self._status is False else None
 
     def enum_models(
         self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()
     ) -> Iterator[list[int]]:
         """Each model is blocked for good. With a projection, it has those variables alone, in that order."""
-        assumptions, shown = list(assumptions), unpacked(self._problem.checked(projection, "projection"))
+        assumptions, shown = list(assumptions), unpacked(self._given.checked(projection, "projection"))
         if min(shown, default=1) < 0 or len(set(shown)) < len(shown):
             raise FormulaError("a projection must consist of distinct positive variables")
         blocked, inner = -1, set[int]()  # how many variables are blocked, and their literals in the node
         while True:
             if blocked != (wanted := len(shown) or self.nof_vars()):
                 self._feed()
-                variables = self._problem.numbering.inward(packed(shown or range(1, wanted + 1)))
+                variables = self._given.numbering.inward(packed(shown or range(1, wanted + 1)))
                 self._node.freeze_all(variables)
                 blocked, inner = wanted, {sign * one for one in unpacked(variables) for sign in (1, -1)}
             if not self.solve(assumptions) or (model := self.get_model()) is None:
@@ -298,15 +302,15 @@ class Solver(PysatCalls):
             # The decisions alone make a far shorter clause, if propagation gave all the rest.
             decisions = self._node.decisions()
             implies = self._values is None and len(model) == blocked and inner.issuperset(decisions)
-            self._problem.block(model, decisions if implies else None)
+            self._given.block(model, decisions if implies else None)
             yield model
 
     def nof_vars(self) -> int:
-        return self._problem.variables()
+        return self._given.variables()
 
     def nof_clauses(self) -> int:
         """That were added, by `enum_models` too."""
-        return self._problem.clauses.clauses + self._problem.blocked_count
+        return self._given.clauses.clauses + self._given.blocked_count
 
     def time(self) -> float:
         """The wall-clock seconds of the last call."""
@@ -325,11 +329,15 @@ class Solver(PysatCalls):
     def _solve(
         self, assumptions: Iterable[int], conflicts: int | None, propagations: int | None
     ) -> bool | None:
-        start, checked = perf_counter(), self._problem.checked(assumptions, "assumptions")
+        start, checked = perf_counter(), self._given.checked(assumptions, "assumptions")
         try:
             self._ask(checked, conflicts, propagations)
-            # Decisions on hidden variables, and the helpers, know nothing of the phases.
-            if self._forces and self._status and (self._problem.numbering.hides or self._values is not None):
+            # Decisions on auxiliary variables, and a parallel job, know nothing of the phases.
+            if (
+                self._forces
+                and self._status
+                and (self._given.numbering.renumbers or self._values is not None)
+            ):
                 self._approach_phases(unpacked(checked), conflicts, propagations)
         finally:
             self._seconds = perf_counter() - start
@@ -337,19 +345,19 @@ class Solver(PysatCalls):
         return self._status
 
     def _ask(self, assumptions: bytearray, conflicts: int | None, propagations: int | None) -> bool | None:
-        node, inward = self._node, self._problem.numbering.inward
+        node, inward = self._node, self._given.numbering.inward
         self._assumptions = assumptions
         self._status = self._values = None
         self._feed()
-        self._solved = self._given
-        if not self._is_seeded and self._given[-1]:
+        self._solved = self._fed
+        if not self._is_seeded and self._fed.variables:
             self._is_seeded = True
             node.reseed(self._settings.seed)
         if self._phases != NO_LITERALS:
             node.prefer(inward(self._phases), self._forces)
-        call = Call(node, inward(assumptions), self._settings, self._should_end)
+        call = SolveCall(node, inward(assumptions), self._settings, self._should_end)
         status = call.run(conflicts, propagations)
-        self._values, self._core, self._is_core_rough = call.values, call.core or [], call.is_core_rough
+        self._values, self._core, self._is_core_trivial = call.values, call.core or [], call.is_core_trivial
         self._helped_calls += call.was_helped
         if self._on_unit:
             self._report_units()
@@ -358,17 +366,17 @@ class Solver(PysatCalls):
 
     def _feed(self) -> None:
         """With more clauses, a second search would no longer give a core of the last call."""
-        if self._is_core_rough:
+        if self._is_core_trivial:
             self._learn_core()
-        self._given = self._problem.feed(self._node, self._given)
+        self._fed = self._given.feed(self._node, self._fed)
 
     def _learn_core(self) -> None:
-        self._is_core_rough = False
+        self._is_core_trivial = False
         self._node.add(packed(-literal for literal in self._core), 0)
 
     def _shrink_core(self) -> None:
-        """The helpers have techniques that the node lacks, so its search may never end."""
-        end = perf_counter() + CORE_PATIENCE * self._seconds + CORE_SECONDS
+        """A parallel job has techniques that the node lacks, so its search may never end."""
+        end = perf_counter() + CORE_TIME_FACTOR * self._seconds + CORE_EXTRA_SECONDS
         workers = self._settings.workers or usable_cores()
         if len(self._core) > 1:
             used = used_assumptions(
@@ -395,7 +403,7 @@ class Solver(PysatCalls):
     def _report_units(self) -> None:
         self._node.take_exported()
         units = [literal for literal in self._node.take_shortest() if literal]
-        for literal in self._problem.numbering.outward(units):
+        for literal in self._given.numbering.outward(units):
             if self._on_unit:
                 self._on_unit(literal)
 

@@ -13,13 +13,13 @@ from treengeling.job.job import Job
 from treengeling.result import Result
 
 
-class Helpers:
+class ParallelJob:
     def __init__(self, node: IncrementalNode, assumptions: list[int], settings: Settings) -> None:
         units = np.array([*node.units(), *assumptions], np.int32)
         literals = np.concatenate([node.irredundant_clauses(), np.stack([units, 0 * units], axis=1).ravel()])
         self._job = Job(load_formula(literals), settings)
         self.result: Future[Result] = Future()
-        self._thread = Thread(target=self._run, name="treengeling-helpers", daemon=True)
+        self._thread = Thread(target=self._run, name="treengeling-job", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
@@ -34,7 +34,7 @@ class Helpers:
 
 
 def extended_model(node: IncrementalNode, model: NDArray[np.int32]) -> NDArray[np.int8]:
-    """The node has only drawn conclusions since the helpers started, so their model still fits it."""
+    """The node has only drawn conclusions since the job started, so its model still fits it."""
     present = np.array(node.present_variables(), np.int64)
     values = np.full(max(present.max(initial=0), model.size), -1, np.int8)
     values[: model.size] = np.sign(model)

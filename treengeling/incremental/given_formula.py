@@ -17,10 +17,15 @@ from treengeling.formats.objects._clauses import Collector
 from treengeling.incremental.numbering import Numbering
 from treengeling.job.root import check_model
 
-# How far the problem has grown: the numbers in its clauses, the bytes of its derived clauses, its
-# constraints, its blocked models and its variables.
-Extent = tuple[int, int, int, int, int]
-NOTHING: Extent = (0, 0, 0, 0, 0)
+
+class Size(NamedTuple):
+    """How far the formula had grown at some time."""
+
+    numbers: int = 0  # in its clauses
+    derived_bytes: int = 0
+    constraints: int = 0
+    blocked_models: int = 0
+    variables: int = 0
 
 
 class Constraint(NamedTuple):
@@ -35,30 +40,30 @@ class Constraint(NamedTuple):
         return total % 2 == self.bound if self.is_parity else total <= self.bound
 
 
-class Problem:
+class GivenFormula:
     def __init__(self) -> None:
         self.clauses = Collector()
         self.numbering = Numbering()
         self.blocked_count = 0
-        self._highest = 0  # outside the clauses
+        self._highest = 0  # the highest variable outside the clauses
         self._derived = bytearray()  # clauses that encode constraints or block models, in the node's numbers
         self._constraints: list[Constraint] = []
         # By their variables, the blocked models and when each came. One look-up checks a model against all.
         self._blocked: dict[tuple[int, ...], dict[bytes, int]] = {}
 
-    def copy(self) -> "Problem":
-        twin = copy.copy(self)
-        twin.clauses, twin.numbering = Collector(), copy.deepcopy(self.numbering)
-        twin.clauses.extend(self._formula(self.clauses.size, self.clauses.highest, self.clauses.clauses))
-        twin._derived, twin._constraints = self._derived.copy(), self._constraints.copy()
-        twin._blocked = {variables: models.copy() for variables, models in self._blocked.items()}
-        return twin
+    def copy(self) -> "GivenFormula":
+        duplicate = copy.copy(self)
+        duplicate.clauses, duplicate.numbering = Collector(), copy.deepcopy(self.numbering)
+        duplicate.clauses.extend(self._formula(self.clauses.size, self.clauses.highest, self.clauses.clauses))
+        duplicate._derived, duplicate._constraints = self._derived.copy(), self._constraints.copy()
+        duplicate._blocked = {variables: models.copy() for variables, models in self._blocked.items()}
+        return duplicate
 
     def variables(self) -> int:
         return max(self.clauses.highest, self._highest)
 
     def checked(self, literals: Iterable[int], what: str) -> bytearray:
-        """As the bytes of int32 numbers, with a 0 after them. Their variables belong to every later model."""
+        """The literals as int32 bytes, with a 0 after them. Their variables belong to every later model."""
         collector = Collector()
         try:
             collector.add(literals)
@@ -68,7 +73,7 @@ class Problem:
         return collector.storage
 
     def bound_on(self, literals: Iterable[int], bound: int, weights: Iterable[int] = ()) -> Constraint:
-        """Checked, and not yet added."""
+        """The constraint is checked, and not yet added."""
         listed = unpacked(self.checked(literals, "literals of a bound"))
         weights = list(weights) or [1] * len(listed)
         if len(weights) != len(listed):
@@ -79,20 +84,20 @@ class Problem:
         return Constraint(list(zip(listed, map(int, weights), strict=True)), int(bound))
 
     def parity_of(self, literals: Iterable[int], odd: bool) -> Constraint:
-        """Checked, and not yet added."""
+        """The constraint is checked, and not yet added."""
         if odd not in (False, True):
             raise FormulaError(f"the value of an XOR must be True or False, not {odd!r}")
         listed = unpacked(self.checked(literals, "literals of an XOR"))
         return Constraint([(literal, 1) for literal in listed], int(odd), is_parity=True)
 
     def add_constraint(self, constraint: Constraint) -> None:
-        self.numbering.start_hiding(self.variables())
+        self.numbering.start_renumbering(self.variables())
         literals = unpacked(self.numbering.inward(packed(literal for literal, _ in constraint.terms)))
         if constraint.is_parity:
-            clauses = encodings.parity(literals, bool(constraint.bound), self.numbering.hidden_variable)
+            clauses = encodings.parity(literals, bool(constraint.bound), self.numbering.auxiliary_variable)
         else:
             terms = list(zip(literals, (weight for _, weight in constraint.terms), strict=True))
-            clauses = encodings.at_most(terms, constraint.bound, self.numbering.hidden_variable)
+            clauses = encodings.at_most(terms, constraint.bound, self.numbering.auxiliary_variable)
         self._derived += b"".join(map(packed, clauses))
         self._constraints.append(constraint)
 
@@ -106,20 +111,20 @@ class Problem:
         else:
             self._derived += packed(map(neg, causes))
 
-    def feed(self, node: IncrementalNode, given: Extent) -> Extent:
-        """Give the node what came after `given`."""
+    def feed(self, node: IncrementalNode, fed: Size) -> Size:
+        """Give the node what came after `fed`."""
         size, derived = self.clauses.size, len(self._derived)
-        if given[0] < size and self.numbering.hides:
-            node.add(self.numbering.inward(self.clauses.storage[4 * given[0] :]), 0)
-        elif given[0] < size:
-            node.add(self.clauses.storage, given[0])
-        if given[1] < derived:
-            node.add(self._derived, given[1] // 4)
-        return size, derived, len(self._constraints), self.blocked_count, self.variables()
+        if fed.numbers < size and self.numbering.renumbers:
+            node.add(self.numbering.inward(self.clauses.storage[4 * fed.numbers :]), 0)
+        elif fed.numbers < size:
+            node.add(self.clauses.storage, fed.numbers)
+        if fed.derived_bytes < derived:
+            node.add(self._derived, fed.derived_bytes // 4)
+        return Size(size, derived, len(self._constraints), self.blocked_count, self.variables())
 
-    def checked_model(self, values: NDArray[np.int8], extent: Extent) -> list[int]:
+    def checked_model(self, values: NDArray[np.int8], solved: Size) -> list[int]:
         """The user's model for a node's values. Constraints are checked as given, not as encoded."""
-        size, _, constraints, blocked, variables = extent
+        size, _, constraints, blocked, variables = solved
         model = check_model(self._formula(size, variables), self.numbering.model(values, variables))
         literals: list[int] = model.tolist()
         if constraints and not all(one.holds(literals) for one in self._constraints[:constraints]):

@@ -37,7 +37,7 @@ class Dialogue:
         self.clauses += clauses
 
     def count_restored(self, literals):
-        self.counts["restored"] += any(map(self.solver._node.is_eliminated, literals))
+        self.counts["restored"] += any(map(self.solver._state.node.is_eliminated, literals))
 
     def literals(self, rng, most):
         return [rng.choice((-1, 1)) * rng.randint(1, self.variables + 2) for _ in range(rng.randint(0, most))]

@@ -112,7 +112,7 @@ def test_a_blocked_model_that_comes_again_is_caught():
     solver = tg.Solver([[1], [2]])
     models = solver.enum_models()
     next(models)
-    solver._given._derived.clear()
+    solver._state.given._derived.clear()
     with pytest.raises(tg.InternalError, match="blocked"):
         next(models)
 

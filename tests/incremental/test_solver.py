@@ -89,7 +89,7 @@ def test_a_frozen_variable_is_not_eliminated_until_it_is_melted():
     for method in solver.freeze, solver.freeze, solver.melt:
         method(601)
     solver.solve_limited()
-    assert [solver._node.is_eliminated(variable) for variable in (601, 602)] == [False, True]
+    assert [solver._state.node.is_eliminated(variable) for variable in (601, 602)] == [False, True]
 
 
 def test_learned_clauses_survive_and_an_easy_call_starts_no_thread(monkeypatch):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,16 @@ SLICE_STEPS = 2_000_000  # between looks at signals, callbacks and the parallel 
 UNSAT = int(Status.UNSAT)
 
 
+class Budget(NamedTuple):
+    """What one call may use. None is no limit."""
+
+    conflicts: int | None = None
+    propagations: int | None = None
+
+
+NO_BUDGET = Budget()
+
+
 @dataclass(slots=True)
 class SolveCall:
     """All literals are in the node's numbers."""
@@ -30,12 +41,13 @@ class SolveCall:
     is_core_trivial: bool = False  # the core is all assumptions, and the node has yet to learn that they fail
     values: NDArray[np.int8] | None = None  # None if a model is on the node's trail
 
-    def run(self, conflicts: int | None, propagations: int | None) -> int:
-        """Search within those budgets. Other workers join only a call that has none."""
+    def run(self, budget: Budget) -> int:
+        """Search within the budget. Other workers join only a call that has none."""
         node, job = self.node, None
+        conflicts, propagations = budget
         node.assume_all(self.assumptions)
         first_conflict, first_propagation = node.conflicts, node.propagations
-        may_start_job = conflicts is None and propagations is None
+        may_start_job = budget == NO_BUDGET
         conflicts_left, steps = conflicts, min(propagations or SLICE_STEPS, SLICE_STEPS)
         try:
             while not (status := node.search(conflicts_left, steps)):

@@ -62,6 +62,10 @@ class GivenFormula:
     def variables(self) -> int:
         return max(self.clauses.highest, self._highest)
 
+    def has_grown(self, size: Size) -> bool:
+        """Whether the user has added a clause or a constraint since then."""
+        return self.clauses.size > size.numbers or len(self._constraints) > size.constraints
+
     def checked(self, literals: Iterable[int], what: str) -> bytearray:
         """The literals as int32 bytes, with a 0 after them. Their variables belong to every later model."""
         collector = Collector()

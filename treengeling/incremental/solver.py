@@ -2,26 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from time import perf_counter
-from types import SimpleNamespace
 from typing import Any, NoReturn
 
 from treengeling.common.settings import Settings, checked_integer
-from treengeling.errors import FormulaError, OptionError, TreengelingError
+from treengeling.errors import FormulaError, TreengelingError
 from treengeling.formats.constraints.xors import reduced_xors
-from treengeling.formats.load import FormulaSource, load_formula
+from treengeling.formats.load import FormulaSource
+from treengeling.incremental.configuration import checked_settings, configured
+from treengeling.incremental.formula_parts import formula_parts
 from treengeling.incremental.given_formula import packed, unpacked
-from treengeling.incremental.pysat_calls import (
-    PysatCalls,
-    after_a_solver_name,
-    follows_pool,
-    forces_phases,
-    takes_bounds,
-)
+from treengeling.incremental.pysat_calls import PysatCalls
+from treengeling.incremental.pysat_names import after_a_solver_name, traits_of
 from treengeling.incremental.solve_call import NO_BUDGET, Budget
 from treengeling.incremental.state import Controls, SolverState
-from treengeling.options import NOT_INCREMENTAL
 
 
 class Solver(PysatCalls):
@@ -34,7 +28,7 @@ class Solver(PysatCalls):
         workers: for a hard call, the caller's thread included. By default, the usable cores.
         seed: one worker with one seed repeats exactly.
         options: solver options by name.
-        name: of one of PySAT's solvers. Its habits with phases, `CNFPlus` and `sync_with` are then followed.
+        name: of one of PySAT's solvers. Ours then follows it where programs can tell, as the manual lists.
         use_timer, incr, warm_start: PySAT's. None is needed here.
         native_card, sync_with: as `activate_atmost` and `attach_vpool`.
         with_proof: PySAT's, and refused.
@@ -59,11 +53,11 @@ class Solver(PysatCalls):
         if with_proof:
             raise NotImplementedError("an incremental solver writes no proof; treengeling.solve does")
         self._controls = Controls()
-        self._state = SolverState(_fit(Settings.pick(locals())), self._controls)
+        self._state = SolverState(checked_settings(Settings.pick(locals())), self._controls)
         self._is_deleted = False
-        self._always_forces = forces_phases(name)
-        self._takes_bounds = native_card or takes_bounds(name)
-        self._pool: Any = sync_with if follows_pool(name) else None
+        self._traits = traits_of(name)
+        self._supports_atmost = bool(native_card) or self._traits.supports_atmost
+        self._pool: Any = sync_with if self._traits.follows_pool else None
         self._frozen: Counter[int] = Counter()
         self._budget = NO_BUDGET
         self._seconds = self._all_seconds = 0.0
@@ -88,9 +82,14 @@ class Solver(PysatCalls):
         raise AttributeError(f"'Solver' object has no attribute {name!r}")
 
     def delete(self) -> None:
-        """Free its memory. Nothing else may be called afterwards."""
+        """Free its memory. Only `new` makes it usable again."""
         self._is_deleted = True
         vars(self).pop("_state", None)
+
+    def new(self, *arguments: Any, **named: Any) -> None:
+        """Start a deleted solver afresh, with the constructor's arguments. A live one stays as it is."""
+        if self._is_deleted:
+            Solver.__init__(self, *arguments, **named)
 
     def clone(self) -> "Solver":
         """An independent copy with all that was learned, and without the callbacks."""
@@ -100,15 +99,17 @@ class Solver(PysatCalls):
         duplicate._state = self._state.copy(duplicate._controls)
         return duplicate
 
-    def configure(self, parameters: Mapping[str, int]) -> None:
-        """Change solver options. CaDiCaL's `elim` stands for `eliminate`."""
-        changes = {"eliminate" if name == "elim" else name: value for name, value in parameters.items()}
-        settings = self._state.settings
-        self._state.configure(_fit(replace(settings, options={**settings.options, **changes})))
+    def configure(self, parameters: Mapping[str, float]) -> None:
+        """Change solver options, or the `seed`. Under PySAT's names, other solvers' options are skipped."""
+        self._state.configure(configured(self._state.settings, parameters, self._traits.is_pysat))
+
+    def supports_atmost(self) -> bool:
+        """Whether `append_formula` takes at-most constraints. `add_atmost` always works."""
+        return self._supports_atmost
 
     def activate_atmost(self) -> None:
-        """Take a `CNFPlus` under any name. `add_atmost` always works."""
-        self._takes_bounds = True
+        """Make `supports_atmost` true under any name."""
+        self._supports_atmost = True
 
     def attach_vpool(self, vpool: object = None) -> None:
         """Keep the `top` of PySAT's `IDPool` at the highest variable of the formula, or above."""
@@ -118,6 +119,11 @@ class Solver(PysatCalls):
     def sync_vpool(self) -> None:
         if self._pool is not None:
             self._pool.top = max(self._pool.top, self.nof_vars())
+
+    def sync_vars(self) -> None:
+        """Count all variables of the attached `IDPool` as the formula's."""
+        if self._pool is not None and self._pool.top:
+            self._state.given.checked([self._pool.top], "pool's top")
 
     def add_clause(self, clause: Iterable[int], no_return: bool = True) -> bool | None:
         """Unless `no_return`, tell whether propagation has left the formula unrefuted."""
@@ -137,20 +143,18 @@ class Solver(PysatCalls):
         self.sync_vpool()
 
     def append_formula(self, formula: FormulaSource, no_return: bool = True) -> bool | None:
-        """Add what `treengeling.solve` takes, or PySAT's `CNFPlus`. If a part is bad, none is added."""
-        holder: Any = formula
-        if bounds := list(getattr(holder, "atmosts", ())):
-            if not self._takes_bounds:
-                raise NotImplementedError("under this solver's name, a CNFPlus needs activate_atmost first")
-            formula = SimpleNamespace(clauses=holder.clauses, nv=getattr(holder, "nv", None))
-        loaded = load_formula(formula, xors=True)
-        if loaded.cubes is not None:
-            raise FormulaError("an incremental solver takes no cubes; give each as the assumptions of a call")
-        constraints = [self._state.given.bound_on(*bound) for bound in bounds]
-        constraints += (self._state.given.parity_of(xor, True) for xor in reduced_xors(loaded))
-        self._state.given.clauses.extend(loaded)
+        """Add what `treengeling.solve` takes, or a formula of PySAT's. If a part is bad, none is added."""
+        given = self._state.given
+        loaded, atmosts = formula_parts(formula)
+        if atmosts and not self._supports_atmost:
+            raise NotImplementedError(
+                "under this solver's name, a formula with at-most constraints needs activate_atmost first"
+            )
+        constraints = [given.bound_on(*atmost) for atmost in atmosts]
+        constraints += (given.parity_of(xor, True) for xor in reduced_xors(loaded))
+        given.clauses.extend(loaded)
         for constraint in constraints:
-            self._state.given.add_constraint(constraint)
+            given.add_constraint(constraint)
         return self._after_adding(no_return)
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool | None:
@@ -197,7 +201,9 @@ class Solver(PysatCalls):
 
         If `hard`, no decision ever goes against them, and earlier hard ones of other variables stay.
         """
-        self._state.set_phases(self._state.given.checked(literals, "phases"), hard or self._always_forces)
+        self._state.set_phases(
+            self._state.given.checked(literals, "phases"), hard or self._traits.forces_phases
+        )
 
     def freeze(self, literal: int) -> None:
         """Keep the variable from elimination, which saves restoring it. Calls nest."""
@@ -212,7 +218,12 @@ class Solver(PysatCalls):
             self._state.melt(checked)
 
     def get_status(self) -> bool | None:
-        return None if self._is_deleted else self._state.status
+        """The last call's answer. Under PySAT's names, clauses that propagation refutes make it False."""
+        if self._is_deleted:
+            return None
+        if self._traits.is_pysat:
+            self._state.notice_refutation()
+        return self._state.status
 
     def get_model(self) -> list[int] | None:
         """The last call's model, checked against its clauses and assumptions; None if it found none."""
@@ -279,12 +290,6 @@ class Solver(PysatCalls):
         if self._pool is not None:
             self.sync_vpool()
         return None if no_return else not self._state.is_refuted()
-
-
-def _fit(settings: Settings) -> Settings:
-    if unfit := [name for name in NOT_INCREMENTAL if settings.values[name]]:
-        raise OptionError(f"an incremental solver can't use the option {unfit[0]}")
-    return settings
 
 
 def _limit(budget: int) -> int | None:

@@ -65,6 +65,8 @@ class SolverState:
         return duplicate
 
     def configure(self, settings: Settings) -> None:
+        if settings.seed != self.settings.seed:
+            self._is_seeded = False
         self.settings = settings
         self._save_model()
         self.node.configure(settings.core_options())
@@ -103,6 +105,14 @@ class SolverState:
         self._save_model()
         self._feed()
         return self.node.refuted
+
+    def notice_refutation(self) -> None:
+        """If clauses have come that propagation refutes, that replaces the last call's answer."""
+        if self.status and self.given.has_grown(self._fed):
+            self._save_model()
+            self._feed()
+        if self.status is not False and self.node.refuted:
+            self.status, self._values, self._core = False, None, []
 
     def model(self) -> list[int] | None:
         if not self.status:

@@ -3,7 +3,7 @@
 import io
 import time
 from collections.abc import Callable
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from functools import partial
 from importlib import import_module
 from itertools import islice
@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 from pysat.formula import CNF, WCNF, CNFPlus  # type: ignore[import-untyped]
-from pysat.solvers import Solver as PySat  # type: ignore[import-untyped]
+from pysat.solvers import Solver  # type: ignore[import-untyped]
 
 import treengeling as tg
 
@@ -31,7 +31,7 @@ def soft(clauses: Clauses) -> Any:
 
 
 def is_satisfiable(clauses: Clauses) -> bool:
-    with PySat(NAME, bootstrap_with=clauses) as solver:
+    with Solver(NAME, bootstrap_with=clauses) as solver:
         return bool(solver.solve())
 
 
@@ -107,20 +107,19 @@ def main(names: list[str], seeds: int) -> None:
     """Wall-clock seconds for all formulas of a program together. Ours has its default workers."""
     ratios = []
     for name in names or PROGRAMS:
-        (program, sizes), seconds = PROGRAMS[name], {PySat: 0.0, tg.Solver: 0.0}
+        (program, sizes), seconds = PROGRAMS[name], {"pysat": 0.0, "ours": 0.0}
         for seed in range(1, seeds + 1):
             clauses, results = uniform_random(*sizes, seed), []
             for solver in seconds:
-                for module in MODULES.values():
-                    module.Solver = solver
-                began, outcome = time.perf_counter(), program(clauses)
-                seconds[solver] += time.perf_counter() - began
-                results.append(outcome())
+                with tg.patch_pysat() if solver == "ours" else nullcontext():
+                    began, outcome = time.perf_counter(), program(clauses)
+                    seconds[solver] += time.perf_counter() - began
+                results.append(outcome())  # PySAT's own solver checks both
             if results[0] != results[1]:
                 raise click.ClickException(f"the results of {name} differ, with seed {seed}")
-        ratios.append(seconds[tg.Solver] / seconds[PySat])
+        ratios.append(seconds["ours"] / seconds["pysat"])
         click.echo(
-            f"{name:<14}CaDiCaL {seconds[PySat]:6.2f}  ours {seconds[tg.Solver]:6.2f}  {ratios[-1]:.2f}"
+            f"{name:<14}CaDiCaL {seconds['pysat']:6.2f}  ours {seconds['ours']:6.2f}  {ratios[-1]:.2f}"
         )
     click.echo(f"geometric mean {geometric_mean(ratios):.2f}")
 

@@ -5,7 +5,7 @@ import copy
 import random
 
 import pytest
-from pysat.examples import fm, hitman, lbx, lsu, mcsls, musx, optux, rc2
+from pysat.examples import fm, hitman, lbx, lsu, mcsls, optux, rc2
 from pysat.formula import WCNF, CNFPlus, IDPool
 from pysat.solvers import SolverNames
 
@@ -60,11 +60,10 @@ PROGRAMS = {
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
-def test_pysat_s_programs_give_the_results_that_they_give_with_its_solvers(monkeypatch, name):
+def test_pysat_s_programs_give_the_results_that_they_give_with_its_solvers(name):
     expected = [PROGRAMS[name](seed) for seed in range(3)]
-    for module in fm, hitman, lbx, lsu, mcsls, musx, optux, rc2:
-        monkeypatch.setattr(module, "Solver", tg.Solver)
-    assert [PROGRAMS[name](seed) for seed in range(3)] == expected
+    with tg.patch_pysat():
+        assert [PROGRAMS[name](seed) for seed in range(3)] == expected
     assert any(expected)
 
 

@@ -5,13 +5,13 @@ import copy
 import random
 
 import pytest
-from pysat.examples import fm, hitman, lbx, lsu, mcsls, musx, optux, rc2
+from pysat.examples import fm, hitman, lbx, lsu, mcsls, optux, rc2
 from pysat.formula import WCNF, CNFPlus, IDPool
 from pysat.solvers import SolverNames
 
 import treengeling as tg
 from benchmarks import families
-from treengeling.incremental import problem
+from treengeling.incremental import given_formula
 
 
 def weighted(seed):
@@ -60,11 +60,10 @@ PROGRAMS = {
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
-def test_pysat_s_programs_give_the_results_that_they_give_with_its_solvers(monkeypatch, name):
+def test_pysat_s_programs_give_the_results_that_they_give_with_its_solvers(name):
     expected = [PROGRAMS[name](seed) for seed in range(3)]
-    for module in fm, hitman, lbx, lsu, mcsls, musx, optux, rc2:
-        monkeypatch.setattr(module, "Solver", tg.Solver)
-    assert [PROGRAMS[name](seed) for seed in range(3)] == expected
+    with tg.patch_pysat():
+        assert [PROGRAMS[name](seed) for seed in range(3)] == expected
     assert any(expected)
 
 
@@ -100,9 +99,9 @@ def test_the_seed_varies_the_model():
 
 
 def test_listed_models_are_checked_against_the_given_clauses_alone(monkeypatch):
-    sizes, check = set(), problem.check_model
+    sizes, check = set(), given_formula.check_model
     monkeypatch.setattr(
-        problem, "check_model", lambda f, model: sizes.add(f.literals.size) or check(f, model)
+        given_formula, "check_model", lambda f, model: sizes.add(f.literals.size) or check(f, model)
     )
     assert len(list(tg.Solver([range(1, 8)]).enum_models())) == 127
     assert sizes == {8}
@@ -112,7 +111,7 @@ def test_a_blocked_model_that_comes_again_is_caught():
     solver = tg.Solver([[1], [2]])
     models = solver.enum_models()
     next(models)
-    solver._problem._derived.clear()
+    solver._state.given._derived.clear()
     with pytest.raises(tg.InternalError, match="blocked"):
         next(models)
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         UnknownJob,
         WrongProof,
     )
+    from treengeling.incremental.patch import patch_pysat
     from treengeling.incremental.solver import Solver
     from treengeling.job.checking import check
     from treengeling.job.cubes.cubing import cube
@@ -41,6 +42,7 @@ else:
     _MODULES = (
         ".api",
         ".errors",
+        ".incremental.patch",
         ".incremental.solver",
         ".job.checking",
         ".job.cubes.cubing",
@@ -101,6 +103,7 @@ __all__ = [
     "estimate",
     "extend",
     "models",
+    "patch_pysat",
     "simplify",
     "solve",
 ]

@@ -8,7 +8,14 @@ from pysat.solvers import Cadical153
 import treengeling as tg
 from tests.random_cases import random_formula, random_options
 from tests.support import satisfies
-from treengeling.options import NOT_INCREMENTAL
+from treengeling.options import CORE_OPTIONS, Trait, switched_off
+
+
+def incremental_options(rng):
+    """Symmetry stays as it is, since only the workers that join a hard call break it."""
+    options = random_options(rng)
+    of_core = {option.name: options[option.name] for option in CORE_OPTIONS if option.name in options}
+    return options | switched_off(of_core, Trait.CHANGES_MODELS) | {"check": 0}
 
 
 class Dialogue:
@@ -18,11 +25,7 @@ class Dialogue:
         rng = random.Random(seed)
         self.waiting, self.clauses, self.counts = random_formula(rng), [], Counter()
         self.variables = max((abs(literal) for clause in self.waiting for literal in clause), default=1)
-        options = (
-            random_options(rng)
-            | dict.fromkeys(NOT_INCREMENTAL, 0)
-            | {"solo_conflicts": rng.choice((0, 10**6))}
-        )
+        options = incremental_options(rng) | {"solo_conflicts": rng.choice((0, 10**6))}
         self.solver, self.oracle = tg.Solver(workers=2, seed=seed, options=options), Cadical153()
         self.add(self.take(int(len(self.waiting) * rng.uniform(0.6, 0.95))))
 

@@ -8,10 +8,9 @@ import pytest
 from pysat.formula import CNFPlus
 
 import treengeling as tg
-from tests.random_cases import random_options
+from tests.incremental.dialogue import incremental_options
 from treengeling.formats.constraints import encodings
 from treengeling.incremental.given_formula import Constraint
-from treengeling.options import NOT_INCREMENTAL
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_DIALOGUES", "150").split(":")))
 
@@ -39,7 +38,7 @@ def random_problem(seed, monkeypatch):
     """Variables keep coming after the encodings have taken theirs."""
     rng = random.Random(seed)
     monkeypatch.setattr(encodings, "MAX_TOTALIZER", rng.choice((0, 10**6)))
-    options = random_options(rng) | dict.fromkeys(NOT_INCREMENTAL, 0)
+    options = incremental_options(rng)
     solver, rules = tg.Solver(workers=1, seed=seed, options=options), []
     for variables in sorted(rng.randint(3, 9) for _ in range(rng.randint(1, 6))):
         rules.append(add_random_rule(solver, rng, variables))

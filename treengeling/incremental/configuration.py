@@ -9,7 +9,7 @@ from typing import Any
 
 from treengeling.common.settings import Settings
 from treengeling.errors import OptionError
-from treengeling.options import NOT_INCREMENTAL
+from treengeling.options import Trait, switched_on
 
 # The names that CaDiCaL and Glucose have for our settings.
 ALIASES = {"elim": "eliminate", "rnd-seed": "seed"}
@@ -18,8 +18,11 @@ logger = logging.getLogger(__name__)
 
 
 def checked_settings(settings: Settings) -> Settings:
-    if refused := [name for name in NOT_INCREMENTAL if settings.values[name]]:
+    """A later clause may need any model and any clause. And there is no proof for `check` to follow."""
+    if refused := switched_on(settings.core_options(), Trait.CHANGES_MODELS):
         raise OptionError(f"an incremental solver can't use the option {refused[0]}")
+    if settings.values["check"]:
+        raise OptionError("an incremental solver can't use the option check")
     return settings
 
 

@@ -94,7 +94,9 @@ class BuildCore(build_ext):
 
     def remove_stale_modules(self, top: Path) -> None:
         """A module that has moved or gone leaves its binary behind, which may hide a folder of that name."""
-        current = {top / self.get_ext_filename(extension.name) for extension in self.extensions}
+        current = {
+            top / (extension.name.replace(".", "/") + EXTENSION_SUFFIXES[0]) for extension in self.extensions
+        }
         for binary in set((top / "treengeling").rglob(f"*{EXTENSION_SUFFIXES[0]}")) - current:
             binary.unlink()
 

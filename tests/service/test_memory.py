@@ -6,6 +6,7 @@ The allowances here are the figures of those pages. They are held against the se
 import base64
 import bz2
 import gzip
+import io
 import json
 import lzma
 import random
@@ -22,9 +23,11 @@ from benchmarks import families
 from benchmarks.server import Server
 from tests.service.test_client import ENDLESS
 from tests.service.test_http import answer_on, call, unfinished_upload
+from treengeling.formats.constraints.xors import with_xors_encoded
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.formats.load import load_formula
 from treengeling.options import OPTIONS
+from treengeling.service.memory import job_size
 from treengeling.service.records import Request
 from treengeling.service.web import packed_upload
 
@@ -36,6 +39,7 @@ LITERALS = 300_000
 UPLOAD = 16 * LITERALS + MB  # the default for so many literals
 FIXED = 20 * MB  # for the first job's imports and buffers
 PER_LITERAL, PER_VARIABLE, PER_CUBE = 100, 200, 3000
+PER_XOR_LITERAL = 2000
 DOWNLOAD = 32 * MB
 
 
@@ -158,15 +162,17 @@ HIGHEST_OPTIONS = "&".join(
     for name, option in OPTIONS.items()
     if option.high > 4 and not name.endswith(("_steps", "_conflicts"))
 )
+NO_SPLITS = "set=memory=1"  # The allowance is for the root. How far a tree grows in a second varies.
 # For each, its text with exactly LITERALS numbers, its variables, its cubes and its query.
 AT_THE_LIMIT = {
-    "random clauses": (lambda: lines(random_rows(3, 17_000)), 17_000, 0, ""),
+    "random clauses": (lambda: lines(random_rows(3, 17_000)), 17_000, 0, NO_SPLITS),
     "the highest options": (lambda: lines(random_rows(3, 17_000)), 17_000, 0, HIGHEST_OPTIONS),
-    "a certificate": (lambda: lines(random_rows(3, 17_000)), 17_000, 0, "certify=true"),
+    "a certificate": (lambda: lines(random_rows(3, 17_000)), 17_000, 0, f"certify=true&{NO_SPLITS}"),
     "one clause": (lambda: lines([range(1, LITERALS)]), LITERALS, 0, ""),
     "one clause, counted": (lambda: lines([range(1, LITERALS)]), LITERALS, 0, "question=count"),
     "short XOR lines": (lambda: lines(zip(range(1, LITERALS // 2 + 1)), "x"), LITERALS // 2, 0, ""),
     "an XOR system": (lambda: lines(random_rows(5, 60_000), "x"), 60_000, 0, ""),
+    "one XOR line": (lambda: lines([range(1, LITERALS)], "x"), LITERALS, 0, ""),
     "cubes": (
         lambda: b"p inccnf\n1 0\n" + lines(zip(range(1, LITERALS // 2)), "a "),
         LITERALS // 2,
@@ -180,7 +186,8 @@ AT_THE_LIMIT = {
 def test_a_formula_at_the_limit_on_literals_is_taken_and_one_more_is_refused(tmp_path, case):
     make_text, variables, cubes, query = AT_THE_LIMIT[case]
     text = make_text()
-    allowance = PER_LITERAL * LITERALS + PER_VARIABLE * variables + PER_CUBE * cubes
+    per_literal = PER_XOR_LITERAL if text.startswith(b"x") else PER_LITERAL
+    allowance = per_literal * LITERALS + PER_VARIABLE * variables + PER_CUBE * cubes
     with capped_server(tmp_path, allowance) as server:
         finished(server, text, query)
         cause = refusal(server, text.replace(b" 0\n", b" 1 0\n", 1), query)
@@ -262,3 +269,8 @@ def test_names_keys_and_headers_have_limits(tmp_path):
             assert answer_on(connection)[0] == 413
         with pytest.raises(ConnectionError):
             server.request("GET", "/jobs", headers={"Padding": "p" * 64 * MB})
+
+
+def test_a_job_s_size_holds_its_xor_lines_as_they_are_encoded():
+    formula = load_formula(io.BytesIO(b"p cnf 999 1\n" + lines([range(1, 1000)], "x")), xors=True)
+    assert job_size(formula, Request()) >= with_xors_encoded(formula).size > 10 * formula.size

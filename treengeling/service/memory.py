@@ -12,6 +12,7 @@ BYTES_PER_LITERAL = 100  # twice what a root takes at its peak
 SMALL_JOB = 100_000  # a job of this size never waits for memory, and is never refused for its variables
 
 LITERALS_PER_USED_VARIABLE = 2
+LITERALS_PER_XOR_LITERAL = 20  # two literals of a long line become eight clauses of four, each with its 0
 LITERALS_PER_CUBE = 30  # cubes that form no tree each get a selector, and clauses that spell its number
 LITERALS_PER_LISTED_VARIABLE = 5  # the search for models has it even if no clause does
 # A model takes 5 bytes a variable, and a count that doubles with each variable takes less.
@@ -27,6 +28,8 @@ def job_size(formula: Formula, request: Request) -> int:
     cubes = 0 if formula.cubes is None else int(np.count_nonzero(formula.cubes == 0))
     used_variables = min(formula.variables, formula.size)  # at most
     size = formula.size + LITERALS_PER_USED_VARIABLE * used_variables + LITERALS_PER_CUBE * cubes
+    if formula.xors is not None:
+        size += (LITERALS_PER_XOR_LITERAL - 1) * formula.xors.size
     return size + _size_of_variables(formula, request)
 
 

@@ -46,7 +46,7 @@ def sample(clauses, slices, **options):
 
 
 def test_a_larger_formula_of_a_family_costs_more_and_has_a_larger_proof():
-    small, large = (sample(families.uniform_random(3, size, 9 * size // 2, 1), 60)[0] for size in (380, 560))
+    small, large = (sample(families.uniform_random(3, size, 9 * size // 2, 1), 150)[0] for size in (380, 560))
     for estimate in small, large:
         assert estimate.serial_seconds < estimate.seconds_on(64) < estimate.seconds_on(1) / 10
     assert large.core_seconds > 30 * small.core_seconds

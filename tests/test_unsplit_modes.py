@@ -103,7 +103,7 @@ def test_a_proof_switches_untraced_techniques_off_and_says_so(tmp_path, caplog):
     with caplog.at_level(logging.INFO, "treengeling"):
         tg.solve(formula, proof=tmp_path / "proof", options={"prune": 1, "eliminate_covers": 1})
     assert (
-        "off while a proof is written: symmetry (--proof-format dsr traces it), eliminate_covers, prune"
+        "off while a proof is written: symmetry (--proof-format dsr traces it), prune, eliminate_covers"
         in caplog.text
     )
     assert is_verified(formula, tmp_path / "proof")

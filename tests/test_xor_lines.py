@@ -130,7 +130,7 @@ def test_every_question_sees_its_limit_while_it_encodes(monkeypatch, ask):
             raise Stop
 
     monkeypatch.setattr(xors_module, "parity", endless_parity)
-    monkeypatch.setattr(clock, "LOOK_SECONDS", 0)
+    monkeypatch.setattr(clock, "WATCH_SECONDS", 0)
     with pytest.raises(Stop):
         ask(io.StringIO(SAMPLE), workers=1, progress=stop_once_encoding)
     assert len(clauses) == ITEMS_PER_POLL

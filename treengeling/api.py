@@ -11,6 +11,7 @@ from treengeling.common.settings import Settings, StrPath, checked_integer
 from treengeling.errors import CountTimeout
 from treengeling.formats.counting import for_question
 from treengeling.formats.load import FormulaSource, load_formula
+from treengeling.job.clock import check_progress
 from treengeling.job.job import Job
 from treengeling.job.solve_question import SolveQuestion
 from treengeling.progress import Progress
@@ -149,6 +150,7 @@ def models(
     from treengeling.job.counting.count_question import CountQuestion, Listing
     from treengeling.job.counting.stream import ModelStream
 
+    check_progress(progress)
     limit = None if limit is None else checked_integer("limit", limit, 0, 2**63 - 1)
     loaded = for_question(load_formula(formula, strict=strict, xors=True), "models", project, strict)
 

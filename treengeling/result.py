@@ -92,10 +92,9 @@ class Result:
         if self.status is Status.UNKNOWN:
             text += f", {stats.progress:.2%} closed"
         if self.model is not None:
-            shown = [
-                *map(str, self.model[:SHOWN_LITERALS].tolist()),
-                *["..."] * (self.model.size > SHOWN_LITERALS),
-            ]
+            shown = list(map(str, self.model[:SHOWN_LITERALS].tolist()))
+            if self.model.size > SHOWN_LITERALS:
+                shown.append("...")
             text += f", model [{', '.join(shown)}] of {self.model.size} variables"
         if self.count is not None:
             text += f", {decimal(self.count)} models"

@@ -114,3 +114,17 @@ def test_rich_is_not_imported_without_a_bar():
         "import sys, treengeling as tg; tg.solve([[1]], progress=True); assert 'rich' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", program], check=True, capture_output=True)
+
+
+def test_the_check_of_a_folder_shows_its_share(tmp_path, capsys):
+    clauses = families.van_der_waerden(32, (3, 6))
+    tg.solve(clauses, workers=1, proof_dir=tmp_path)
+    tg.check(clauses, tmp_path, progress=True)
+    assert "% checked" in capsys.readouterr().err
+    with pytest.raises(tg.OptionError, match="progress must be"):
+        tg.check(clauses, tmp_path, progress="yes")
+
+
+def test_models_refuses_a_bad_progress_before_the_first_model_is_asked_for():
+    with pytest.raises(tg.OptionError, match="progress must be"):
+        tg.models([[1]], progress="yes")

@@ -20,7 +20,7 @@ import treengeling as tg
 from benchmarks import families
 from tests.promises.test_command_line import answer, run
 from tests.promises.test_stored_data import FIXTURES, clauses_of, satisfies
-from treengeling.cli.main import COMMANDS
+from treengeling.cli.commands import COMMANDS
 
 SMALL = [[1, 2], [-1], [-2, 3], [3, 4, 5], [-4, -5]]  # it has three models
 

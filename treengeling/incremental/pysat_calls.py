@@ -5,7 +5,7 @@ from typing import NoReturn
 
 
 def unsupported(method: str) -> Callable[..., NoReturn]:
-    def refuse(*_: object, **__: object) -> NoReturn:
+    def refuse(self: object, *_: object, **__: object) -> NoReturn:
         raise NotImplementedError(f"treengeling's Solver doesn't support PySAT's method {method}")
 
     return refuse

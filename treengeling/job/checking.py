@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +13,9 @@ from treengeling.common.settings import Settings, StrPath
 from treengeling.errors import OptionError, WrongProof
 from treengeling.formats.load import FormulaSource, load_formula, with_cubes
 from treengeling.formats.streams.files import Readable
+from treengeling.job.clock import check_progress
+from treengeling.job.display.display import Display
+from treengeling.job.display.frames import share_frame
 from treengeling.progress import Progress
 from treengeling.proofs.proof_file import ProofFile
 
@@ -33,7 +36,7 @@ def check(
     binary: bool = False,
     strict: bool = False,
     cubes: Iterable[Iterable[int]] | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Callable[[Progress], object] | bool | None = None,
 ) -> "Verdict":
     """Check that a proof refutes a formula, or each of its cubes. It returns only if the proof holds.
 
@@ -53,6 +56,7 @@ def check(
         strict: refuse the DIMACS forms that otherwise give a FormulaWarning.
         cubes: those that `solve` was given, for a proof that was made with `within_cubes`.
         progress: called in this thread while a folder is checked; `closed` is the share that is done.
+            True shows a bar.
 
     Raises:
         ProofError: if the proof can't be read; and its subclass WrongProof, which names the step that fails.
@@ -65,6 +69,7 @@ def check(
     from treengeling.proofs.checker.interruption import polling
 
     Settings(workers=workers, ray=ray, timeout=timeout)  # which refuses bad values
+    check_progress(progress)
     _check_paths(proof, lrat=lrat, join=join, export=export)
     folder = Path(proof) if isinstance(proof, str | os.PathLike) and Path(proof).is_dir() else None
     if folder is None and (join, export, ray) != (None, None, None):
@@ -72,12 +77,16 @@ def check(
         raise OptionError(f"join, export and ray need a proof folder, and {name} is none")
     began, poll = time.monotonic(), Deadline(timeout).check
 
+    display = Display()
+
     def watch(share: float) -> None:
-        if progress is not None:
+        if progress is True:
+            display.show(share_frame(time.monotonic() - began, share, "checked"))
+        elif progress:
             progress(Progress(time.monotonic() - began, share))
 
     try:
-        with ExitStack() as files, polling(poll):
+        with ExitStack() as files, closing(display), polling(poll):
             inputs = [formula, proof, *_files_of_proof(folder)]
             lrat_file = _opened(lrat, "lrat" if binary else "lrat-text", inputs, files, poll)
             joined_file = _opened(join, "binary" if binary else "text", [*inputs, lrat], files, poll)

@@ -65,7 +65,7 @@ def make_policy(settings: Settings, executor: Executor) -> Policy:
         always_splits=settings.mode == "tree",
         samples=settings.samples,
         batch_steps=executor.batch_steps,
-        backup_steps=may_need_backup * BACKUP_SLICES * values["portfolio_steps"],
+        backup_steps=BACKUP_SLICES * values["portfolio_steps"] if may_need_backup else 0,
         seed=settings.seed,
     )
 
@@ -103,12 +103,15 @@ def solver_setups(
             learners = _learners(settings, shape, workers)
             return (*members(learners), *_walkers(workers - learners, settings))
     scout = Setup(Role.SCOUT, lookahead.options, settings.seed)
-    return (
-        *members(unsplit * min(workers, MAX_AUTO_MEMBERS)),
-        *_walkers(unsplit * settings.values["walk"] * small * workers, settings),
-        branch,
-        *((lookahead, scout) if small else ()),
-    )
+    setups: list[Setup] = []
+    if unsplit:
+        setups += members(min(workers, MAX_AUTO_MEMBERS))
+        if small and settings.values["walk"]:
+            setups += _walkers(workers, settings)
+    setups.append(branch)
+    if small:
+        setups += lookahead, scout
+    return tuple(setups)
 
 
 def _learners(settings: Settings, shape: Shape, workers: int) -> int:

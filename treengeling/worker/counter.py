@@ -62,7 +62,7 @@ class Counter:
     def _backtrack(self, steps: int, models: int) -> bool:
         """False if the slice is over."""
         enumerator = self._enumerator
-        first = max(self._space.patience + self._space.clauses.size * bool(self._space.patience), 1)
+        first = self._space.patience + self._space.clauses.size if self._space.patience else 1
         first >>= max(self._trust, 0)
         is_stuck = enumerator.visit(steps, self._patience if self._stuck_since >= 0 else first, models)
         if self._stuck_since not in (-1, enumerator.fresh_since):

@@ -61,7 +61,9 @@ def _likely_variables(split_on: Sequence[int], checkpoint: Checkpoint) -> list[i
 
 def _subsets(items: Sequence[int], size: int) -> Iterator[tuple[int, ...]]:
     """Those of the earliest items first."""
-    for last in range(size - 1, len(items)) if size else ():
+    if not size:
+        return
+    for last in range(size - 1, len(items)):
         yield from ((*others, items[last]) for others in combinations(items[:last], size - 1))
 
 

@@ -16,7 +16,9 @@ def restrict_with_proof(formula: Formula, stop: StopFlag) -> Problem:
     forks, exclusions, is_tangled = cube_tree(formula.cubes, stop)
     if is_tangled:
         return Problem(guard.premise, None, frozen, guard)
-    derivation = additions(exclusions) + deletions(additions(guard.choice)) * bool(formula.cubes.size)
+    derivation = additions(exclusions)
+    if formula.cubes.size:
+        derivation += deletions(additions(guard.choice))
     return Problem(
         with_clauses(formula, guard.premise.variables, exclusions), forks, frozen, guard, derivation
     )

@@ -45,12 +45,12 @@ class Statistics:
     rebuilt_nodes: int = 0
     cubes_cover: bool | None = None  # the whole space; None without cubes
     certified: bool = False  # the answer is UNSAT, and our checker has accepted its whole proof
-    count_type: str | None = None  # of a finished `count`: "mc", or "pmc" if it is projected
     # The estimate of a run that ended without an answer; None where there is no honest one.
     seconds_left: float | None = None  # on as many workers
     core_seconds_left: float | None = None
     core_seconds_low: float | None = None
     core_seconds_high: float | None = None
+    count_type: str | None = None  # of a finished `count`: "mc", or "pmc" if it is projected
 
     @property
     def outlook(self) -> str:

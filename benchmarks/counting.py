@@ -56,7 +56,8 @@ def main(repeats: int, patience: float) -> None:
             times: dict[str, list[float]] = {"count": [], "models": []}
             for word in [*times] * repeats:
                 seconds, _, lines, end = run_ours(file, word)
-                if not end.endswith(b" %d\n" % published) or lines != 2 + published * (word == "models"):
+                expected_lines = published + 2 if word == "models" else 4
+                if not end.endswith(b" %d\n" % published) or lines != expected_lines:
                     raise click.ClickException(f"{word} is wrong on {name}")
                 times[word].append(seconds)
             loop, found = run_blocking_loop(clauses, patience * median(times["models"]))

@@ -60,9 +60,14 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: 
 @click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--limit", type=float, default=600.0, help="Seconds for a formula.")
 @click.option("--seeds", type=click.IntRange(1), default=3, help="Estimates of each.")
-@click.option("--suite/--no-suite", default=True, help="The generated formulas, after the files.")
+@click.option(
+    "--generated",
+    type=click.Choice(list(SUITE)),
+    multiple=True,
+    help="A generated formula, after the files. Repeatable. Without it and without files, all of them.",
+)
 @click.option("--proofs", is_flag=True, help="Solve once more with a proof file, and compare its size.")
-def main(files: list[Path], limit: float, seeds: int, suite: bool, proofs: bool) -> None:
+def main(files: list[Path], limit: float, seeds: int, generated: tuple[str, ...], proofs: bool) -> None:
     """Solve each formula with the default options.
 
     Then print over the truth: the time left that was shown at a quarter of the run, and the core-seconds of
@@ -70,8 +75,10 @@ def main(files: list[Path], limit: float, seeds: int, suite: bool, proofs: bool)
     """
     for file in files:
         click.echo(f"{file.name}: {'; '.join(compare(file, limit, seeds, proofs))}")
-    for name, generate in SUITE.items() if suite else ():
-        click.echo(f"{name}: {'; '.join(compare(generate(), limit, seeds, proofs))}")
+    if not files and not generated:
+        generated = tuple(SUITE)
+    for name in generated:
+        click.echo(f"{name}: {'; '.join(compare(SUITE[name](), limit, seeds, proofs))}")
 
 
 if __name__ == "__main__":

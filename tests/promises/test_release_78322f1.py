@@ -1,7 +1,7 @@
 """A program written for release 78322f1 runs, and what it stored opens. `test_http_routes.py` has the routes.
 
 The lists beside this file are frozen from that release, never computed from the present code. Remove nothing
-from them. These tests use public names alone, so they pass on that release too.
+from them.
 """
 
 import dataclasses
@@ -183,6 +183,13 @@ def test_a_state_folder_of_format_3_opens_with_its_stored_formula_and_its_event_
         assert [job.result(60).count for job in (counted, listed, queued)] == [3 << 98, 3, 3]
         assert sorted(map(tuple, listed.models())) == [(-1, 2), (1, -2), (1, 2)]
     assert events.read_bytes().startswith(earlier) and events.read_bytes() != earlier
+
+
+def test_a_stored_formula_of_version_2_is_counted_with_its_xor_line():
+    state = copy_of("state-3")
+    shutil.copy(FIXTURES / "stored-formula-2/formula", *state.glob("jobs/*/formula"))
+    with tg.Client(workers=1, state=state) as client:
+        assert client.jobs()[-1].result(60).count == 2
 
 
 def test_what_the_functions_returned_is_unpickled_and_of_use():

@@ -5,6 +5,7 @@ import resource
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from threading import Event
 
@@ -14,6 +15,7 @@ from benchmarks import families
 from tests.service.test_client import ENDLESS, WAERDEN
 from tests.service.test_http import serving
 from tests.support import COMMAND, run_command
+from treengeling.errors import UnknownJob
 from treengeling.service.service import Service
 
 SIGNALS = signal.SIGINT, signal.SIGTERM
@@ -45,7 +47,8 @@ def client(server, tmp_path, monkeypatch):
     with server.client() as client:
         yield client
         for job in client.jobs():
-            job.cancel()
+            with suppress(UnknownJob):  # the server may still carry out an interrupted `delete`
+                job.cancel()
 
 
 @pytest.fixture(scope="module")

@@ -34,7 +34,7 @@ def test_the_rounds_end_when_the_root_is_solved_or_nothing_changes():
 
 def test_there_are_three_solvers_after_the_first_split():
     stop = StopFlag()
-    root = Root(load_formula(WAERDEN), Settings(), TreeProof([]), stop)
+    root = Root(load_formula(WAERDEN), Settings(), stop)
     root.simplify()
     worker = Worker(stop)
     event = worker.run(RunSlice(0, 1, conflict_limit=10, dual=2, snapshot=root.clone().snapshot()))
@@ -72,7 +72,7 @@ def most_live_lemmas_per_conflict(monkeypatch):
 
     monkeypatch.setattr("treengeling.job.proving.proof_sinks", lambda *_: [sink])
     options = EAGER | {"max_conflicts": 20, "nodes_per_worker": 1, "root_rounds": 0}
-    result = tg.solve(WAERDEN, mode="tree", workers=1, options=options | {"symmetry": 0})
+    result = tg.solve(WAERDEN, mode="tree", workers=1, options=options | {"symmetry": 0, "check": 1})
     assert checker.refuted
     return (max(live) - len(WAERDEN)) / result.stats.conflicts
 
@@ -120,7 +120,7 @@ def test_auto_says_what_it_chose_and_proves_its_answer(tmp_path, caplog):
 
 
 def test_a_cloned_root_frees_its_clauses():
-    root = Root(load_formula(WAERDEN), Settings(), TreeProof([]), StopFlag())
+    root = Root(load_formula(WAERDEN), Settings(), StopFlag())
     root.simplify()
     clone = root.clone()
     assert root.node.memory < clone.memory / 3

@@ -52,6 +52,8 @@ def inprocessor(
 
 TREE_OPTIONS = (
     Option("root_rounds", 10, 0, 1000, "inprocessing rounds of the root"),
+    switch("early", True, "search the input as it was read, while the root works"),
+    Option("early_steps", 5_000_000, 0, MANY, "steps of the root before early solvers start"),
     Option("min_conflicts", 1_000, 1, MANY, "lowest conflict limit of a slice"),
     Option("initial_conflicts", 10_000, 1, MANY, "first conflict limit of a slice"),
     Option("max_conflicts", 100_000, 1, MANY, "highest conflict limit of a slice"),

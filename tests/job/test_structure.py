@@ -88,7 +88,7 @@ def budget_lines(caplog, clauses, options, level=logging.INFO, **arguments):
     caplog.clear()
     problem, settings = Problem(load_formula(clauses)), Settings(options=options, **arguments)
     with caplog.at_level(level, "treengeling"):
-        counts = recover_structure(problem, settings, 1, StopFlag()).counts
+        counts = recover_structure(problem, settings, StopFlag()).counts
     return [line for line in caplog.messages if "_budget" in line], counts
 
 

@@ -29,6 +29,7 @@ class Role(Enum):
     MEMBER = "it learns clauses on the unsplit formula: the top-level worker, or one of the portfolio"
     WALKER = "local search"
     COUNTER = "it counts or lists the models of a region"
+    EARLY = "it learns clauses on the input as it was read"
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,17 @@ class Space:
     patience: int  # steps without a model, before clause learning is asked
     options: dict[str, int]  # for that
     seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """The formula of the early solvers. It takes the place of the internal clone, and each loads it."""
+
+    literals: NDArray[np.int32]  # each clause ended by 0
+    variables: int
+    frozen: NDArray[np.int32]  # variables
+    is_traced: bool = False
+    is_in_pieces: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +134,7 @@ class RunSlice:
     path: Path | None = None  # likewise, with no level below the top
     backup: tuple[ClauseBatch, ...] = ()  # likewise
     wants_backup: bool = False
+    unwanted: tuple[NodeId, ...] = ()  # other solvers of the host, which it frees first
     export_limit: int | None = None  # the most numbers that a member exports
     region: Region | None = None  # for a counter
     model_limit: int = 0  # the slice of a counter that lists ends at so many
@@ -179,6 +192,13 @@ class Explain:
 class Finish:
     status: Status
     model: Any = None
+
+
+@dataclass(frozen=True)
+class EarlyFinish(Finish):
+    """An early solver has the answer. Its model is a list of the input's literals."""
+
+    proof: tuple[bytes, ...] = ()  # from the input; none if the job's proof has gone the root's way
 
 
 @dataclass(frozen=True)

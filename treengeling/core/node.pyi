@@ -74,6 +74,8 @@ class Node:
     def reconstruction_steps(self) -> NDArray[np.int32]:
         """Of a compact root, in the input's numbers: clauses for `reconstruct`."""
     def freeze(self, literal: int) -> None: ...
+    def freeze_named(self, names: NDArray[np.int32]) -> None:
+        """By their numbers in the input, before the node is simplified."""
     def assume(self, literals: Iterable[int]) -> None:
         """Replace the assumptions, and freeze their variables."""
     def failed_assumptions(self) -> list[int]: ...

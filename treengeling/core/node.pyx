@@ -414,6 +414,11 @@ cdef class Node(Pooled):
         if internal != NO_LITERAL:
             self.solver.flags[variable_of(internal)] |= FROZEN
 
+    def freeze_named(self, names):
+        if len(names) and not (self.stop.is_set() or self.solver.refuted):
+            for index in np.flatnonzero(np.isin(self.names(), names)).tolist():
+                self.freeze(index + 1)
+
     def assume(self, literals):
         cdef Call call
         self.solver.assumptions.size = 0

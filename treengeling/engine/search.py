@@ -4,9 +4,11 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from threading import Event
 from typing import Protocol
 
+from treengeling.common.deadline import never
 from treengeling.common.messages import (
     Batch,
     Command,
@@ -29,7 +31,8 @@ from treengeling.common.messages import (
 from treengeling.errors import ClusterError
 from treengeling.progress import Progress
 from treengeling.proofs.proof import Proof
-from treengeling.scheduler import Policy, RootSimplified, Scheduler, WorkerPool
+from treengeling.proofs.tree_proof import TreeProof
+from treengeling.scheduler import InputRead, Policy, RootSimplified, Scheduler, Tally, WorkerPool
 from treengeling.scheduler.estimator import RunEstimate
 
 log = logging.getLogger("treengeling")
@@ -58,38 +61,52 @@ class Collector(Protocol):
     def collect(self, models: Deliver) -> None: ...
 
 
+@dataclass(frozen=True)
+class Phase:
+    """What a search runs: early solvers or nothing while the root works, and then copies of the clone."""
+
+    start: InputRead | RootSimplified | None = None
+    plan: Callable[[int], tuple[Setup, ...]] = lambda workers: ()  # the setups for a number of workers
+    proof: Proof = field(default_factory=lambda: TreeProof([]))
+
+
 class Search:
-    """Whatever goes wrong in it ends this search alone. `plan` gives the setups for a number of workers."""
+    """Whatever goes wrong in it ends this search alone."""
 
     scheduler: Scheduler
 
     def __init__(
         self,
         policy: Policy,
-        start: RootSimplified,
-        plan: Callable[[int], tuple[Setup, ...]],
-        proof: Proof,
+        phase: Phase,
         *,
         priority: int,
         began: float,
         journal: Recorder | None = None,
         collector: Collector | None = None,
     ) -> None:
-        self._policy, self._start, self._plan, self._proof = policy, start, plan, proof
+        self._policy, self._phase = policy, phase
         self._began, self._journal, self._collector = began, journal, collector
         self._next_report = time.monotonic() + REPORT_SECONDS
         self._planned = 0
         self._awaited: set[int] = set()  # workers that run its slices
         self.priority = priority
-        self.tally = start.saved.tally
+        self.tally = phase.start.saved.tally if isinstance(phase.start, RootSimplified) else Tally()
         self.counts: Counter[str] = Counter()
-        self.busy_seconds = self.core_seconds = self.started_after = 0.0
+        self.busy_seconds = self.core_seconds = self._early_seconds = 0.0
+        self.started_after: float | None = None  # seconds, until the root was done
+        self.on_early_end: Callable[[], None] = never  # if it ends before that
         self.estimate = RunEstimate()  # when progress was last asked for, or at the end
         self.workers = self.lost_workers = 0  # the most at one time; those that died with its slices
         self.outcome: Finish | Exception | None = None
         self.is_whole = False  # the scheduler and the proof agree, so they may be saved
         self.ended, self.drained = Event(), Event()
+        self.root_may_run = Event()  # where it takes turns with an early solver
         self.drained.set()
+
+    @property
+    def _proof(self) -> Proof:
+        return self._phase.proof
 
     @property
     def is_held(self) -> bool:
@@ -97,15 +114,41 @@ class Search:
 
     def start(self, pool: WorkerPool) -> Scheduler:
         self._pool = pool
-        self.scheduler = Scheduler(self._policy, pool, self._start)
-        self.tally, self.workers, self.is_whole = self.scheduler.tally, pool.size, True
-        self.started_after = time.monotonic() - self._began
-        self._carry_out(self.scheduler.handle())
-        self._reinforce()
+        self.scheduler = Scheduler(self._policy, pool, self._phase.start)
+        self.tally, self.workers = self.scheduler.tally, pool.size
+        self._open_phase()
         return self.scheduler
+
+    def report_root(self, steps: int) -> None:
+        """All that it has taken so far."""
+        if early := self.scheduler.early:
+            early.allow(steps)
+        self.root_may_run.clear()
+        self._pass_turn()
+
+    def end_early_proofs(self) -> bool:
+        """The root's proof is to be used. False if it is too late, as the search has ended."""
+        if self.scheduler.early:
+            self.scheduler.early.forget_proofs()
+        self.on_early_end = never
+        return not self.ended.is_set()
+
+    def begin(self, phase: Phase) -> None:
+        assert isinstance(phase.start, RootSimplified)
+        if not self.ended.is_set():
+            self._phase, self._planned = phase, 0
+            self.scheduler.begin(phase.start)
+            self._open_phase()
+
+    def finish(self, outcome: Finish) -> None:
+        """With the root's answer."""
+        self.outcome = outcome
+        self.stop()
 
     def progress(self) -> Progress:
         scheduler, tally, now = self.scheduler, self.tally, time.monotonic() - self._began
+        if self.started_after is None:
+            return Progress(now)
         self.estimate = scheduler.estimate()
         nodes = scheduler.open_nodes, tally.closed_nodes
         left = self.seconds_left(now)
@@ -115,9 +158,10 @@ class Search:
 
     def seconds_left(self, now: float) -> float | None:
         """By the last estimate, with as much of the cores as it has had so far."""
-        if self.estimate.left is None or self.core_seconds <= RATE_SECONDS:
+        core_seconds = self.core_seconds - self._early_seconds
+        if self.estimate.left is None or self.started_after is None or core_seconds <= RATE_SECONDS:
             return None
-        return self.estimate.left.middle * (now - self.started_after) / self.core_seconds
+        return self.estimate.left.middle * (now - self.started_after) / core_seconds
 
     def expect(self, batch: Batch) -> None:
         if batch.occupies:
@@ -137,6 +181,7 @@ class Search:
             except Exception as error:
                 self.is_whole = False
                 self.fail(error)
+        self._pass_turn()
 
     def fail(self, error: Exception) -> None:
         self.outcome = self.outcome or error
@@ -145,11 +190,23 @@ class Search:
     def stop(self) -> None:
         (self.drained.clear if self._awaited else self.drained.set)()
         self.ended.set()
+        self.on_early_end()
 
     def conclude(self) -> None:
         """Once the engine has let go of it."""
         if hasattr(self, "scheduler"):
             self.estimate = self.scheduler.estimate()
+
+    def _open_phase(self) -> None:
+        if isinstance(self._phase.start, RootSimplified):
+            self.is_whole, self._early_seconds = True, self.core_seconds
+            self.started_after = time.monotonic() - self._began
+        self._carry_out(self.scheduler.handle())
+        self._reinforce()
+
+    def _pass_turn(self) -> None:
+        if self.started_after is None and (self.scheduler.early is None or self.scheduler.early.is_waiting):
+            self.root_may_run.set()
 
     def _account(self, event: ExecutorEvent) -> None:
         match event:
@@ -172,7 +229,7 @@ class Search:
         match event:
             case Reply():
                 for result in event.events:
-                    if isinstance(result, SliceEnded):
+                    if isinstance(result, SliceEnded) and not self._is_early(result):
                         self._proof.take(result)
                 self._record_slices(event)
                 self._carry_out(self.scheduler.handle(*event.events))
@@ -185,6 +242,9 @@ class Search:
         if time.monotonic() > self._next_report:
             self._next_report = time.monotonic() + REPORT_SECONDS
             self._report(self.scheduler.describe())
+
+    def _is_early(self, event: SliceEnded) -> bool:
+        return self.scheduler.place_of(event.node)[0] is Role.EARLY
 
     def _record_slices(self, reply: Reply) -> None:
         """Those of a batch ran one after another, and the last has just ended."""
@@ -225,7 +285,7 @@ class Search:
         """By doubling, so that a thousand workers that join one by one make ten plans."""
         if self._pool.size > self._planned:
             self._planned = max(self._pool.size, 2 * self._planned)
-            self.scheduler.reinforce(self._plan(self._planned))
+            self.scheduler.reinforce(self._phase.plan(self._planned))
 
     def _report(self, text: str) -> None:
         log.debug("%.1f s: %s", time.monotonic() - self._began, text)

@@ -89,10 +89,8 @@ class EstimateQuestion(SolveQuestion):
         run = getattr(self, "_run", None)
         search, stats = run and run.search, result.stats
         run_estimate = search.estimate if search else RunEstimate()
-        serial = (
-            search.started_after - stats.startup_seconds if search else stats.seconds - stats.startup_seconds
-        )
-        serial = max(serial, 0.0)
+        root_end = search.started_after if search and search.started_after is not None else stats.seconds
+        serial = max(root_end - stats.startup_seconds, 0.0)
         spent, written = serial + (search.core_seconds if search else 0.0), run.traced_bytes if run else 0
         if result.status is not Status.UNKNOWN:
             proof_bytes = written if result.status is Status.UNSAT else 0

@@ -1,23 +1,28 @@
 """From the mode and the formula's shape to a scheduler's policy, and to the solvers that it starts."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-from treengeling.common.messages import Role, Setup
+import numpy as np
+
+from treengeling.common.messages import Input, Role, Setup
 from treengeling.common.settings import Settings
 from treengeling.core.node import Node
 from treengeling.engine.engine import Engine
+from treengeling.engine.search import Phase
 from treengeling.executors import Executor
+from treengeling.job.question import Problem
 from treengeling.job.root import Root, Shape
 from treengeling.options import Trait, switched_off, switched_on
 from treengeling.proofs.proof import Proof
-from treengeling.scheduler import Policy, RootSimplified, SavedSearch
+from treengeling.scheduler import InputRead, Policy, RootSimplified, SavedSearch
 
 BACKUP_SLICES = 4
 MAX_AUTO_MEMBERS = 64  # each gets every other's clauses
 # Two threads share clauses of this much more glue, and it is divided by the number of the others: what a
 # member learns from them, against the time that it spends on their clauses.
 EXTRA_SHARED_GLUE = 6
+SOLVER_BYTES_PER_NUMBER = 40  # of the input, in a solver that has loaded and begun to simplify it
 
 # Look-ahead search passes over the whole formula at each node, and looks at 127 variables at most.
 MAX_LOOKAHEAD_VARIABLES = 50_000
@@ -62,6 +67,7 @@ def make_policy(settings: Settings, executor: Executor) -> Policy:
         node_memory=values["node_memory"] << 20,
         unsplit_steps=values["top_level_steps" if settings.mode == "tree" else "portfolio_steps"],
         lookahead_steps=values["lookahead_steps"],
+        early_steps=values["early_steps"],
         always_splits=settings.mode == "tree",
         samples=settings.samples,
         batch_steps=executor.batch_steps,
@@ -70,19 +76,38 @@ def make_policy(settings: Settings, executor: Executor) -> Policy:
     )
 
 
-def first_event(
+def early_phase(problem: Problem, settings: Settings, engine: Engine) -> Phase:
+    """Only a mode that leaves the choice to us, or that asks for the portfolio, has early solvers."""
+    values, executor, formula = settings.values, engine.executor, problem.formula
+    has_portfolio = settings.mode == "portfolio" or (settings.mode == "auto" and values["top_level"])
+    if not (values["early"] and has_portfolio) or settings.samples:
+        return Phase()
+    frozen = np.array(problem.frozen if problem.guard else (), np.int32)
+    source = Input(formula.literals, formula.variables, frozen, settings.is_traced, settings.is_in_pieces)
+    plan = partial(_early_setups, settings, executor.is_one_process)
+    start = InputRead(
+        executor.share(source),
+        plan(engine.workers),
+        SOLVER_BYTES_PER_NUMBER * formula.literals.size,
+        settings.is_traced,
+        takes_turns=executor.is_one_process and engine.workers == 1,
+    )
+    return Phase(start, plan)
+
+
+def clone_phase(
     root: Root, clone: Node, proof: Proof, settings: Settings, engine: Engine, saved: SavedSearch
-) -> RootSimplified:
+) -> Phase:
     """A cluster may grow, so its first plan is for two workers at least, which have every role."""
     executor = engine.executor
-    setups = planner(root, settings, executor)(max(engine.workers, 1 if executor.is_one_process else 2))
+    small = clone.variables <= MAX_LOOKAHEAD_VARIABLES and clone.clauses <= MAX_LOOKAHEAD_CLAUSES
+    plan = partial(solver_setups, settings, root.shape, small=small, one_process=executor.is_one_process)
+    setups = plan(max(engine.workers, 1 if executor.is_one_process else 2))
     snapshot = executor.share(proof.dispatch(clone.snapshot()))
-    return RootSimplified(snapshot, setups, clone.variables, clone.clauses, root.shape.uniform, saved)
-
-
-def planner(root: Root, settings: Settings, executor: Executor) -> Callable[[int], tuple[Setup, ...]]:
-    small = root.node.variables <= MAX_LOOKAHEAD_VARIABLES and root.node.clauses <= MAX_LOOKAHEAD_CLAUSES
-    return partial(solver_setups, settings, root.shape, small=small, one_process=executor.is_one_process)
+    sizes = clone.variables, clone.clauses
+    return Phase(
+        RootSimplified(snapshot, setups, *sizes, root.shape.uniform, saved, root.lost_models), plan, proof
+    )
 
 
 def solver_setups(
@@ -124,6 +149,14 @@ def _learners(settings: Settings, shape: Shape, workers: int) -> int:
 def _walkers(count: int, settings: Settings) -> tuple[Setup, ...]:
     options = settings.core_options()
     return tuple(Setup(Role.WALKER, options, settings.seed + (index << 32)) for index in range(count))
+
+
+def _early_setups(settings: Settings, one_process: bool, workers: int) -> tuple[Setup, ...]:
+    """One core is the root's. Under a proof they share nothing, so that each one's proof stands alone."""
+    count = min(max(workers - 1, 1), MAX_AUTO_MEMBERS)
+    members = _members(settings.without(Trait.LOSES_MODELS_IN_SEARCH), one_process, count)
+    shares = count > 1 and not settings.is_traced
+    return tuple(replace(one, role=Role.EARLY, share_size=one.share_size if shares else 0) for one in members)
 
 
 def _members(settings: Settings, one_process: bool, count: int) -> tuple[Setup, ...]:

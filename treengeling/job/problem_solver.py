@@ -1,42 +1,58 @@
-"""From a problem to a model or a refutation: the root, its clone, and the search on the engine."""
+"""From a problem to a model or a refutation: the root beside the early solvers, its clone, and the search."""
 
 import logging
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.common.messages import Finish
+from treengeling.common.background import POLL_SECONDS
+from treengeling.common.messages import EarlyFinish, Finish
 from treengeling.common.settings import Settings
-from treengeling.core.node import StopFlag
+from treengeling.core.node import Node, StopFlag
 from treengeling.engine.engine import Engine
-from treengeling.engine.search import Search
+from treengeling.engine.search import Phase, Search
+from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import SavedRoot
-from treengeling.job.plan import first_event, make_policy, planner
+from treengeling.job.plan import clone_phase, early_phase, make_policy
 from treengeling.job.proving import start_proof, with_evidence_kept
 from treengeling.job.question import Problem
-from treengeling.job.root import RestoredRoot, Root, completed
+from treengeling.job.root import RestoredRoot, Root, completed, model_with
 from treengeling.job.run import Run
 from treengeling.job.saving import Saver
-from treengeling.job.structure import findings, recover_structure
+from treengeling.job.structure import Recovered, findings, recover_structure
 from treengeling.job.supervision import supervise
 from treengeling.options import Trait, switched_on
 from treengeling.proofs.proof import Proof, RejectedPiece
 from treengeling.result import Status
-from treengeling.scheduler import RootSimplified, SavedSearch
+from treengeling.scheduler import InputRead, SavedSearch
 
 log = logging.getLogger("treengeling")
+
+LOADING_STEPS = 10  # what the root is taken to spend on each number of the input before its first round
 
 
 class ProblemSolver:
     """It goes on from the run's earlier checkpoint, if there is one."""
 
-    _proof: Proof
-    _loose: NDArray[np.int32]
+    _root: Root
+    _recovered: Recovered
 
     def __init__(self, problem: Problem, run: Run, engine: Engine, saver: Saver) -> None:
         self._problem, self._run, self._engine, self._saver = problem, run, engine, saver
         self._settings = _without_pruning(run.settings) if run.earlier else run.settings
+        self._restored = run.earlier.root if run.earlier else None
+        self._first_phase = Phase() if run.earlier else early_phase(problem, self._settings, engine)
+        self._search = Search(
+            make_policy(self._settings, engine.executor),
+            self._first_phase,
+            priority=run.priority,
+            began=run.clock.start,
+            journal=run.journal,
+        )
+        self._proof: Proof | None = None  # until it is known whose counts: the root's or an early solver's
+        self._saved_root: SavedRoot | None = None
 
     def decide(self) -> tuple[Status, NDArray[np.int32] | None]:
         """The model is unchecked, and may have more variables than the problem."""
@@ -46,85 +62,124 @@ class ProblemSolver:
             raise with_evidence_kept(error, self._settings) from None
 
     def _decide(self) -> tuple[Status, NDArray[np.int32] | None]:
-        clock = self._run.clock
-        root = clock.in_background(self._load_root)
-        try:
-            finish = Finish(clock.in_background(root.simplify))
-            start = None if finish.status else clock.in_background(partial(self._clone, root))
-        finally:
-            self._account_for(root)
-        if start is not None:
-            sizes = root.rounds, start[0].variables, start[0].clauses
-            log.info("after %d root rounds: %d variables, %d clauses", *sizes)
-            finish = self._search(root, *start)
+        run, search = self._run, self._search
+        run.search, search.on_early_end = search, run.clock.stop.set
+        if run.files.proof:
+            run.files.proof.on_caught_up = self._engine.executor.wake
+        finish = supervise(search, run, self._engine, self._saver, self._save, prepare=self._run_root)
+        if isinstance(finish, EarlyFinish):
+            log.info("an early solver has the answer")
+            run.clock.stop.clear()
+            if self._proof is None:
+                self._start_proof(None, finish.proof)
         if finish.status is Status.UNSAT:
-            self._conclude_proof(by_root=start is None)
-        if finish.status is not Status.SAT:
-            return finish.status, None
-        model = root.model(finish.model)
-        if self._loose.size:
-            formula, first_link = self._problem.formula, self._problem.first_link
-            model = completed(formula, model[: first_link and first_link - 1], self._loose, StopFlag())
-        return finish.status, model
+            self._conclude_proof()
+        return finish.status, self._model(finish) if finish.status is Status.SAT else None
 
-    def _conclude_proof(self, by_root: bool) -> None:
-        """Only a root's piece is still to be checked, which the time limit may cut short."""
-        if by_root and self._proof.is_in_pieces:
-            self._run.clock.in_background(self._proof.conclude)
-        else:
-            self._proof.conclude()
+    def _run_root(self) -> None:
+        """It is stopped if an early solver has the answer first."""
+        clock, engine, search = self._run.clock, self._engine, self._search
+        try:
+            status, clone = clock.in_background(self._simplify)
+        finally:
+            self._account_for_root()
+        if not engine.call(search.end_early_proofs):
+            return
+        self._start_proof(self._recovered.trusted, [self._recovered.proof, *self._root.take_proof()])
+        if clone is None:
+            engine.call(partial(search.finish, Finish(status)))
+            return
+        sizes = self._root.rounds, clone.variables, clone.clauses
+        log.info("after %d root rounds: %d variables, %d clauses", *sizes)
+        engine.call(partial(search.begin, clock.in_background(partial(self._hand_out, clone))))
+
+    def _simplify(self) -> tuple[Status, Node | None]:
+        """The root's answer, or else its internal clone, unless it was stopped."""
+        stop = self._run.clock.stop
+        self._let_early_solvers_run()
+        self._root = self._load_root()
+        self._let_early_solvers_run()
+        status = self._root.simplify(after_round=self._let_early_solvers_run)
+        return status, None if status or stop.is_set() else self._root.clone(self._problem.guide)
 
     def _load_root(self) -> Root:
-        run, problem, is_one_process = self._run, self._problem, self._engine.executor.is_one_process
-        if run.earlier and run.earlier.root:
-            self._proof, self._loose = start_proof(problem, None, run, is_one_process), run.earlier.root.loose
-            return RestoredRoot(run.earlier.root, self._settings, self._proof, run.clock.stop)
-        recovered = recover_structure(problem, self._settings, run.workers, run.clock.stop)
+        run, problem, stop = self._run, self._problem, self._run.clock.stop
+        if self._restored:
+            self._recovered = Recovered(problem.formula, loose=self._restored.loose)
+            return RestoredRoot(self._restored, self._settings, stop)
+        recovered = self._recovered = recover_structure(problem, self._settings, stop)
         run.root_counts.update(recovered.counts)
         for finding in findings(recovered.counts):
             log.debug("%s", finding)
-        self._proof, self._loose = (
-            start_proof(problem, recovered.trusted, run, is_one_process),
-            recovered.loose,
-        )
-        self._proof.append(recovered.proof)
-        root = Root(recovered.formula, self._settings, self._proof, run.clock.stop)
+        root = Root(recovered.formula, self._settings, stop, self._settings.is_traced)
+        root.lost_models = recovered.lost_models
         if problem.guide is not None:
             root.freeze(np.abs(problem.guide[::2]))
         if problem.guard is not None:
             root.freeze(np.array(problem.frozen, np.int32))
         return root
 
-    def _account_for(self, root: Root) -> None:
+    def _let_early_solvers_run(self) -> None:
+        """Tell them how long the root has taken. On the only worker, wait for their turn to end."""
+        start, search, stop = self._first_phase.start, self._search, self._run.clock.stop
+        if not isinstance(start, InputRead):
+            return
+        steps = LOADING_STEPS * self._problem.formula.literals.size
+        if hasattr(self, "_root"):
+            steps += self._recovered.counts["steps"] + self._root.steps
+        self._engine.call(partial(search.report_root, steps))
+        while start.takes_turns and not stop.is_set() and not search.root_may_run.wait(POLL_SECONDS):
+            pass
+
+    def _account_for_root(self) -> None:
         run = self._run
-        run.root_rounds = root.rounds
-        run.root_counts.update(root.node.statistics())
+        if hasattr(self, "_root"):
+            run.root_rounds = self._root.rounds
+            run.root_counts.update(self._root.node.statistics())
         if journal := run.journal:
             end, seconds = run.clock.seconds, run.clock.busy_seconds
             self._engine.call(lambda: journal.record_root(end, seconds, run.root_counts))
 
-    def _clone(self, root: Root) -> tuple[RootSimplified, SavedRoot | None]:
-        clone = root.clone(self._problem.guide)
-        self._run.names = clone.names()
-        saved_root = root.save(clone, self._loose) if self._saver.is_on else None
-        saved = self._run.earlier.search if self._run.earlier else SavedSearch()
-        return first_event(root, clone, self._proof, self._settings, self._engine, saved), saved_root
+    def _start_proof(self, trusted: Formula | None, records: Iterable[bytes]) -> None:
+        def start() -> None:
+            self._proof = start_proof(self._problem, trusted, self._run, self._engine.executor.is_one_process)
+            for part in records:
+                self._proof.append(part)
 
-    def _search(self, root: Root, start: RootSimplified, saved_root: SavedRoot | None) -> Finish:
-        run, engine = self._run, self._engine
-        search = run.search = Search(
-            make_policy(self._settings, engine.executor),
-            start,
-            planner(root, self._settings, engine.executor),
-            self._proof,
-            priority=run.priority,
-            began=run.clock.start,
-            journal=run.journal,
-        )
-        if run.files.proof:
-            run.files.proof.on_caught_up = engine.executor.wake
-        save = partial(self._saver.save_search, engine, search, saved_root, self._proof)
-        return supervise(search, run, engine, self._saver, save)
+        if self._settings.values["check"]:  # the online check may take long
+            self._run.clock.in_background(start)
+        else:
+            start()
+
+    def _hand_out(self, clone: Node) -> Phase:
+        assert self._proof is not None
+        run, root = self._run, self._root
+        run.names = clone.names()
+        self._proof.end_root(run.names, root.variables)
+        self._saved_root = root.save(clone, self._recovered.loose) if self._saver.is_on else None
+        saved = run.earlier.search if run.earlier else SavedSearch()
+        return clone_phase(root, clone, self._proof, self._settings, self._engine, saved)
+
+    def _save(self) -> None:
+        if self._proof is not None:
+            self._saver.save_search(self._engine, self._search, self._saved_root, self._proof)
+
+    def _conclude_proof(self) -> None:
+        """Without a clone, the one piece is still to be checked, which the time limit may cut short."""
+        assert self._proof is not None
+        if self._search.started_after is None and self._proof.is_in_pieces:
+            self._run.clock.in_background(self._proof.conclude)
+        else:
+            self._proof.conclude()
+
+    def _model(self, finish: Finish) -> NDArray[np.int32]:
+        formula, first_link = self._problem.formula, self._problem.first_link
+        if isinstance(finish, EarlyFinish):
+            return model_with(finish.model, formula.variables)
+        model, loose = self._root.model(finish.model), self._recovered.loose
+        if not loose.size:
+            return model
+        return completed(formula, model[: first_link and first_link - 1], loose, StopFlag())
 
 
 def _without_pruning(settings: Settings) -> Settings:

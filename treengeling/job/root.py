@@ -1,18 +1,19 @@
 """The root: it simplifies the input, is cloned, and turns the tree's model into one of the input."""
 
 import logging
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.deadline import never
 from treengeling.common.settings import Settings
 from treengeling.core.node import Node, StopFlag, falsified_clause, reconstruct
 from treengeling.errors import CheckpointError, InternalError
 from treengeling.formats.constraints.xors import falsified_xor
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import SavedRoot
-from treengeling.proofs.proof import Proof
 from treengeling.result import Status
 
 log = logging.getLogger("treengeling")
@@ -27,23 +28,33 @@ class Shape(NamedTuple):
 
 
 class Root:
-    def __init__(self, formula: Formula, settings: Settings, proof: Proof, stop: StopFlag) -> None:
-        self._variables = formula.variables
+    """It keeps its proof, if it is traced, since an early solver's may be used instead."""
+
+    def __init__(self, formula: Formula, settings: Settings, stop: StopFlag, is_traced: bool = False) -> None:
+        self.variables = formula.variables
         self._settings = settings
-        self._proof = proof
+        self._records: list[bytes] = []
         self._stop = stop
         self.rounds = 0
         self.shape = Shape()
-        self.node = Node.load(formula.literals, settings.core_options(), settings.seed, proof.enabled, stop)
-        self.node.prepare_proof(formula.variables, proof.is_in_pieces)
+        self.lost_models = False  # its formula has fewer than the input
+        self.node = Node.load(formula.literals, settings.core_options(), settings.seed, is_traced, stop)
+        self.node.prepare_proof(formula.variables, is_traced and settings.is_in_pieces)
+
+    @property
+    def steps(self) -> int:
+        counts = self.node.statistics()
+        return counts["steps"] + counts["upkeep_steps"]
 
     def freeze(self, variables: NDArray[np.int32]) -> None:
         """In the input's numbers, before it is simplified."""
-        if variables.size and not (self._stop.is_set() or self.node.refuted):
-            for index in np.flatnonzero(np.isin(self.node.names(), variables)).tolist():
-                self.node.freeze(index + 1)
+        self.node.freeze_named(variables)
 
-    def simplify(self, may_guess: bool = True) -> Status:
+    def take_proof(self) -> list[bytes]:
+        records, self._records = [*self._records, self.node.take_proof()], []
+        return records
+
+    def simplify(self, may_guess: bool = True, after_round: Callable[[], None] = never) -> Status:
         """A guess that succeeds leaves a model in place of a simplified formula."""
         if self._stop.is_set():
             return Status.UNKNOWN
@@ -54,51 +65,46 @@ class Root:
         if may_guess and self.node.try_trivial_assignments():
             return Status.SAT
         if self._settings.mode != "walk":
-            self._run_rounds()
+            self._run_rounds(after_round)
         if may_guess and self._is_open() and self.node.try_trivial_assignments():
             return Status.SAT
-        status = Status(self.node.search(0))
-        self._proof.append(self.node.take_proof())
-        return status
+        return Status(self.node.search(0))
 
-    def _run_rounds(self) -> None:
+    def _run_rounds(self, after_round: Callable[[], None]) -> None:
         """They end early only if the formula is solved, or a round at full strength changes nothing."""
         full_strength = True
         while self.rounds < self._settings.values["root_rounds"] and self._is_open():
             changed = self.node.simplify(full_strength)
             self.rounds += 1
-            self._proof.append(self.node.take_proof())
+            self._records.append(self.node.take_proof())
             log.debug(
                 "round %d: %d variables, %d clauses", self.rounds, self.node.variables, self.node.clauses
             )
             if full_strength and not changed:
                 return
             full_strength = not changed
+            after_round()
 
     def clone(self, guide: NDArray[np.int32] | None = None) -> Node:
         clone = self.node.internal_clone()
-        self._proof.append(self.node.take_proof())
+        self._records.append(self.node.take_proof())
         self.node.retire()
-        self._proof.end_root(clone.names(), self._variables)
         if guide is not None:
-            clone.follow(*_renumbered(guide, clone.names(), self._steps()))
+            clone.follow(*_renumbered(guide, clone.names(), self._reconstruction()))
         return clone
 
     def save(self, clone: Node, loose: NDArray[np.int32]) -> SavedRoot:
         clauses = clone.irredundant_clauses()
         return SavedRoot(
-            clone.names(), clauses, self._steps(), self._variables, self.rounds, *self.shape, loose
+            clone.names(), clauses, self._reconstruction(), self.variables, self.rounds, *self.shape, loose
         )
 
     def model(self, tree_model: NDArray[np.int8] | None) -> NDArray[np.int32]:
-        """From a model of the internal clone, or else from the root's own. Unused variables are false."""
+        """From a model of the internal clone, or else from the root's own."""
         values = self.node.model() if tree_model is None else self.node.extend(tree_model)
-        names = self.node.names()
-        model = np.arange(-1, -self._variables - 1, -1, dtype=np.int32)
-        model[names - 1] = names * values
-        return model
+        return model_with(self.node.names() * values, self.variables)
 
-    def _steps(self) -> NDArray[np.int32]:
+    def _reconstruction(self) -> NDArray[np.int32]:
         return self.node.reconstruction_steps()
 
     def _is_open(self) -> bool:
@@ -108,18 +114,18 @@ class Root:
 class RestoredRoot(Root):
     """Its input is a checkpoint's internal clone, whose clauses the proof already holds."""
 
-    def __init__(self, saved: SavedRoot, settings: Settings, proof: Proof, stop: StopFlag) -> None:
+    def __init__(self, saved: SavedRoot, settings: Settings, stop: StopFlag) -> None:
         self._saved = saved
         names, clauses = saved.names, saved.clauses
         # With a tautology for each variable, one without a clause keeps its number too.
         tautologies = np.stack([names, -names, 0 * names], axis=1).ravel()
         literals = np.concatenate([np.sign(clauses) * names[np.abs(clauses) - 1], tautologies])
         formula = Formula(literals, saved.variables, int(np.count_nonzero(literals == 0)))
-        super().__init__(formula, settings, proof, stop)
+        super().__init__(formula, settings, stop, settings.is_traced)
         self.node.take_proof()
         self.rounds, self.shape = saved.rounds, Shape(saved.uniform, saved.one_length)
 
-    def simplify(self, may_guess: bool = True) -> Status:
+    def simplify(self, may_guess: bool = True, after_round: Callable[[], None] = never) -> Status:
         if not self._stop.is_set() and (self.node.refuted or self.node.variables != len(self._saved.names)):
             raise CheckpointError("the checkpoint's formula is not one that a root leaves")
         return Status.UNKNOWN
@@ -132,8 +138,15 @@ class RestoredRoot(Root):
         reconstruct(self._saved.steps, model)
         return model
 
-    def _steps(self) -> NDArray[np.int32]:
+    def _reconstruction(self) -> NDArray[np.int32]:
         return self._saved.steps
+
+
+def model_with(literals: NDArray[np.int32], variables: int) -> NDArray[np.int32]:
+    """The other variables are false."""
+    model = np.arange(-1, -variables - 1, -1, dtype=np.int32)
+    model[np.abs(literals) - 1] = literals
+    return model
 
 
 def fixed_literals(steps: NDArray[np.int32]) -> NDArray[np.int32]:

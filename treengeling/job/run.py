@@ -38,7 +38,7 @@ class Run:
 
     @property
     def tally(self) -> Tally:
-        if self.search:
+        if self.search and self.search.started_after is not None:
             return self.search.tally
         return self.earlier.search.tally if self.earlier else Tally()
 

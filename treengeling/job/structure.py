@@ -8,14 +8,11 @@ its simplified copy, whose models still need values for the *loose* variables.
 import logging
 from collections import Counter
 from collections.abc import Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.common.background import running_beside
 from treengeling.common.settings import Settings
 from treengeling.core.addition import add_variables
 from treengeling.core.node import StopFlag
@@ -54,25 +51,22 @@ class Recovered:
     proof: bytes = b""  # that leads to it
     trusted: Formula | None = None  # where that proof starts, if symmetry was broken without one
     loose: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))  # variables that it lost
+    lost_models: bool = False
 
 
-def recover_structure(problem: Problem, settings: Settings, workers: int, stop: StopFlag) -> Recovered:
+def recover_structure(problem: Problem, settings: Settings, stop: StopFlag) -> Recovered:
     """Local search on its own gets the formula as it is: chains of new variables only slow it down."""
     formula = problem.formula
     if settings.mode == "walk":
         return Recovered(formula)
-    factor = partial(_factored, settings=settings, stop=stop)
-    # Most formulas have no symmetry, so a second core looks for products in the formula as it is.
-    with running_beside(partial(factor, formula), stop.set) if workers > 1 else nullcontext() as early:
-        broken = (
-            _without_symmetry(problem, settings, stop) if settings.values["symmetry"] else Recovered(formula)
-        )
-    factored = early.result() if early and broken.formula is formula else factor(broken.formula)
+    broken = _without_symmetry(problem, settings, stop) if settings.values["symmetry"] else Recovered(formula)
+    factored = _factored(broken.formula, settings, stop)
     counts = factored.counts
     _log_shortage("addition", counts, settings)
     counts.update(broken.counts)
     counts["steps"] = counts["symmetry_steps"] + counts["addition_steps"]
-    return replace(broken, formula=factored.formula, counts=counts, proof=broken.proof + factored.proof)
+    proof, lost_models = broken.proof + factored.proof, broken.formula is not formula
+    return replace(broken, formula=factored.formula, counts=counts, proof=proof, lost_models=lost_models)
 
 
 def findings(counts: Mapping[str, int]) -> list[str]:

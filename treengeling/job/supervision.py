@@ -21,13 +21,18 @@ def supervise(
     saver: Saver,
     save: Callable[[], None],
     tend: Callable[[], None] = never,
+    prepare: Callable[[], None] = never,
 ) -> Finish:
-    """A search that ends in any other way is saved first. `tend` is called several times a second."""
+    """A search that ends in any other way is saved first.
+
+    `prepare` is called once the engine has the search, and `tend` several times a second after that.
+    """
     wait_seconds = min(POLL_SECONDS, run.settings.checkpoint_every or math.inf)
     try:
         with ExitStack() as running:
             running.callback(search.conclude)
             running.enter_context(engine.running(search))
+            prepare()
             while not search.ended.is_set():
                 if saver.is_due():
                     save()

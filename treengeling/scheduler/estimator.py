@@ -58,8 +58,8 @@ class Estimator:
 
     def verdict(self) -> RunEstimate:
         """Once there is an answer. The portfolio may finish a refutation that is mostly a tree's work."""
-        busiest = max(self._approaches.values(), key=lambda approach: approach.steps)
-        return RunEstimate(MODES.get(self._finder or busiest.role, "auto"))
+        busiest = max(self._approaches, key=lambda role: self._approaches[role].steps, default=Role.EARLY)
+        return RunEstimate(MODES.get(self._finder or busiest, "auto"))
 
     def estimate(self) -> RunEstimate:
         forecasts = {role: one for role, one in self._forecasts().items() if one and self._paces[role].steps}

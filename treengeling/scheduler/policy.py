@@ -13,6 +13,7 @@ class Policy:
     machine_memory: int = 0  # bytes of nodes on a machine at which splitting stops; 0: a third of its memory
     node_memory: int = 0  # bytes of one node at which the job fails; 0 leaves that to its host
     unsplit_steps: int = 5_000_000  # the longest slice of a member or a walker
+    early_steps: int = 0  # of the root, before early solvers start
     lookahead_steps: int = 5_000_000
     always_splits: bool = False  # the tree keeps half the steps, however badly it does
     samples: bool = False  # the trees spend their steps on measuring themselves

@@ -160,11 +160,14 @@ class Portfolio:
         rivals = [self._placed] if context.closed else context.unsplit.values()
         return len(context.pool.hosts[host].workers) - sum(placed[host] for placed in rivals)
 
-    def _unbuild(self, member: Member) -> None:
+    def _take_off_host(self, member: Member) -> None:
         self._on_host[member.host].remove(member)
         self._placed[member.host] -= 1
         if not self._on_host[member.host]:
             del self._on_host[member.host], self._placed[member.host]
+
+    def _unbuild(self, member: Member) -> None:
+        self._take_off_host(member)
         member.host, member.running = NOWHERE, False
         self._unbuilt.insert(0, member)
         self._context.tally.rebuilds += 1

@@ -26,6 +26,7 @@ from treengeling.common.messages import (
 from treengeling.result import Status
 from treengeling.scheduler.approach import Approach, SchedulerContext
 from treengeling.scheduler.counting import Counting
+from treengeling.scheduler.early import EarlySolvers, InputRead
 from treengeling.scheduler.estimator import Estimator, RunEstimate
 from treengeling.scheduler.failure_counts import MAX_FAILURES, FailureCounts
 from treengeling.scheduler.learning_tree import LearningTree
@@ -33,7 +34,7 @@ from treengeling.scheduler.lookahead_tree import LookaheadTree
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.portfolio import Portfolio
 from treengeling.scheduler.shares import Shares
-from treengeling.scheduler.state import SavedSearch, SavedTree
+from treengeling.scheduler.state import SavedSearch, SavedTree, Tally
 from treengeling.scheduler.tree import Tree
 from treengeling.scheduler.worker_pool import WorkerPool
 
@@ -49,6 +50,7 @@ class RootSimplified:
     clauses: int = 0
     uniform: bool = False  # the formula looks drawn uniformly at random
     saved: SavedSearch = field(default_factory=SavedSearch)
+    lost_models: bool = False  # the root has broken symmetry, so a model may be easier to find in the input
 
 
 class Running(NamedTuple):
@@ -59,12 +61,31 @@ class Running(NamedTuple):
 
 
 class Scheduler:
-    def __init__(self, policy: Policy, pool: WorkerPool, start: RootSimplified) -> None:
+    """It starts with the internal clone, or before that with early solvers, or with nothing to run."""
+
+    def __init__(self, policy: Policy, pool: WorkerPool, start: RootSimplified | InputRead | None) -> None:
         self.policy = policy
-        self.tally = replace(start.saved.tally)
-        self._context = SchedulerContext(
-            policy, pool, start.snapshot, self.tally, shortest=list(start.saved.shortest)
-        )
+        self.tally = Tally()
+        self._context = SchedulerContext(policy, pool, None, self.tally)
+        self.early = EarlySolvers(self._context, start) if isinstance(start, InputRead) else None
+        self._running: dict[NodeId, Running] = {}
+        self._offered: set[int] = set()  # hosts, since nodes were last fetched
+        self._failures = FailureCounts()
+        self._explained: tuple[Tree | None, list[Approach], int] | None = None
+        self._finished = False
+        self._set_up(start if isinstance(start, RootSimplified) else RootSimplified(None, ()))
+
+    def begin(self, start: RootSimplified) -> None:
+        """The root is done. One early solver may stay."""
+        assert self._context.clone is None
+        if self.early:
+            self.early.give_way(staying=int(start.lost_models))
+        self._set_up(start)
+
+    def _set_up(self, start: RootSimplified) -> None:
+        policy, pool = self.policy, self._context.pool
+        self._context.clone, self._context.shortest = start.snapshot, list(start.saved.shortest)
+        vars(self.tally).update(vars(start.saved.tally))
         self._saved = start.saved
         self._trees = self._plant_trees(start)
         self._portfolios = {
@@ -88,16 +109,13 @@ class Scheduler:
                 self._context, self._saved.regions, notes
             )
         self._context.steps = sum(approach.steps for approach in self._approaches.values())
+        if self.early and self.early.solvers:
+            self._approaches[Role.EARLY] = self.early
         self._shares = Shares(self._approaches, start.variables, start.uniform, policy, pool)
         self._estimator = Estimator(self._approaches, self._shares)
         self._credit = dict.fromkeys(self._approaches, 0.0)
-        if policy.always_splits:
+        if policy.always_splits and self._trees:
             self._credit[Role.BRANCH] = self._approaches[Role.BRANCH].expected_steps()
-        self._running: dict[NodeId, Running] = {}
-        self._offered: set[int] = set()  # hosts, since nodes were last fetched
-        self._failures = FailureCounts()
-        self._explained: tuple[Tree | None, list[Approach], int] | None = None
-        self._finished = False
 
     def describe(self) -> str:
         return "; ".join(map(self._describe, self._approaches.values()))
@@ -127,12 +145,13 @@ class Scheduler:
     def save(self) -> SavedSearch:
         """Running slices count as not begun. What another mode had achieved is passed on."""
         saved, members = self._saved, self._portfolios.get(Role.MEMBER)
+        notes = {role: one.notes() for role, one in self._approaches.items() if one is not self.early}
         return SavedSearch(
             saved.trees | {tree.role: tree.save() for tree in self._trees},
             tuple(self._context.shortest),
             members.backup if members else saved.backup,
             replace(self.tally),
-            saved.notes | {role: approach.notes() for role, approach in self._approaches.items()},
+            saved.notes | notes,
             self._counting.regions() if self._counting else (),
         )
 
@@ -140,6 +159,8 @@ class Scheduler:
         """The setups for a larger pool."""
         for role, portfolio in self._portfolios.items():
             portfolio.reinforce(_with_role(setups, role))
+        if self.early:
+            self.early.reinforce(_with_role(setups, Role.EARLY))
 
     def handle(self, *events: WorkerEvent | HostLost) -> list[Command]:
         """After a `Finish`, every event is ignored."""
@@ -168,6 +189,8 @@ class Scheduler:
         """Slices for an idle worker, as far as its host has the nodes."""
         host = self._context.pool.host_of[worker]
         batch = [] if self._finished else self._batch_for(worker)
+        if batch and self.early and (unwanted := self.early.take_unwanted(host)):
+            batch[0] = replace(batch[0], unwanted=unwanted)
         (self._context.idle_hosts.discard if batch else self._context.idle_hosts.add)(host)
         self._offered.add(host)
         return batch
@@ -201,7 +224,7 @@ class Scheduler:
         self._context.steps += event.steps
         self._charge(approach, event.steps - charged)
         commands: list[Command] = [Finish(Status.SAT, event.model)]
-        if event.status is not Status.SAT:
+        if event.status is not Status.SAT or approach is self.early:
             commands = approach.end_slice(command, event)
         self._finished = any(isinstance(command, Finish) for command in commands)
         return commands
@@ -246,6 +269,8 @@ class Scheduler:
 
     def _charge(self, approach: Approach, steps: float) -> None:
         """Credit and debt are bounded, so that a change of the shares acts soon."""
+        if approach.role not in self._credit:  # early solvers that have given way
+            return
         self._credit[approach.role] -= steps
         for role, other in self._approaches.items():
             bound = SAVED_SLICES * self._context.pool.size * max(other.expected_steps(), abs(steps))

@@ -40,6 +40,10 @@ PORTFOLIO_BUDGET = Budget(part=0.06, weight=FULL_WEIGHT)
 UNIFORM_PORTFOLIO_BUDGET = Budget(part=0.005, weight=0.03)
 WALK_BUDGET = Budget(part=0.01, weight=0.1)
 UNIFORM_WALK_BUDGET = Budget(part=0.04, weight=FULL_WEIGHT)
+# An early solver that stays has a model's luck alone to offer. Its weight falls in proportion once it has had
+# so many steps: a model that broken symmetry hides, against the delay of every symmetric refutation.
+EARLY_BUDGET = Budget(part=0.02, weight=0.5)
+EARLY_STEPS = 30_000_000
 
 # Beyond so many variables, trees and local search lose weight in proportion: steps saved on the large
 # formulas that the portfolio wins, against a late start on those that it doesn't.
@@ -96,6 +100,7 @@ class Shares:
         self._budgets = {
             Role.MEMBER: UNIFORM_PORTFOLIO_BUDGET if uniform else PORTFOLIO_BUDGET,
             Role.WALKER: UNIFORM_WALK_BUDGET if uniform else walk,
+            Role.EARLY: EARLY_BUDGET,
         }
         self.remaining: dict[Role, float] = {}
         self.leader: Tree | None = None
@@ -126,7 +131,7 @@ class Shares:
     @property
     def unsplit_favourite(self) -> Role:
         """Where no tree has an end in sight."""
-        present = self._budgets.keys() & self._approaches.keys() or {Role.COUNTER}
+        present = (self._budgets.keys() - {Role.EARLY}) & self._approaches.keys() or {Role.COUNTER}
         return max(present, key=lambda role: self._budgets[role].weight if role in self._budgets else 0)
 
     def forecasts(self) -> dict[Role, Forecast | None]:
@@ -181,7 +186,10 @@ class Shares:
             return FULL_WEIGHT
         budget = self._budgets[approach.role]
         part = budget.part * (self._worth_of_learning() if approach.role is Role.MEMBER else 1)
-        return budget.weight * self._reach_of(approach) if approach.steps < part * total else 0
+        if approach.steps >= part * total:
+            return 0
+        fading = min(EARLY_STEPS / (approach.steps + 1), 1) if approach.role is Role.EARLY else 1
+        return budget.weight * fading * self._reach_of(approach)
 
     def _reach_of(self, approach: Approach) -> float:
         """The part of a large pool that it can occupy. A claim to more would only hold the trees back."""

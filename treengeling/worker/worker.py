@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 from treengeling.common.messages import (
     ClauseBatch,
     ExportNode,
+    Input,
     NodeExported,
     NodeId,
     Path,
     Role,
     RunSlice,
+    Setup,
     SliceEnded,
     Snapshot,
     TracedSnapshot,
@@ -38,7 +40,7 @@ class Worker:
     def __init__(self, stop: StopFlag, node_memory: int = 0) -> None:
         self.stop = stop
         self._node_memory = node_memory
-        self._channel = ClauseChannel()
+        self._channels = {role: ClauseChannel() for role in (Role.MEMBER, Role.EARLY)}
         self.nodes: dict[NodeId, AnyNode] = {}
         self._counters: dict[int, Counter] = {}  # by worker
         self._slice_checker: SliceChecker | None = None  # where the proof is in pieces
@@ -73,6 +75,8 @@ class Worker:
         self.nodes[command.node] = self._restore(command, snapshot)
 
     def _run_measured(self, command: RunSlice) -> SliceEnded:
+        for unwanted in command.unwanted:
+            self.nodes.pop(unwanted, None)
         if command.snapshot is not None:
             self._adopt(command, command.snapshot)
         node = self.nodes[command.node]
@@ -88,7 +92,8 @@ class Worker:
         }
         steps = counts.get("steps", 0) + counts.get("upkeep_steps", 0)
         event = replace(event, counts=counts, steps=steps, memory=node.memory)
-        event = self._slice_checker.certify(command, event) if self._slice_checker else event
+        if self._slice_checker and command.role is not Role.EARLY:
+            event = self._slice_checker.certify(command, event)
         if command.gives_dual and command.dual is not None and event.split_literal:
             event = replace(event, snapshot=self._give_up(command.dual))
         return event
@@ -97,6 +102,8 @@ class Worker:
         looks_ahead, setup = command.role in (Role.LOOKAHEAD, Role.SCOUT), command.setup
         if setup is None:
             return (LookaheadNode if looks_ahead else Node).restore(snapshot, self.stop, self._node_memory)
+        if isinstance(snapshot, Input):
+            return self._load(snapshot, setup)
         node = Node.restore(snapshot, self.stop, self._node_memory)
         node.configure(setup.options)
         if looks_ahead:
@@ -106,11 +113,22 @@ class Worker:
                 lookahead.enter(command.cube, path.trail, path.share)
             return lookahead
         if command.role is not Role.BRANCH:
-            node.leave_unsplit(setup.seed, setup.share_size, self._channel if setup.uses_channel else None)
+            self._leave_unsplit(node, setup)
         node.enter(command.cube)
         for backup in command.backup:
             node.import_clauses(backup.clauses, backup.glues)
         return node
+
+    def _load(self, source: Input, setup: Setup) -> Node:
+        node = Node.load(source.literals, setup.options, 0, source.is_traced, self.stop, self._node_memory)
+        node.prepare_proof(source.variables, source.is_in_pieces)
+        node.freeze_named(source.frozen)
+        self._leave_unsplit(node, setup)
+        return node
+
+    def _leave_unsplit(self, node: Node, setup: Setup) -> None:
+        channel = self._channels[setup.role] if setup.uses_channel else None
+        node.leave_unsplit(setup.seed, setup.share_size, channel)
 
     def _run_slice(self, node: AnyNode, command: RunSlice) -> SliceEnded:
         match command.role, node:
@@ -120,6 +138,8 @@ class Worker:
                 )
             case Role.MEMBER, Node():
                 return _run_member(node, command)
+            case Role.EARLY, Node():
+                return _run_early(node, command)
             case Role.SCOUT, LookaheadNode():
                 return _scout(node, command)
             case _, LookaheadNode():
@@ -161,6 +181,14 @@ def _run_member(node: Node, command: RunSlice) -> SliceEnded:
         shortest=node.take_shortest(),
         backup=backup,
     )
+
+
+def _run_early(node: Node, command: RunSlice) -> SliceEnded:
+    if command.setup is not None and node.try_trivial_assignments():
+        event = _outcome(node, command, Status.SAT)
+    else:
+        event = _run_member(node, command)
+    return event if event.model is None else replace(event, model=node.names() * event.model)
 
 
 def _scout(node: LookaheadNode, command: RunSlice) -> SliceEnded:

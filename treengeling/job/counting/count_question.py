@@ -13,7 +13,7 @@ from treengeling.common.deadline import TimeIsUp, never
 from treengeling.common.messages import Region
 from treengeling.core.enumeration import joined_rows
 from treengeling.engine.engine import Engine
-from treengeling.engine.search import Search
+from treengeling.engine.search import Phase, Search
 from treengeling.errors import InternalError
 from treengeling.formats.constraints.xors import occurring, with_xors_encoded
 from treengeling.formats.counting import for_question
@@ -38,7 +38,6 @@ from treengeling.job.saving import Saver
 from treengeling.job.structure import recover_structure
 from treengeling.job.supervision import supervise
 from treengeling.options import Trait
-from treengeling.proofs.tree_proof import TreeProof
 from treengeling.result import Result, Status, decimal
 from treengeling.scheduler import RootSimplified, SavedSearch
 
@@ -147,8 +146,8 @@ class CountQuestion:
             settings = settings.without(Trait.LOSES_MODELS)
         frozen = frozen[is_shown]
         kept = frozen if self._shown is None else self._shown
-        recovered = recover_structure(Problem(encoded, frozen=kept.tolist()), settings, 1, stop)
-        root = Root(recovered.formula, settings, TreeProof([]), stop)
+        recovered = recover_structure(Problem(encoded, frozen=kept.tolist()), settings, stop)
+        root = Root(recovered.formula, settings, stop)
         root.freeze(frozen)
         root.simplify(may_guess=False)
         run.root_rounds = root.rounds
@@ -177,9 +176,7 @@ class CountQuestion:
         space = executor.share(space_of(part, run.settings, self._listing is not None))
         search = Search(
             policy,
-            RootSimplified(space, (), part.variables, saved=saved),
-            lambda workers: (),
-            TreeProof([]),
+            Phase(RootSimplified(space, (), part.variables, saved=saved)),
             priority=run.priority,
             began=run.clock.start,
             journal=run.journal,

@@ -19,7 +19,6 @@ from treengeling.formats.formula import Formula
 from treengeling.formats.load import FormulaSource, load_formula
 from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.root import Root
-from treengeling.proofs.tree_proof import TreeProof
 
 DEFAULT_CUBES = 1024
 
@@ -77,7 +76,7 @@ class Cuber:
         self.stop = stop
 
     def split(self, most_literals: float = math.inf, most_cubes: float = DEFAULT_CUBES) -> list[list[int]]:
-        root = Root(self._formula, self._settings, TreeProof([]), self.stop)
+        root = Root(self._formula, self._settings, self.stop)
         root.freeze(np.array(self._split_on or (), np.int32))
         if root.simplify() or self.stop.is_set():
             return [[]]

@@ -18,6 +18,7 @@ ACTIVITIES = {
     Role.LOOKAHEAD: "look-ahead",
     Role.SCOUT: "look-ahead",
     Role.MEMBER: "portfolio",
+    Role.EARLY: "portfolio",
     Role.WALKER: "local search",
     Role.COUNTER: "counting",
 }

@@ -26,7 +26,6 @@ from treengeling.job.question import Problem
 from treengeling.job.root import Root, fixed_literals
 from treengeling.job.simplifying.model_map import ModelMap
 from treengeling.job.structure import recover_structure
-from treengeling.proofs.tree_proof import TreeProof
 
 
 @dataclass(frozen=True)
@@ -126,8 +125,8 @@ def _simplified(
     formula: Formula, encoded: Formula, frozen: list[int], settings: Settings, stop: StopFlag
 ) -> Simplified:
     """`encoded` is the formula with its XOR lines as clauses."""
-    recovered = recover_structure(Problem(encoded, frozen=frozen), settings, 1, stop).formula
-    root = Root(recovered, settings, TreeProof([]), stop)
+    recovered = recover_structure(Problem(encoded, frozen=frozen), settings, stop).formula
+    root = Root(recovered, settings, stop)
     root.freeze(np.array(frozen, np.int32))
     root.simplify(may_guess=False)
     if stop.is_set():

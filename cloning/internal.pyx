@@ -8,7 +8,7 @@ from treengeling.cloning.arrays cimport take_own_arrays
 from treengeling.cloning.split cimport disown_clauses
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Variable
-from treengeling.nodes.base.memory cimport release
+from treengeling.nodes.base.memory cimport release, return_free_memory
 from treengeling.nodes.base.vectors cimport Bytes, no_words, push, release_words
 from treengeling.nodes.solver cimport BRANCH, release_variables
 from treengeling.nodes.state.externals cimport Externals
@@ -37,3 +37,4 @@ cdef void retire_root(Solver* root) noexcept nogil:
     release(root.watches.data)
     root.watches.data = NULL
     release_variables(root)
+    return_free_memory()

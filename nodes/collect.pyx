@@ -10,13 +10,13 @@ from libc.string cimport memcpy, memmove, memset
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, Value, variable_of
 from treengeling.nodes.base.vectors cimport (
-    Keys, Words, no_keys, no_words, payload_at, push, push_key, release_keys, release_words, reserve,
-    sort_keys,
+    Keys, Words, append_words, no_keys, no_words, payload_at, push, push_key, release_keys, release_words,
+    reserve, sort_keys,
 )
 from treengeling.nodes.clauses cimport record_units, remove_clause, rewrite_clause
 from treengeling.nodes.invariants cimport check_invariants
 from treengeling.nodes.propagate cimport propagate_units
-from treengeling.nodes.solver cimport suspend_if_stopped
+from treengeling.nodes.solver cimport search_steps, suspend_if_stopped
 from treengeling.nodes.state.arena cimport (
     HEADER_WORDS, OWNED, REDUNDANT, Clause, Scan, Span, clause_at, literals_of, next_clause, span_of_words,
     start_scan, store_clause,
@@ -92,6 +92,7 @@ cdef void watch_all(Solver* solver) noexcept nogil:
     if not make_room_for_watches(solver):
         return
     move_binaries_to_watches(solver)
+    solver.tiers.collected_at = search_steps(solver)
     if solver.options.arrange and not suspend_if_stopped(solver):
         arrange_by_use(solver)
     watch_large_clauses(solver)
@@ -111,8 +112,9 @@ cdef bint make_room_for_watches(Solver* solver) noexcept nogil:
 
 
 cdef void move_binaries_to_watches(Solver* solver) noexcept nogil:
-    """The other clauses close up in the arena."""
+    """The other clauses close up in the arena, the learned ones last."""
     cdef Watches* watches = &solver.watches
+    cdef Words learned = no_words()
     cdef Scan scan = start_scan()
     cdef Literal* literals
     cdef size_t words, end = 0
@@ -121,12 +123,16 @@ cdef void move_binaries_to_watches(Solver* solver) noexcept nogil:
         literals = literals_of(scan.clause)
         if scan.clause.size == 2:
             watch_pair(watches, literals[0], literals[1], binary_tag(scan.clause.flags & (REDUNDANT | OWNED)))
+        elif scan.clause.flags & REDUNDANT:
+            append_words(&learned, <uint32_t*> scan.clause, HEADER_WORDS + scan.clause.size)
         else:
             words = HEADER_WORDS + scan.clause.size
             if end != scan.ref:
                 memmove(solver.arena.data + end, scan.clause, words * sizeof(uint32_t))
             end += words
-    solver.arena.size = end
+    solver.arena.size = solver.tail = end
+    append_words(&solver.arena, learned.data, learned.size)
+    release_words(&learned)
     watches.flat = False
 
 
@@ -160,4 +166,4 @@ cdef void arrange_by_use(Solver* solver) noexcept nogil:
         arranged.size += HEADER_WORDS + clause.size
     release_keys(&order)
     release_words(&solver.arena)
-    solver.arena = arranged
+    solver.arena, solver.tail = arranged, 0

@@ -17,18 +17,20 @@ from treengeling.nodes.propagate cimport propagate_units
 from treengeling.nodes.solver cimport (
     RUNNING, SUSPENDED, allocate_variables, is_active, release_variables, suspend_if_stopped,
 )
-from treengeling.nodes.state.arena cimport Scan, literals_of, next_clause, start_scan
+from treengeling.nodes.state.arena cimport HEADER_WORDS, Clause, Scan, literals_of, next_clause, start_scan
 from treengeling.nodes.state.externals cimport FIXED_FALSE, FIXED_TRUE, GONE, Externals
 from treengeling.nodes.state.heap cimport insert
 from treengeling.nodes.state.queue cimport enqueue
 
 
 cdef bint resume(Solver* solver) noexcept nogil:
-    """The first thing that any work on a solver does. False if it stays suspended."""
+    """The first thing that any work on a solver does. It is then watched; or suspended, and this is False."""
     if solver.suspended == SUSPENDED and not load_flag(solver.stop):
         solver.suspended = RUNNING
         watch_all(solver)
         compact_if_shrunken(solver)
+    if solver.watches.flat and not solver.suspended:
+        watch_all(solver)
     return not solver.suspended
 
 
@@ -44,18 +46,25 @@ cdef void resume_despite_stop(Solver* solver) noexcept nogil:
 
 
 cdef void compact_if_shrunken(Solver* solver) noexcept nogil:
+    """That leaves it flat."""
     cdef Variable variable
     if solver.suspended:
         return
     for variable in range(solver.variables):
         if not is_active(solver, variable):
-            compact(solver)
+            drop_inactive_variables(solver)
             return
 
 
 cdef void compact(Solver* solver) noexcept nogil:
     """Afterwards the trail is empty and no variable is REMOVED, unless the solver is refuted or suspended."""
-    if not resume(solver) or not settle_units(solver) or suspend_if_stopped(solver):
+    if resume(solver):
+        compact_if_shrunken(solver)
+        resume(solver)
+
+
+cdef void drop_inactive_variables(Solver* solver) noexcept nogil:
+    if not settle_units(solver) or suspend_if_stopped(solver):
         return
     flatten(solver)
     while solver.trail.removed < solver.trail.size and not suspend_if_stopped(solver):
@@ -63,7 +72,6 @@ cdef void compact(Solver* solver) noexcept nogil:
     if not suspend_if_stopped(solver):
         renumber(solver)
         check_invariants(solver)
-        watch_all(solver)
 
 
 cdef bint settle_units(Solver* solver) noexcept nogil:
@@ -135,11 +143,17 @@ cdef void carry_over_heuristics(Solver* solver, const Solver* old, const Variabl
 
 
 cdef void rename_literals(Solver* solver, const Variable* renamed) noexcept nogil:
+    """The clauses close up in the arena meanwhile."""
     cdef Scan scan = start_scan()
-    cdef Literal* literals
-    cdef uint32_t index
+    cdef uint32_t* end = solver.arena.data
+    cdef Clause header
+    cdef Literal literal
     while next_clause(&solver.arena, &scan):
-        literals = literals_of(scan.clause)
-        for index in range(scan.clause.size):
-            require(renamed[variable_of(literals[index])] != NO_VARIABLE)
-            literals[index] = literal_of(renamed[variable_of(literals[index])], is_negative(literals[index]))
+        header = scan.clause[0]
+        (<Clause*> end)[0] = header
+        end += HEADER_WORDS
+        for literal in literals_of(scan.clause)[:header.size]:
+            require(renamed[variable_of(literal)] != NO_VARIABLE)
+            end[0] = literal_of(renamed[variable_of(literal)], is_negative(literal))
+            end += 1
+    solver.arena.size = end - solver.arena.data

@@ -11,8 +11,8 @@ from treengeling.nodes.base.literals cimport NO_VARIABLE, Literal, Variable, neg
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.solver cimport FROZEN, REMOVED, reason_of
 from treengeling.nodes.state.arena cimport (
-    GARBAGE, HEADER_WORDS, IGNORED, IN_GATE, REDUNDANT, UNTRACED, Clause, Scan, Span, clause_at, contains,
-    is_garbage, literals_of, next_clause, span_of, start_scan,
+    GARBAGE, HEADER_WORDS, IGNORED, IN_GATE, LOCKED, REDUNDANT, UNTRACED, Clause, Scan, Span, clause_at,
+    contains, is_garbage, literals_of, next_clause, span_of, start_scan,
 )
 from treengeling.nodes.state.heap cimport Heap
 from treengeling.nodes.state.queue cimport Link
@@ -135,7 +135,8 @@ cdef void check_arena(const Solver* solver, WatchCheck* check) noexcept nogil:
         require(scan.next <= solver.arena.size)
         require(scan.clause.size >= (2 if solver.watches.flat else 3))
         require(2 <= scan.clause.searched <= scan.clause.size)
-        require(not scan.clause.flags & (IGNORED | IN_GATE | UNTRACED))
+        require(not scan.clause.flags & (IGNORED | IN_GATE | UNTRACED | LOCKED))
+        require(solver.watches.flat or scan.ref >= solver.tail or not scan.clause.flags & REDUNDANT)
         check_clause(solver, check, span_of(scan.clause), scan.clause.flags)
         check.unmatched += fingerprint(literals[0], 0, scan.ref) + fingerprint(literals[1], 0, scan.ref)
 

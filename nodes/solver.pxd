@@ -54,6 +54,7 @@ cdef struct Solver:
     Trail trail
     Watches watches
     Words arena
+    ClauseRef tail  # while the solver is watched, no learned clause lies before it
     Conflict conflict
     uint32_t variables
     uint16_t* flags  # by variable

@@ -63,6 +63,7 @@ TREE_OPTIONS = (
         "memory", 0, 0, MANY, "MB of nodes on a machine at which splitting stops; 0: a third of its memory"
     ),
     Option("node_memory", 0, 0, MANY, "MB of one solver at which the job fails; 0: 75% of its machine's"),
+    Option("sample_memory", 32_768, 0, MANY, "kB of nodes beyond which a trailing tree keeps duals as cubes"),
     switch("top_level", True, "search the unsplit formula beside the tree"),
     Option("top_level_steps", 5_000_000, 1, MANY, "steps in a slice of the top-level worker"),
     Option("share_size", 30, 0, MANY, "longest clause that the portfolio shares"),
@@ -103,7 +104,7 @@ SEARCH_OPTIONS = (
     Option("stable", 1, 0, 2, "search mode: 0 focused, 1 both in turn, 2 stable"),
     Option("mode_interval", 1_000, 1, MANY, "conflicts of the first focused phase"),
     Option("decay", 50, 1, 500, "per mille that scores fade at each conflict"),
-    Option("bump_reasons", 1, 0, 2, "bump the reasons of a learned clause: 0 no, 1 in stable mode, 2 always"),
+    Option("bump_reasons", 2, 0, 2, "bump the reasons of a learned clause: 0 no, 1 in stable mode, 2 always"),
     switch("minimize", True, "minimise learned clauses recursively"),
     switch("shrink", True, "shrink learned clauses level by level"),
     switch("on_the_fly", True, "strengthen and subsume during conflict analysis", Trait.BREAKS_PRUNING),
@@ -117,7 +118,12 @@ SEARCH_OPTIONS = (
     Option(
         "target_phases", 1, 0, 2, "follow the longest conflict-free trail: 0 no, 1 in stable mode, 2 always"
     ),
-    switch("rephase", True, "reset the saved phases now and then"),
+    Option("rephase", 1, 0, 2, "reset the saved phases now and then: 0 no, 1 in stable mode, 2 always"),
+    switch("walk_propagated", True, "complete the phases by propagation before local search improves them"),
+    Option(
+        "random_interval", 500, 0, MANY, "conflicts between the first bursts of random decisions; 0: none"
+    ),
+    Option("cold_interval", 0, 0, MANY, "conflicts before the first cold restart; 0: none"),
     Option("rephase_interval", 1_000, 1, MANY, "conflicts by which the rephasing interval grows"),
     Option("reduce_interval", 1_000, 1, MANY, "conflicts before the first reduction of learned clauses"),
     Option("reduce_percent", 90, 50, 100, "share of the unprotected clauses that late reductions remove"),
@@ -203,6 +209,7 @@ INPROCESSING_OPTIONS = (
     Option("gauss_size", 3, 2, 4, "most variables of an XOR that it exports"),
     *inprocessor("cardinality", True, 20, "run Fourier-Motzkin elimination on cardinality constraints"),
     *inprocessor("walk", True, 20, "run local search in the solvers of the unsplit formula"),
+    Option("walk_transfer", 50, 0, 100, "percent of weight transfer in local search on structured formulas"),
 )
 
 LOOKAHEAD_OPTIONS = (

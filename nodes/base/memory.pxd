@@ -26,6 +26,7 @@ ctypedef void (*Task)(void* argument) noexcept nogil
 
 cdef bint run_guarded(Pool* pool, Task task, void* argument) noexcept nogil
 cdef void release_pool(Pool* pool) noexcept nogil
+cdef void return_free_memory() noexcept nogil
 
 # These four work only inside `run_guarded`.
 cdef void* allocate(size_t bytes) noexcept nogil

@@ -28,7 +28,14 @@ cdef extern from * nogil:
     #else
     #define treengeling_huge_pages(start, bytes)
     #endif
+    #ifdef __GLIBC__
+    #include <malloc.h>
+    #define treengeling_trim() malloc_trim(0)
+    #else
+    #define treengeling_trim()
+    #endif
     """
+    void trim "treengeling_trim"() noexcept
     void advise_huge_pages "treengeling_huge_pages"(void* start, size_t bytes) noexcept
     void* current_guard "treengeling_guard"
 
@@ -54,6 +61,11 @@ cdef void release_pool(Pool* pool) noexcept nogil:
         block = pool.blocks
         unlink(pool, block)
         free(block)
+
+
+cdef void return_free_memory() noexcept nogil:
+    """To the system. The C library keeps what a thread has freed for that thread."""
+    trim()
 
 
 cdef void run_out_of_memory() noexcept nogil:

@@ -8,6 +8,7 @@ from treengeling.nodes.propagate cimport propagate, propagate_units
 from treengeling.nodes.search.analysis cimport Analysis, new_analysis, release_analysis
 from treengeling.nodes.search.assume cimport assume, pending_assumption
 from treengeling.nodes.search.backtrack cimport backtrack
+from treengeling.nodes.search.cold_restart cimport cold_restart_is_due, restart_cold
 from treengeling.nodes.search.decide cimport decide
 from treengeling.nodes.search.learn cimport learn_from_conflict
 from treengeling.nodes.search.mode cimport mode_switch_is_due, switch_mode
@@ -20,10 +21,19 @@ from treengeling.nodes.solver cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_a
 
 
 cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil:
-    """Run CDCL until the formula is decided, or the conflict or the step count reaches its limit.
+    """A model stays on the trail. Otherwise the solver ends at level 0, propagated or suspended."""
+    if search_on(solver, conflicts, steps) == SATISFIABLE:
+        return SATISFIABLE
+    backtrack(solver, 0)
+    propagate_units(solver)
+    check_invariants(solver)
+    return UNSATISFIABLE if solver.refuted or solver.failed.size else UNKNOWN
+
+
+cdef Status search_on(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil:
+    """Run CDCL from the trail as it is, until the formula is decided or a count reaches its limit.
 
     The step limit acts at a conflict, so that no descent is cut short again and again.
-    A model stays on the trail. Otherwise the solver ends at level 0, propagated or suspended.
     """
     resume(solver)
     cdef Analysis analysis = new_analysis(solver.variables)
@@ -54,10 +64,12 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
         elif rephasing_is_due(solver):
             analysis.recent.size = 0
             rephase(solver)
+        elif cold_restart_is_due(solver):
+            restart_cold(solver)
         elif simplification_is_due(solver):
             analysis.recent.size = 0
             backtrack(solver, 0)
-            simplify(solver, IN_SEARCH)
+            simplify(solver, IN_SEARCH, True)
         elif exchange_is_due(solver):
             exchange_clauses(solver)
         elif pruning_is_due(solver):
@@ -66,9 +78,6 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
             analysis.assumed = min(analysis.assumed, solver.trail.level)
             decide(solver)
     release_analysis(&analysis)
-    if not satisfied:
-        backtrack(solver, 0)
-        propagate_units(solver)
     check_invariants(solver)
     if solver.refuted or solver.failed.size:
         return UNSATISFIABLE

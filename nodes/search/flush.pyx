@@ -2,8 +2,9 @@
 
 from libc.stdint cimport uint32_t
 
-from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.clauses cimport remove_clause
+from treengeling.nodes.propagate cimport propagate_units
+from treengeling.nodes.search.backtrack cimport backtrack
 from treengeling.nodes.state.arena cimport Scan, is_redundant, next_clause, start_scan
 
 
@@ -12,9 +13,8 @@ cdef enum:
 
 
 cdef bint flush_if_due(Solver* solver) noexcept nogil:
-    """Takes the place of a reduction."""
-    require(solver.trail.level == 0)
-    cdef uint32_t variables = solver.variables - solver.trail.size
+    """Takes the place of a reduction, and ends at level 0."""
+    cdef uint32_t variables = solver.variables - solver.trail.recorded
     cdef Scan scan = start_scan()
     if solver.options.flush and solver.statistics.conflicts >= solver.tiers.next_flush:
         solver.statistics.flushes += 1
@@ -29,6 +29,8 @@ cdef bint flush_if_due(Solver* solver) noexcept nogil:
         solver.tiers.reset_variables = max(solver.tiers.reset_variables, variables)
         solver.tiers.reset_clauses = max(solver.tiers.reset_clauses, solver.irredundant)
         return False
+    backtrack(solver, 0)
+    propagate_units(solver)
     while next_clause(&solver.arena, &scan):
         if is_redundant(scan.clause):
             remove_clause(solver, scan.clause)

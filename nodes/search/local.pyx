@@ -9,7 +9,10 @@ from treengeling.nodes.base.random cimport random_word
 from treengeling.nodes.base.vectors cimport Words, no_words, push, release_words
 from treengeling.nodes.collect cimport collect_garbage
 from treengeling.nodes.compact cimport resume
-from treengeling.nodes.solver cimport search_steps, suspend_if_stopped
+from treengeling.nodes.propagate cimport propagate
+from treengeling.nodes.search.backtrack cimport backtrack
+from treengeling.nodes.search.decide cimport next_variable
+from treengeling.nodes.solver cimport all_assigned, is_stopped, search_steps, suspend_if_stopped
 from treengeling.nodes.state.arena cimport REDUNDANT, Scan, is_redundant, literals_of, next_clause, start_scan
 from treengeling.nodes.state.trail cimport open_level
 from treengeling.nodes.state.watches cimport Watch, flags_of, is_binary, watch_count, watches_of
@@ -63,7 +66,8 @@ cdef void start_walking(Solver* solver, Walker* walker) noexcept nogil:
     cdef Variable variable
     for variable in range(solver.variables):
         phases[variable] = solver.phases.of[variable].saved
-    build_walker(walker, solver.variables, &clauses, random_word(&solver.random))
+    cdef uint32_t seed = random_word(&solver.random)
+    build_walker(walker, solver.variables, &clauses, seed, solver.options.walk_transfer)
     release_words(&clauses)
     if not suspend_if_stopped(solver):
         start_walker(walker, phases)
@@ -71,9 +75,10 @@ cdef void start_walking(Solver* solver, Walker* walker) noexcept nogil:
 
 
 cdef bint walk_on(Solver* solver, Walker* walker, uint64_t steps, bint restarts) noexcept nogil:
-    cdef uint64_t flips = walker.flips, before = walker.steps
+    cdef uint64_t flips = walker.flips, transfer_flips = walker.transfer.flips, before = walker.steps
     cdef bint found = not solver.suspended and walk(walker, steps, restarts, solver.stop)
     solver.statistics.flips += walker.flips - flips
+    solver.statistics.transfer_flips += walker.transfer.flips - transfer_flips
     solver.statistics.steps += walker.steps - before
     return found
 
@@ -91,10 +96,27 @@ cdef bint walk_to_model(Solver* solver, Walker* walker, uint64_t steps) noexcept
     return True
 
 
+cdef void propagate_phases(Solver* solver) noexcept nogil:
+    """Decide and propagate past all conflicts, and save the result as the phases (Cai and Zhang, SAT 2021).
+
+    A walk is poor at long chains of implications, and this start has most of them right.
+    """
+    require(solver.trail.level == 0)
+    cdef Variable variable
+    while not all_assigned(solver) and not is_stopped(solver) and not solver.refuted:
+        variable = next_variable(solver)
+        open_level(&solver.trail, literal_of(variable, solver.phases.of[variable].saved < 0))
+        while not propagate(solver):
+            pass
+    backtrack(solver, 0)
+
+
 cdef uint32_t walk_phases(Solver* solver, uint64_t steps, bint restarts) noexcept nogil:
     """Save the best assignment as the phases. Returns how many clauses it falsifies."""
     cdef Walker walker
     cdef Variable variable
+    if solver.options.walk_propagated:
+        propagate_phases(solver)
     start_walking(solver, &walker)
     cdef bint found = walk_on(solver, &walker, steps, restarts)
     cdef uint32_t minimum = walker.minimum

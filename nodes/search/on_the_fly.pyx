@@ -53,7 +53,7 @@ cdef bint has_all(const Clause* clause, const Words* literals) noexcept nogil:
 cdef void subsume_recent_clauses(Solver* solver, Analysis* analysis, ClauseRef learned) noexcept nogil:
     """Remove those of the last few learned clauses that the new one subsumes.
 
-    One that is a reason stays readable, since garbage is collected at level 0 only.
+    One that is a reason stays readable, since a collection keeps the reasons.
     """
     cdef Words* clause = &analysis.clause
     cdef Words* recent = &analysis.recent

@@ -14,27 +14,45 @@ from treengeling.nodes.clauses cimport remove_clause
 from treengeling.nodes.collect cimport collect_garbage
 from treengeling.nodes.propagate cimport propagate_units
 from treengeling.nodes.search.backtrack cimport backtrack
+from treengeling.nodes.search.collect_learned cimport collect_learned, lock_reasons
 from treengeling.nodes.search.flush cimport flush_if_due
+from treengeling.nodes.solver cimport is_propagated, search_steps
 from treengeling.nodes.state.arena cimport (
-    JUST_USED, Clause, Scan, clause_at, is_redundant, next_clause, start_scan,
+    JUST_USED, LOCKED, Clause, Scan, clause_at, is_redundant, next_clause, scan_from,
 )
 from treengeling.nodes.state.heuristics cimport TRACKED_GLUES, Tiers
 
 
 cdef void reduce_learned(Solver* solver) noexcept nogil:
-    backtrack(solver, 0)
-    if not propagate_units(solver):
-        return
+    """The trail stays, unless a flush or a full collection is due."""
+    require(is_propagated(solver))
     solver.statistics.reductions += 1
     update_tiers(&solver.tiers, solver.mode.stable)
     solver.tiers.core_glue = min(solver.tiers.core_glue, solver.options.core_glue)
     solver.tiers.middle_glue = min(solver.tiers.middle_glue, solver.options.middle_glue)
-    if not flush_if_due(solver):
+    if flush_if_due(solver):
+        collect_garbage(solver)
+    elif full_collection_is_due(solver):
+        backtrack(solver, 0)
+        if propagate_units(solver):
+            remove_least_useful(solver)
+            collect_garbage(solver)
+    else:
+        lock_reasons(solver)
         remove_least_useful(solver)
-    collect_garbage(solver)
+        collect_learned(solver)
     solver.tiers.next_reduction = (
         solver.statistics.conflicts
         + <uint64_t> (solver.options.reduce_interval * sqrt(solver.statistics.reductions))
+    )
+
+
+cdef inline bint full_collection_is_due(const Solver* solver) noexcept nogil:
+    """Only that rids the clauses of fixed literals. It waits until search has outweighed its cost."""
+    cdef uint64_t searched = search_steps(solver) - solver.tiers.collected_at
+    return solver.options.arrange or (
+        solver.trail.removed < solver.trail.recorded
+        and searched >= solver.options.simplify_patience * (solver.irredundant + solver.tail // 4)
     )
 
 
@@ -52,16 +70,15 @@ cdef void update_tiers(Tiers* tiers, bint stable) noexcept nogil:
 
 
 cdef void remove_least_useful(Solver* solver) noexcept nogil:
-    require(solver.trail.level == 0)
     cdef Keys candidates = no_keys()
-    cdef Scan scan = start_scan()
+    cdef Scan scan = scan_from(solver.tail)
     cdef Clause* clause
     cdef size_t index
     while next_clause(&solver.arena, &scan):
         clause = scan.clause
         if not is_redundant(clause):
             continue
-        if not is_protected(solver, clause):
+        if not is_protected(solver, clause) and not clause.flags & LOCKED:
             push_key(
                 &candidates, UINT32_MAX - (<uint32_t> clause.glue << 16 | min(clause.size, 0xffffu)), scan.ref
             )

@@ -7,6 +7,6 @@ cdef void rephase(Solver* solver) noexcept nogil
 
 cdef inline bint rephasing_is_due(const Solver* solver) noexcept nogil:
     return (
-        solver.mode.stable and solver.statistics.conflicts >= solver.phases.next_rephase
-        and solver.options.rephase
+        solver.options.rephase + solver.mode.stable > 1
+        and solver.statistics.conflicts >= solver.phases.next_rephase
     )

@@ -6,10 +6,10 @@ from treengeling.nodes.solver cimport Solver, search_steps
 cdef enum Strength:
     IN_SEARCH  # budgets follow the search steps
     BEFORE_SEARCH  # budgets follow the formula's size
-    FULL_STRENGTH  # and no penalty or delay holds
+    FULL_STRENGTH  # and no delay holds
 
 
-cdef bint simplify(Solver* solver, Strength strength) noexcept nogil
+cdef bint simplify(Solver* solver, Strength strength, bint is_last) noexcept nogil
 cdef const char* inprocessor_name(uint32_t row) noexcept nogil
 
 

@@ -2,10 +2,13 @@
 
 A row's budget follows the search steps since its last run. A fruitless run raises its penalty, which
 halves the budget, and its delay, which makes it skip turns.
+
+On a large formula even a turn without a budget costs passes over all clauses. So a row runs again only when
+something has paid for those: what it found last time, what the others have changed since, or search.
 """
 
 from libc.math cimport log10, sqrt
-from libc.stdint cimport uint64_t
+from libc.stdint cimport UINT32_MAX, uint64_t
 from libc.string cimport memset
 
 from treengeling.nodes.base.intrinsics cimport require
@@ -58,6 +61,12 @@ cdef enum:
     CLAUSES_PER_SUCCESS = 20_000  # a run with fewer successes is fruitless
     MAX_INTERVAL = 10_000_000  # conflicts
     MAX_FRUITFUL_INTERVAL = 1_000_000
+
+# The steps that pay for a row's next turn: a formula that is a little smaller, against a slower search.
+cdef enum:
+    CHEAP_RUN = 1_000_000  # so a small formula gets every turn
+    OWN_WORTH = 1_500  # for each success of its last run
+    OTHERS_WORTH = 10  # for each success of the others since
 
 
 cdef struct Row:
@@ -131,17 +140,21 @@ cdef const char* inprocessor_name(uint32_t row) noexcept nogil:
     return table.rows[row].name if row < table.size else NULL
 
 
-cdef bint simplify(Solver* solver, Strength strength) noexcept nogil:
-    """Run one round, at level 0. False if it changed nothing, and no row has more to try."""
+cdef bint simplify(Solver* solver, Strength strength, bint is_last) noexcept nogil:
+    """Run one round, at level 0. False if it changed nothing, and no row has more to try.
+
+    Unless it is the last, the solver may stay flat. `resume` watches it.
+    """
     require(solver.trail.level == 0)
-    if not resume(solver):
+    if solver.suspended and not resume(solver):
         return False
     cdef Table table
     cdef uint32_t row, variables = solver.variables
     cdef uint64_t upkeep = solver.statistics.upkeep_steps
     cdef bint changed = False
     solver.statistics.simplifications += 1
-    propagate_units(solver)
+    if not solver.watches.flat:
+        propagate_units(solver)
     fill_table(&solver.options, &table)
     for row in range(table.size):
         if not solver.refuted and not is_stopped(solver) and applies(solver, &table.rows[row]):
@@ -150,9 +163,8 @@ cdef bint simplify(Solver* solver, Strength strength) noexcept nogil:
             else:
                 changed |= take_turn(solver, &table.rows[row], &solver.rounds.records[row], strength)
     compact_if_shrunken(solver)
-    if solver.watches.flat:
-        watch_all(solver)
-        compact_if_shrunken(solver)
+    if is_last:
+        resume(solver)
     schedule_next_round(solver, variables)
     upkeep = solver.statistics.upkeep_steps - upkeep
     solver.rounds.earliest = search_steps(solver) + solver.options.simplify_patience * upkeep
@@ -186,6 +198,9 @@ cdef bint take_turn(Solver* solver, const Row* row, Record* record, Strength str
     if record.skips and strength != FULL_STRENGTH:
         record.skips -= 1
         return False
+    if not is_worth_repeating(solver, row, record):
+        return False
+    cdef uint64_t upkeep = solver.statistics.upkeep_steps
     if solver.watches.flat and not row.traits & FLAT:
         watch_all(solver)
     cdef uint64_t before = solver.statistics.steps
@@ -198,9 +213,21 @@ cdef bint take_turn(Solver* solver, const Row* row, Record* record, Strength str
     record.runs += 1
     record.successes += turn.successes
     record.steps += solver.statistics.steps - before
+    record.cost = solver.statistics.upkeep_steps - upkeep
+    if strength != IN_SEARCH:  # else search had paid for its own steps
+        record.cost += solver.statistics.steps - before
+    solver.statistics.other_steps += solver.statistics.steps - before
+    record_outcome(solver, record, &turn, strength)
+    return turn.successes or turn.unfinished
+
+
+cdef void record_outcome(
+    const Solver* solver, Record* record, const Turn* turn, Strength strength
+) noexcept nogil:
+    record.found = UINT32_MAX if turn.unfinished else turn.successes
+    record.found_by_all = successes_of_all(solver)
     record.cursor = turn.cursor
     record.completions = turn.completions
-    solver.statistics.other_steps += solver.statistics.steps - before
     if turn.unfinished or turn.successes > solver.irredundant // CLAUSES_PER_SUCCESS:
         record.penalty -= record.penalty > 0
         record.delay //= 2
@@ -208,7 +235,20 @@ cdef bint take_turn(Solver* solver, const Row* row, Record* record, Strength str
         record.penalty = min(record.penalty + (strength == IN_SEARCH), <uint32_t> MAX_PENALTY)
         record.delay = min(record.delay + 1, <uint32_t> MAX_DELAY)
         record.skips = record.delay
-    return turn.successes or turn.unfinished
+
+
+cdef bint is_worth_repeating(const Solver* solver, const Row* row, const Record* record) noexcept nogil:
+    cdef uint64_t news = successes_of_all(solver) - record.found_by_all
+    cdef uint64_t earned = (search_steps(solver) - record.search_steps) * row.effort // 1000
+    return record.cost <= CHEAP_RUN + OWN_WORTH * record.found + OTHERS_WORTH * news + earned
+
+
+cdef uint64_t successes_of_all(const Solver* solver) noexcept nogil:
+    cdef uint64_t successes = 0
+    cdef uint32_t row
+    for row in range(MAX_INPROCESSORS):
+        successes += solver.rounds.records[row].successes
+    return successes
 
 
 cdef inline void run_checked(Solver* solver, const Row* row, Turn* turn) noexcept nogil:
@@ -238,7 +278,7 @@ cdef uint64_t budget(
         steps >>= 1
         clauses *= 4
     if row.traits & FLAT:
-        steps = max(steps, solver.irredundant)
+        steps = max(steps, solver.irredundant if strength == IN_SEARCH else solver.arena.size)
     return min(steps, <uint64_t> MAX_STEPS)
 
 

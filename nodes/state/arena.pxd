@@ -24,6 +24,7 @@ cdef enum:
     VIVIFIED = 16
     IN_GATE = 32
     UNTRACED = 64  # for `add_clause`: it has no proof, and the online checker is to trust it
+    LOCKED = 128  # during a reduction: it is a reason
 
 
 cdef struct Clause:
@@ -93,12 +94,16 @@ cdef struct Scan:
     Clause* clause
 
 
+cdef inline Scan scan_from(ClauseRef first) noexcept nogil:
+    return Scan(first, NO_CLAUSE, NULL)
+
+
 cdef inline Scan start_scan() noexcept nogil:
-    return Scan(0, NO_CLAUSE, NULL)
+    return scan_from(0)
 
 
-cdef inline bint next_clause(const Words* arena, Scan* scan) noexcept nogil:
-    """Advance to the next clause that is not garbage. Clauses added meanwhile are visited too."""
+cdef inline bint next_stored_clause(const Words* arena, Scan* scan) noexcept nogil:
+    """Advance to the next clause, be it garbage. Clauses added meanwhile are visited too."""
     while scan.next < arena.size:
         if arena.data[scan.next] == GAP:
             scan.next += 1
@@ -106,6 +111,13 @@ cdef inline bint next_clause(const Words* arena, Scan* scan) noexcept nogil:
         scan.ref = scan.next
         scan.clause = clause_at(arena, scan.ref)
         scan.next += HEADER_WORDS + scan.clause.size
+        return True
+    return False
+
+
+cdef inline bint next_clause(const Words* arena, Scan* scan) noexcept nogil:
+    """The same, past the garbage."""
+    while next_stored_clause(arena, scan):
         if not is_garbage(scan.clause):
             return True
     return False

@@ -45,6 +45,7 @@ cdef struct Restarts:
     Average height  # decision level of the conflicts
     double agility  # share of the recent assignments that flipped a phase
     uint64_t earliest  # in conflicts
+    uint64_t last_cold
     uint64_t luby_index  # the two numbers of Knuth's reluctant doubling
     uint64_t luby_length
 
@@ -53,6 +54,7 @@ cdef struct Mode:
     bint stable
     uint64_t first_steps  # what the first focused phase took
     uint64_t next_switch  # in search steps
+    uint64_t next_burst  # of random decisions, in conflicts
 
 
 cdef struct Tiers:
@@ -61,5 +63,6 @@ cdef struct Tiers:
     uint32_t middle_glue
     uint64_t next_reduction  # in conflicts
     uint64_t next_flush
+    uint64_t collected_at  # the search steps at the last full collection
     uint32_t reset_variables  # the size of the formula at the last tabula rasa
     uint64_t reset_clauses

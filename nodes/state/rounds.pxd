@@ -13,6 +13,9 @@ cdef struct Record:
     uint64_t steps
     uint64_t search_steps  # at its last run
     uint64_t cursor  # where it resumes; the meaning is its own
+    uint64_t cost  # the steps and upkeep of its last run that search had not paid for
+    uint64_t found  # the successes of its last run
+    uint64_t found_by_all  # the successes of all inprocessors until then
     uint32_t completions  # how often it got through all of its work
     uint32_t penalty
     uint32_t delay

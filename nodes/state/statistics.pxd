@@ -53,4 +53,7 @@ cdef struct Statistics:
     uint64_t prunings
     uint64_t pruning_steps
     uint64_t flips
+    uint64_t transfer_flips
     uint64_t rephasing_walks
+    uint64_t random_bursts
+    uint64_t cold_restarts

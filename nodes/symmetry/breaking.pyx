@@ -38,6 +38,7 @@ cdef enum:
     UNSCREENED_PART = 4000  # a shorter input is not screened, as a round on it costs little
     FAILURE_PART = 200  # the steps for searches that fail
     FAILURE_STEPS_PER_NUMBER = 10  # they also get a few refinements' worth
+    MAX_FAILURE_PART = 50  # but no more than this, or a large formula would wait long for nothing
     SMALL_GROUP_PART = 250  # the steps for all rounds whose partition is not coarse
     SCREEN_ROUNDS = 6  # more let symmetric formulas with long chains of clauses pass, and cost all others
     SETTLED_GROWTH = 8  # the classes have settled if they grow by less than one in so many
@@ -63,7 +64,9 @@ cdef void find_breaking_clauses(
     cdef Words units = no_words()
     cdef Literal unit
     cdef bint promising = source.count <= budget.limit // UNSCREENED_PART or looks_symmetric(&formula, budget)
-    budget.failure_steps = budget.limit // FAILURE_PART + FAILURE_STEPS_PER_NUMBER * source.count
+    budget.failure_steps = budget.limit // FAILURE_PART + min(
+        FAILURE_STEPS_PER_NUMBER * source.count, budget.limit // MAX_FAILURE_PART
+    )
     while promising and has_steps_left(budget):
         simplify_formula(&formula, &units, budget)
         if CHECKED:

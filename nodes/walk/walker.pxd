@@ -7,6 +7,7 @@ from treengeling.nodes.walk.best cimport Best
 from treengeling.nodes.walk.formula cimport Formula
 from treengeling.nodes.walk.strategy cimport Doubling
 from treengeling.nodes.walk.tally cimport Tally
+from treengeling.nodes.walk.transfer cimport Transfer
 
 
 cdef struct Walker:
@@ -23,10 +24,14 @@ cdef struct Walker:
     Random random
     Doubling doubling
     uint64_t restarted_at  # in flips
+    Transfer transfer  # from its first turn on
+    uint32_t transfer_percent  # of the steps
+    uint64_t turn_end  # in steps
+    bint is_transferring
 
 
 cdef void build_walker(
-    Walker* walker, uint32_t variables, const Words* clauses, uint64_t seed
+    Walker* walker, uint32_t variables, const Words* clauses, uint64_t seed, uint32_t transfer_percent
 ) noexcept nogil
 cdef void start_walker(Walker* walker, const Value* phases) noexcept nogil
 cdef bint walk(Walker* walker, uint64_t steps, bint restarts, const int* stop) noexcept nogil

@@ -1,7 +1,8 @@
 """ProbSAT: pick a falsified clause and flip one of its variables, the likelier the fewer clauses it breaks.
 
 On a uniform random formula good parameters are known, and one long walk uses them. On any other they are
-not, so the walker restarts and draws new ones each time.
+not, so the walker restarts and draws new ones each time. It also takes turns there with weight transfer,
+which keeps an assignment of its own.
 """
 
 from libc.stdint cimport UINT64_MAX, uint32_t, uint64_t
@@ -10,7 +11,7 @@ from libc.string cimport memcpy, memset
 from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, prefetch, require, unlikely
 from treengeling.nodes.base.literals cimport Literal, Value, negate, sign_of, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
-from treengeling.nodes.base.random cimport random_below, random_fraction, seed_random
+from treengeling.nodes.base.random cimport random_below, random_fraction, random_word, seed_random
 from treengeling.nodes.base.vectors cimport Words
 from treengeling.nodes.walk.best cimport build_best, catch_up, note_flip, note_jump, release_best
 from treengeling.nodes.walk.formula cimport (
@@ -53,18 +54,22 @@ from treengeling.nodes.walk.tally cimport (
     token_of,
     upcoming,
 )
+from treengeling.nodes.walk.transfer cimport (
+    Transfer, gains_are_right, release_transfer, start_transfer, transfer_until,
+)
 
 
 cdef enum:
     POLL_STEPS = 1 << 16
     RESTART_FLIPS = 100000
+    TURN_STEPS = 1 << 20  # of both kinds of walk together
     # A flip costs this many steps, and one more for every few occurrences of its variable.
     FLIP_STEPS = 5
     OCCURRENCES_A_STEP = 4
 
 
 cdef void build_walker(
-    Walker* walker, uint32_t variables, const Words* clauses, uint64_t seed
+    Walker* walker, uint32_t variables, const Words* clauses, uint64_t seed, uint32_t transfer_percent
 ) noexcept nogil:
     """Copy `clauses`: (size, literal, ...) records of two or more different variables each."""
     memset(walker, 0, sizeof(Walker))
@@ -75,6 +80,7 @@ cdef void build_walker(
     walker.odds = <double*> allocate(ODDS_SIZE * sizeof(double))
     walker.thresholds = <double*> allocate(walker.formula.shape.longest * sizeof(double))
     seed_random(&walker.random, seed)
+    walker.transfer_percent = transfer_percent
 
 
 cdef void start_walker(Walker* walker, const Value* phases) noexcept nogil:
@@ -96,16 +102,22 @@ cdef bint walk(Walker* walker, uint64_t steps, bint restarts, const int* stop) n
     """
     cdef uint64_t limit = walker.steps + min(steps, UINT64_MAX - walker.steps)
     cdef bint restarting = restarts and not walker.formula.shape.uniform
-    cdef uint64_t flip_limit
+    cdef uint64_t flip_limit, step_limit
     while walker.minimum and walker.steps < limit and not load_flag(stop):
         flip_limit = next_restart(walker) if restarting else UINT64_MAX
-        if walker.flips >= flip_limit:
+        step_limit = min(limit, walker.steps + POLL_STEPS, walker.turn_end)
+        if walker.steps >= walker.turn_end:
+            change_turn(walker, walker.transfer_percent if restarting else 0)
+        elif walker.is_transferring:
+            transfer_weights(walker, step_limit)
+        elif walker.flips >= flip_limit:
             restart(walker)
         elif walker.tally.narrow:
-            flip_until(walker, walker.tally.narrow, min(limit, walker.steps + POLL_STEPS), flip_limit)
+            flip_until(walker, walker.tally.narrow, step_limit, flip_limit)
         else:
-            flip_until(walker, walker.tally.wide, min(limit, walker.steps + POLL_STEPS), flip_limit)
+            flip_until(walker, walker.tally.wide, step_limit, flip_limit)
     if CHECKED:
+        require(not walker.transfer.values or gains_are_right(&walker.transfer, &walker.formula))
         require(tally_is_right(&walker.tally, &walker.formula, walker.values))
     return walker.minimum == 0
 
@@ -114,10 +126,32 @@ cdef void release_walker(Walker* walker) noexcept nogil:
     release_formula(&walker.formula)
     release_tally(&walker.tally)
     release_best(&walker.best)
+    release_transfer(&walker.transfer)
     release(walker.values)
     release(walker.odds)
     release(walker.thresholds)
     memset(walker, 0, sizeof(Walker))
+
+
+cdef void change_turn(Walker* walker, uint32_t transfer_percent) noexcept nogil:
+    walker.is_transferring = not walker.is_transferring
+    cdef uint64_t percent = transfer_percent if walker.is_transferring else 100 - transfer_percent
+    walker.turn_end = walker.steps + TURN_STEPS * percent // 100
+
+
+cdef void transfer_weights(Walker* walker, uint64_t step_limit) noexcept nogil:
+    cdef Transfer* transfer = &walker.transfer
+    cdef uint64_t steps = transfer.steps, flips = transfer.flips
+    if not transfer.values:
+        start_transfer(transfer, &walker.formula, walker.best.values, random_word(&walker.random))
+    transfer_until(transfer, &walker.formula, steps + step_limit - walker.steps)
+    walker.steps += transfer.steps - steps
+    walker.flips += transfer.flips - flips
+    walker.restarted_at += transfer.flips - flips
+    if transfer.minimum < walker.minimum:
+        walker.minimum = transfer.minimum
+        memcpy(walker.best.values, transfer.best.values, walker.formula.variables * sizeof(Value))
+        note_jump(&walker.best)
 
 
 cdef void flip_until(

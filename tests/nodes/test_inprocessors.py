@@ -9,6 +9,7 @@ import pytest
 from benchmarks import families
 from tests.support import check_answer, load_node
 from treengeling import Status
+from treengeling.common.settings import Settings
 from treengeling.options import INPROCESSING_OPTIONS, OPTIONS
 
 ALL_OFF = {option.name: 0 for option in INPROCESSING_OPTIONS if option.high == 1} | {"eliminate_bound": 0}
@@ -190,6 +191,19 @@ def test_a_fruitless_inprocessor_sits_out_turns_but_not_at_full_strength():
         return node.statistics()["gauss_runs"]
 
     assert (runs(True), runs(False)) == (6, 3)
+
+
+def test_on_a_large_formula_a_fruitless_pass_is_not_repeated_until_search_has_paid_for_it():
+    formula = families.uniform_random(3, 40_000, 200_000, 1)
+    node = load_node(formula, **ALL_OFF | {"cardinality": 1, "cardinality_effort": 5000})
+    for _ in range(6):
+        node.simplify(True)
+    assert node.statistics()["cardinality_runs"] == 1
+    node.configure(Settings(options=ALL_OFF | {"simplify": 0}).core_options())
+    node.search(steps=20_000_000)
+    node.configure(Settings(options=ALL_OFF | {"cardinality": 1, "cardinality_effort": 5000}).core_options())
+    node.simplify(True)
+    assert node.statistics()["cardinality_runs"] == 2
 
 
 def test_vivification_waits_for_elimination_and_probing_does_not():

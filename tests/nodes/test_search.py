@@ -23,6 +23,9 @@ TECHNIQUES = [
     ("rephase", 1, "rephasings", {}),
     ("rephase_walk", 1000, "rephasing_walks", {}),
     ("flush", 1, "flushes", {"flush_interval": 100}),
+    ("random_interval", 20, "random_bursts", {}),
+    ("cold_interval", 50, "cold_restarts", {}),
+    ("rephase", 2, "rephasings", {"stable": 0}),
     ("agility", 1, "agile_skips", {"restart_margin": 0}),
     ("saturating", 1, "saturated_skips", {"restart_margin": 0}),
 ]
@@ -66,6 +69,63 @@ def test_trivial_assignments_are_tried_only_when_on():
     assert node.try_trivial_assignments()
     check_answer(node, Status.SAT, formula)
     assert not load_node(formula, lucky=0).try_trivial_assignments()
+
+
+def test_a_trivial_assignment_takes_the_other_value_where_one_conflicts():
+    # In each block the first variable has one possible value, from either end; the blocks disagree on it.
+    blocks = [[[a, a + 1], [a, -a - 1], [a + 2, a + 1], [a + 2, -a - 1]] for a in (1, 4)]
+    formula = blocks[0] + [[-literal for literal in clause] for clause in blocks[1]]
+    node = load_node(formula)
+    assert node.try_trivial_assignments() and node.statistics()["conflicts"] == 0
+    check_answer(node, Status.SAT, formula)
+
+
+def test_a_reduction_costs_the_learned_clauses_and_not_the_formula():
+    ballast = [[1000 + index, 1001 + index, -1002 - index] for index in range(100_000)]
+    upkeep = {}
+    for arrange in 0, 1:  # arranging needs a full collection each time
+        shifted = [[literal + (200_000 if literal > 0 else -200_000) for literal in one] for one in HARD]
+        node = load_node(ballast + shifted, **OFTEN | {"arrange": arrange, "stable": 0})
+        before = node.statistics()["upkeep_steps"]
+        node.search(1000)
+        assert node.statistics()["reductions"] > 5
+        upkeep[arrange] = node.statistics()["upkeep_steps"] - before
+    assert upkeep[0] < len(ballast) < upkeep[1] / 10
+
+
+def test_slices_that_keep_their_trail_take_the_path_of_one_search():
+    whole, sliced = (load_node(HARD, on_the_fly=0) for _ in range(2))
+    while not sliced.search_on(1000):
+        pass
+    assert whole.search() == Status.UNSAT
+    assert sliced.statistics()["decisions"] == whole.statistics()["decisions"]
+
+
+@pytest.mark.parametrize("percent", [0, 50, 100])
+def test_weight_transfer_has_its_share_of_a_walk_and_finds_models(percent):
+    endless = load_node(families.pigeonhole(9, 8), walk_transfer=percent)
+    assert not endless.walk(3_000_000)
+    counts = endless.statistics()
+    assert (counts["transfer_flips"] > 0, counts["transfer_flips"] == counts["flips"]) == (
+        percent > 0,
+        percent == 100,
+    )
+    formula = families.queens(16)
+    node = load_node(formula, walk_transfer=percent)
+    assert node.walk(100_000_000)
+    check_answer(node, Status.SAT, formula)
+
+
+def test_propagated_phases_let_a_walk_finish_a_long_chain():
+    chain = [clause for a in range(1, 20_000) for clause in ([a, a + 1], [-a, -a - 1])]
+    others = dict.fromkeys(("equivalences", "probe", "eliminate", "gauss", "sweep", "congruence"), 0)
+    flips = []
+    for propagated in 0, 1:
+        node = load_node(chain, walk_propagated=propagated, **others).internal_clone()
+        node.leave_unsplit(0, 0)
+        node.simplify()
+        flips.append(node.statistics()["flips"])
+    assert flips[0] > 1000 and flips[1] == 0
 
 
 def test_failed_assumptions_are_refuted_together_and_the_node_goes_on():

@@ -23,6 +23,7 @@ cdef struct Call:
     uint64_t steps
     uint64_t seed
     Strength strength
+    bint is_last
     Literal literal
     void* output
     int result

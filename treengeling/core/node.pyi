@@ -47,10 +47,12 @@ class Node:
     def walk(self, steps: int) -> bool:
         """Continue the local search; True at a model. A node that walks does nothing else."""
     def try_trivial_assignments(self) -> bool: ...
-    def simplify(self, full_strength: bool = True) -> bool:
+    def simplify(self, full_strength: bool = True, is_last: bool = True) -> bool:
         """One inprocessing round; at full strength no inprocessor sits out. False if it gained nothing."""
     def search(self, conflicts: int | None = None, steps: int | None = None) -> int:
         """10 for a model, 20 if refuted (perhaps under assumptions), 0 at a limit."""
+    def search_on(self, steps: int) -> int:
+        """For a solver of the unsplit formula. It keeps its trail, so its slices cost no restarts."""
     def internal_clone(self) -> Node: ...
     def retire(self) -> None:
         """Free the clauses of a cloned root. It can still extend models, and tell how."""

@@ -27,6 +27,7 @@ from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
 from treengeling.nodes.load cimport load_formula
 from treengeling.nodes.reconstruct cimport extend_model
 from treengeling.nodes.search.backtrack cimport backtrack
+from treengeling.nodes.search.cdcl cimport search_on
 from treengeling.nodes.search.guided cimport drop_guide, narrow_guide, search_cubes
 from treengeling.nodes.search.local cimport shape_of, start_walking, walk_to_model
 from treengeling.nodes.search.lucky cimport try_trivial_assignments
@@ -56,12 +57,16 @@ cdef void lucky_task(Call* call) noexcept nogil:
 
 cdef void simplify_task(Call* call) noexcept nogil:
     backtrack(call.solver, 0)
-    call.result = simplify(call.solver, call.strength)
+    call.result = simplify(call.solver, call.strength, call.is_last)
 
 
 cdef void search_task(Call* call) noexcept nogil:
     backtrack(call.solver, 0)
     call.result = search_cubes(call.solver, call.conflicts, call.steps)
+
+
+cdef void search_on_task(Call* call) noexcept nogil:
+    call.result = search_on(call.solver, UINT64_MAX, call.steps)
 
 
 cdef void guide_task(Call* call) noexcept nogil:
@@ -329,8 +334,9 @@ cdef class Node(Pooled):
         cdef Call call
         return bool(self.run(lucky_task, &call))
 
-    def simplify(self, bint full_strength=True):
+    def simplify(self, bint full_strength=True, bint is_last=True):
         cdef Call call
+        call.is_last = is_last
         call.strength = FULL_STRENGTH if full_strength else BEFORE_SEARCH
         return bool(self.run(simplify_task, &call))
 
@@ -343,6 +349,11 @@ cdef class Node(Pooled):
         if steps is not None:
             call.steps = self.solver.statistics.steps + steps
         return self.run(search_task, &call)
+
+    def search_on(self, uint64_t steps):
+        cdef Call call
+        call.steps = self.solver.statistics.steps + steps
+        return self.run(search_on_task, &call)
 
     def internal_clone(self):
         cdef Node clone = Node(self.stop, self.pool.limit)

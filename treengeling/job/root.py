@@ -74,7 +74,7 @@ class Root:
         """They end early only if the formula is solved, or a round at full strength changes nothing."""
         full_strength = True
         while self.rounds < self._settings.values["root_rounds"] and self._is_open():
-            changed = self.node.simplify(full_strength)
+            changed = self.node.simplify(full_strength, is_last=False)
             self.rounds += 1
             self._records.append(self.node.take_proof())
             log.debug(

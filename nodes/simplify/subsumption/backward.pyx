@@ -17,6 +17,7 @@ cdef enum:
     MAX_LIST = 1000
     MAX_SIZE = 1000
     ENTRIES_PER_STEP = 8
+    LITERALS_PER_STEP = 16
 
 
 cdef void subsume_backward(Solver* solver, Occurrences* occurrences, Words* fresh) noexcept nogil:
@@ -64,6 +65,7 @@ cdef void check_list(
         other = listed_clause(solver, entry)
         if is_garbage(other) or not clause.size <= other.size <= MAX_SIZE:
             continue
+        solver.statistics.steps += other.size // LITERALS_PER_STEP
         relation = compare_with_marked(occurrences.marks, other, clause.size)
         if relation == SUBSET:
             solver.statistics.subsumed_clauses += 1

@@ -2,6 +2,9 @@
 
 Clauses are taken from the shortest, and each is then listed under its rarest literal alone. A clause
 that subsumes a later one is listed under one of the later one's literals, so it is found there.
+
+One of the two must be new, or the last turn would have found them. So all variables of the subsuming clause
+have gained a clause since then, and two of the other's at least. All other clauses are left out.
 """
 
 from libc.stdint cimport uint8_t, uint32_t
@@ -46,15 +49,17 @@ cdef void subsume_clauses(Solver* solver, Turn* turn) noexcept nogil:
     remove_fixed_literals(solver)
     cdef Subsumer subsumer = new_subsumer(solver)
     cdef ClauseRef ref
+    cdef Clause* clause
     cdef Variable variable
     cdef size_t index = 0
     while index < subsumer.schedule.size and may_continue(solver, turn):
         ref = payload_at(&subsumer.schedule, index)
         if solver.arena.size >= MIN_WORDS and index + 3 * DISTANCE < subsumer.schedule.size:
             prefetch_ahead(solver, &subsumer, index)
-        if index >= turn.cursor and may_be_subsumed(&subsumer, clause_at(&solver.arena, ref)):
-            turn.successes += check_clause(solver, &subsumer, clause_at(&solver.arena, ref))
-        if not is_garbage(clause_at(&solver.arena, ref)):
+        clause = clause_at(&solver.arena, ref)
+        if index >= turn.cursor:
+            turn.successes += check_clause(solver, &subsumer, clause)
+        if not is_garbage(clause) and changed_variables(&subsumer, clause) == clause.size:
             list_under_rarest(solver, &subsumer, ref)
         index += 1
     if index == subsumer.schedule.size and not solver.suspended:
@@ -98,7 +103,7 @@ cdef Subsumer new_subsumer(Solver* solver) noexcept nogil:
         subsumer.changed[variable] = solver.flags[variable] & TO_SUBSUME
         solver.flags[variable] &= ~TO_SUBSUME
     while not suspend_if_stopped(solver) and next_clause(&solver.arena, &scan):
-        if scan.clause.size > MAX_SIZE:
+        if scan.clause.size > MAX_SIZE or changed_variables(&subsumer, scan.clause) < 2:
             continue
         if is_redundant(scan.clause) and scan.clause.glue > solver.tiers.middle_glue:
             continue
@@ -107,16 +112,16 @@ cdef Subsumer new_subsumer(Solver* solver) noexcept nogil:
             subsumer.counts[literal] += 1
     if not solver.suspended:
         sort_keys(&subsumer.schedule)
+    solver.statistics.upkeep_steps += 2 * subsumer.schedule.size
     return subsumer
 
 
-cdef inline bint may_be_subsumed(const Subsumer* subsumer, const Clause* clause) noexcept nogil:
-    """Either it or the subsuming clause is new, so two of its variables have changed."""
+cdef inline uint32_t changed_variables(const Subsumer* subsumer, const Clause* clause) noexcept nogil:
     cdef uint32_t changed = 0
     cdef Literal literal
     for literal in literals_of(clause)[:clause.size]:
         changed += subsumer.changed[variable_of(literal)] != 0
-    return changed >= 2
+    return changed
 
 
 cdef bint check_clause(Solver* solver, Subsumer* subsumer, Clause* clause) noexcept nogil:

@@ -62,7 +62,7 @@ def test_a_stored_model_comes_back(tmp_path):
     ("mode", "formula", "counter", "stop_after"),
     [
         ("lookahead", families.uniform_random(3, 200, 900, 1), "lookahead_nodes", 8),
-        ("portfolio", families.multiplier_miter(6, 5), "conflicts", 25),
+        ("portfolio", families.multiplier_miter(6, 5), "conflicts", 15),
     ],
 )
 def test_one_solver_that_never_splits_keeps_its_work(tmp_path, mode, formula, counter, stop_after):

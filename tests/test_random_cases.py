@@ -57,7 +57,7 @@ def test_random_cases_are_right_and_make_every_technique_act(tmp_path):
             raise AssertionError(f"case {seed} failed") from error
     print(dict(totals))
     counters = [*load_node([[1]]).statistics(), *load_lookahead_node([[1, 2]]).statistics()]
-    counters += ["symmetry_units", "symmetry_binaries", "lex_constraints", "added_variables"]
+    counters += ["symmetry_units", "symmetry_binaries", "lex_constraints", "added_variables", "early_answers"]
     assert [name for name in counters if not totals[name]] == []
     assert totals["cases_that_split"] > len(SEEDS) / 6
     assert min(totals["SAT"], totals["UNSAT"]) > len(SEEDS) / 5

@@ -51,7 +51,7 @@ files.is_ready = is_ready
 """,
     "working": """
 from treengeling.job.root import Root
-def simplify(root, may_guess=True, original=Root.simplify):
+def simplify(root, may_guess=True, original=Root.simplify, **hooks):
     reach()
     while not root._stop.is_set():
         time.sleep(0.01)

@@ -167,7 +167,8 @@ def test_an_interrupted_start_leaves_nothing_and_the_next_one_works(psutil, capf
         assert dict(os.environ) == environment
         family[:] = [one for one in family_with("raylet", os.getpid(), psutil) if one not in others]
         for server in (one for one in family if one.name() in ("gcs_server", "raylet")):
-            settings = server.environ()
+            if not (settings := server.environ()):  # it is between two programs
+                return
             assert settings["RAY_USAGE_STATS_ENABLED"] == settings["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] == "0"
             assert Path(settings["HOME"], "ray_bootstrap_config.yaml").read_text() == "{}\n"
         if family:

@@ -192,3 +192,16 @@ def test_the_portfolio_relays_clauses_to_the_other_learners():
     assert [command.shared for command in portfolio.handle(ended(first))] == [()]
     forget, again = portfolio.handle(ended(second))
     assert (forget, again.shared) == (Forget(b"its deletions"), ())
+
+
+@pytest.mark.parametrize(("setups", "are_copied"), [(TREE, True), (TOP_LEVEL, False)])
+def test_a_tree_that_trails_keeps_its_duals_as_cubes_beyond_its_memory(setups, are_copied):
+    run = Run(setups=setups, sample_memory=350)
+    while run.scheduler.tally.splits < 10:
+        run.end(memory=100)
+    splits = [command for command in slices(run.commands) if command.dual is not None]
+    copies = sum(command.builds_dual for command in splits[:10])
+    assert splits[0].builds_dual and (copies == 10 if are_copied else copies < 5)
+    while not any(isinstance(command, Finish) for command in run.commands):
+        run.end(Status.UNSAT if run.running[0].role is Role.BRANCH else Status.UNKNOWN)
+    assert (run.scheduler.tally.closed_nodes, run.scheduler.tally.rebuilds) == (11, 0)

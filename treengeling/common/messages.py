@@ -126,6 +126,7 @@ class RunSlice:
     step_limit: int | None = None
     dual: NodeId | None = None
     gives_dual: bool = False  # as a snapshot, for whichever host needs a node
+    builds_dual: bool = True  # else the dual is only a cube, until it is built from the internal clone
     clauses: tuple[int, ...] = ()  # each ended by 0
     shared: tuple[ClauseBatch, ...] = ()  # from the other members
     snapshot: Snapshot | None = None  # where the node is new to the host
@@ -231,6 +232,7 @@ class SliceEnded:
     region: Region | None = None  # what a counter has left of its own
     found: int = 0  # the models in the rest of it
     models: bytes = b""  # their rows of bits, if they are listed
+    lacks_memory: bool = False  # an early solver is gone for that, and the job does without it
     proof: bytes = b""
     receipt: Any = None  # in its place, where the worker has checked it as a piece
     deletions: bytes = b""  # of what the node handed over at its split

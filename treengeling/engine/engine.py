@@ -49,6 +49,15 @@ class Engine:
         self.executor.wake()
         return future.result()
 
+    def give_work(self, function: Callable[[], None]) -> None:
+        """A call after which a search has new slices for idle workers."""
+
+        def call_and_offer() -> None:
+            function()
+            self._dispatcher.offer_again()
+
+        self.call(call_and_offer)
+
     @contextmanager
     def running(self, search: Search) -> Iterator[None]:
         """Afterwards the search is the caller's again. Slices that were cut short are only counted."""

@@ -120,7 +120,7 @@ class Search:
         return self.scheduler
 
     def report_root(self, steps: int) -> None:
-        """All that it has taken so far."""
+        """All that it has taken, or is expected to take."""
         if early := self.scheduler.early:
             early.allow(steps)
         self.root_may_run.clear()

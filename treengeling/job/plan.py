@@ -1,7 +1,9 @@
 """From the mode and the formula's shape to a scheduler's policy, and to the solvers that it starts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +19,15 @@ from treengeling.options import Trait, switched_off, switched_on
 from treengeling.proofs.proof import Proof
 from treengeling.scheduler import InputRead, Policy, RootSimplified, SavedSearch
 
+
+class Size(NamedTuple):
+    variables: int = 0
+    clauses: int = 0
+
+    def is_within(self, most: "Size") -> bool:
+        return self.variables <= most.variables and self.clauses <= most.clauses
+
+
 BACKUP_SLICES = 4
 MAX_AUTO_MEMBERS = 64  # each gets every other's clauses
 # Two threads share clauses of this much more glue, and it is divided by the number of the others: what a
@@ -25,8 +36,9 @@ EXTRA_SHARED_GLUE = 6
 SOLVER_BYTES_PER_NUMBER = 40  # of the input, in a solver that has loaded and begun to simplify it
 
 # Look-ahead search passes over the whole formula at each node, and looks at 127 variables at most.
-MAX_LOOKAHEAD_VARIABLES = 50_000
-MAX_LOOKAHEAD_CLAUSES = 2_000_000
+MAX_LOOKAHEAD_SIZE = Size(variables=10_000, clauses=200_000)
+MAX_WALK_SIZE = Size(variables=50_000, clauses=2_000_000)
+EMPTY = Size()
 
 # Most nodes of a tree are unsatisfiable and short-lived, and the top-level worker hunts for a model.
 BRANCH_PROFILE = {
@@ -44,13 +56,20 @@ BRANCH_PROFILE = {
 
 MEMBER_PROFILES: tuple[dict[str, int], ...] = (
     {"stable": 0},
-    {"stable": 2},
-    {"phase": 0, "bump_reasons": 2},
+    {"stable": 2, "rephase_interval": 300},
+    {"phase": 0, "cold_interval": 3_000},
     {"stable": 2, "stable_restart_interval": 128, "target_phases": 0, "rephase": 0},
-    {"stable": 0, "phase": 0, "restart_interval": 20, "chronological": 0},
+    {"stable": 0, "phase": 0, "restart_interval": 20, "chronological": 0, "rephase": 2, "bump_reasons": 1},
     {"target_phases": 2, "rephase_walk": 200},
     {"tree_probe": 1, "unhide": 1, "ternary": 1, "vivify_effort": 400},
     {"stable": 2, "decay": 150, "bump_reasons": 0, "phase": 0},
+)
+
+
+# The root simplifies, so early solvers don't. Their time is short, so they rephase often. The first is in
+# stable mode, which finds easy models soonest, and starts from the other phase than the first members do.
+EARLY_PROFILES = tuple(
+    one | {"simplify": 0, "rephase_interval": 100} for one in ({"stable": 2, "phase": 0}, *MEMBER_PROFILES)
 )
 
 
@@ -65,6 +84,7 @@ def make_policy(settings: Settings, executor: Executor) -> Policy:
         nodes_per_worker=values["nodes_per_worker"],
         machine_memory=values["memory"] << 20,
         node_memory=values["node_memory"] << 20,
+        sample_memory=values["sample_memory"] << 10,
         unsplit_steps=values["top_level_steps" if settings.mode == "tree" else "portfolio_steps"],
         lookahead_steps=values["lookahead_steps"],
         early_steps=values["early_steps"],
@@ -100,18 +120,17 @@ def clone_phase(
 ) -> Phase:
     """A cluster may grow, so its first plan is for two workers at least, which have every role."""
     executor = engine.executor
-    small = clone.variables <= MAX_LOOKAHEAD_VARIABLES and clone.clauses <= MAX_LOOKAHEAD_CLAUSES
-    plan = partial(solver_setups, settings, root.shape, small=small, one_process=executor.is_one_process)
+    size = Size(clone.variables, clone.clauses)
+    plan = partial(solver_setups, settings, root.shape, size=size, one_process=executor.is_one_process)
     setups = plan(max(engine.workers, 1 if executor.is_one_process else 2))
     snapshot = executor.share(proof.dispatch(clone.snapshot()))
-    sizes = clone.variables, clone.clauses
     return Phase(
-        RootSimplified(snapshot, setups, *sizes, root.shape.uniform, saved, root.lost_models), plan, proof
+        RootSimplified(snapshot, setups, *size, root.shape.uniform, saved, root.lost_models), plan, proof
     )
 
 
 def solver_setups(
-    settings: Settings, shape: Shape, workers: int, small: bool = True, one_process: bool = True
+    settings: Settings, shape: Shape, workers: int, size: Size = EMPTY, one_process: bool = True
 ) -> tuple[Setup, ...]:
     members = partial(_members, settings, one_process)
     branch = Setup(Role.BRANCH, settings.core_options(**BRANCH_PROFILE))
@@ -131,10 +150,10 @@ def solver_setups(
     setups: list[Setup] = []
     if unsplit:
         setups += members(min(workers, MAX_AUTO_MEMBERS))
-        if small and settings.values["walk"]:
+        if size.is_within(MAX_WALK_SIZE) and settings.values["walk"]:
             setups += _walkers(workers, settings)
     setups.append(branch)
-    if small:
+    if size.is_within(MAX_LOOKAHEAD_SIZE):
         setups += lookahead, scout
     return tuple(setups)
 
@@ -154,12 +173,16 @@ def _walkers(count: int, settings: Settings) -> tuple[Setup, ...]:
 def _early_setups(settings: Settings, one_process: bool, workers: int) -> tuple[Setup, ...]:
     """One core is the root's. Under a proof they share nothing, so that each one's proof stands alone."""
     count = min(max(workers - 1, 1), MAX_AUTO_MEMBERS)
-    members = _members(settings.without(Trait.LOSES_MODELS_IN_SEARCH), one_process, count)
+    members = _members(settings.without(Trait.LOSES_MODELS_IN_SEARCH), one_process, count, EARLY_PROFILES)
     shares = count > 1 and not settings.is_traced
     return tuple(replace(one, role=Role.EARLY, share_size=one.share_size if shares else 0) for one in members)
 
 
-def _members(settings: Settings, one_process: bool, count: int) -> tuple[Setup, ...]:
+def _members(
+    settings: Settings, one_process: bool, count: int, profiles: Sequence[dict[str, int]] = ()
+) -> tuple[Setup, ...]:
+    """A lone member has the defaults, which take turns between both modes."""
+    profiles = profiles or (MEMBER_PROFILES if count > 1 else [{}])
     # With a proof, a clause may travel only after the job has written its lemma.
     are_threads = count > 1 and one_process
     uses_channel = are_threads and not settings.is_traced
@@ -167,8 +190,7 @@ def _members(settings: Settings, one_process: bool, count: int) -> tuple[Setup, 
     share_glue = settings.values["share_glue"] + (EXTRA_SHARED_GLUE // (count - 1) if are_threads else 0)
     members = []
     for index in range(count):
-        profile = MEMBER_PROFILES[index % len(MEMBER_PROFILES)] if count > 1 else {}
-        options = settings.core_options(**profile, share_glue=share_glue)
+        options = settings.core_options(**profiles[index % len(profiles)], share_glue=share_glue)
         # Two solvers might each discard the models that the other kept. So one may, and it exports nothing.
         if index > 0:
             options = switched_off(options, Trait.LOSES_MODELS_IN_SEARCH)

@@ -30,14 +30,11 @@ from treengeling.scheduler import InputRead, SavedSearch
 
 log = logging.getLogger("treengeling")
 
-LOADING_STEPS = 10  # what the root is taken to spend on each number of the input before its first round
+EXPECTED_STEPS = 70  # of the root, for each number of the input
 
 
 class ProblemSolver:
     """It goes on from the run's earlier checkpoint, if there is one."""
-
-    _root: Root
-    _recovered: Recovered
 
     def __init__(self, problem: Problem, run: Run, engine: Engine, saver: Saver) -> None:
         self._problem, self._run, self._engine, self._saver = problem, run, engine, saver
@@ -51,6 +48,8 @@ class ProblemSolver:
             began=run.clock.start,
             journal=run.journal,
         )
+        self._recovered = Recovered(problem.formula)
+        self._root: Root | None = None  # until it is loaded
         self._proof: Proof | None = None  # until it is known whose counts: the root's or an early solver's
         self._saved_root: SavedRoot | None = None
 
@@ -69,6 +68,7 @@ class ProblemSolver:
         finish = supervise(search, run, self._engine, self._saver, self._save, prepare=self._run_root)
         if isinstance(finish, EarlyFinish):
             log.info("an early solver has the answer")
+            run.root_counts["early_answers"] += 1
             run.clock.stop.clear()
             if self._proof is None:
                 self._start_proof(None, finish.proof)
@@ -85,18 +85,21 @@ class ProblemSolver:
             self._account_for_root()
         if not engine.call(search.end_early_proofs):
             return
+        assert self._root is not None
         self._start_proof(self._recovered.trusted, [self._recovered.proof, *self._root.take_proof()])
         if clone is None:
             engine.call(partial(search.finish, Finish(status)))
             return
         sizes = self._root.rounds, clone.variables, clone.clauses
         log.info("after %d root rounds: %d variables, %d clauses", *sizes)
-        engine.call(partial(search.begin, clock.in_background(partial(self._hand_out, clone))))
+        engine.give_work(partial(search.begin, clock.in_background(partial(self._hand_out, clone))))
 
     def _simplify(self) -> tuple[Status, Node | None]:
         """The root's answer, or else its internal clone, unless it was stopped."""
         stop = self._run.clock.stop
         self._let_early_solvers_run()
+        if stop.is_set():
+            return Status.UNKNOWN, None
         self._root = self._load_root()
         self._let_early_solvers_run()
         status = self._root.simplify(after_round=self._let_early_solvers_run)
@@ -120,20 +123,20 @@ class ProblemSolver:
         return root
 
     def _let_early_solvers_run(self) -> None:
-        """Tell them how long the root has taken. On the only worker, wait for their turn to end."""
+        """Tell them how long the root takes. On the only worker, wait for their turn to end."""
         start, search, stop = self._first_phase.start, self._search, self._run.clock.stop
         if not isinstance(start, InputRead):
             return
-        steps = LOADING_STEPS * self._problem.formula.literals.size
-        if hasattr(self, "_root"):
-            steps += self._recovered.counts["steps"] + self._root.steps
-        self._engine.call(partial(search.report_root, steps))
+        steps = EXPECTED_STEPS * self._problem.formula.literals.size
+        if self._root is not None:
+            steps = max(steps, self._recovered.counts["steps"] + self._root.steps)
+        self._engine.give_work(partial(search.report_root, steps))
         while start.takes_turns and not stop.is_set() and not search.root_may_run.wait(POLL_SECONDS):
             pass
 
     def _account_for_root(self) -> None:
         run = self._run
-        if hasattr(self, "_root"):
+        if self._root is not None:
             run.root_rounds = self._root.rounds
             run.root_counts.update(self._root.node.statistics())
         if journal := run.journal:
@@ -152,7 +155,7 @@ class ProblemSolver:
             start()
 
     def _hand_out(self, clone: Node) -> Phase:
-        assert self._proof is not None
+        assert self._proof is not None and self._root is not None
         run, root = self._run, self._root
         run.names = clone.names()
         self._proof.end_root(run.names, root.variables)
@@ -176,6 +179,7 @@ class ProblemSolver:
         formula, first_link = self._problem.formula, self._problem.first_link
         if isinstance(finish, EarlyFinish):
             return model_with(finish.model, formula.variables)
+        assert self._root is not None
         model, loose = self._root.model(finish.model), self._recovered.loose
         if not loose.size:
             return model

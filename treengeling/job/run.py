@@ -38,7 +38,7 @@ class Run:
 
     @property
     def tally(self) -> Tally:
-        if self.search and self.search.started_after is not None:
+        if self.search and (self.search.started_after is not None or not self.earlier):
             return self.search.tally
         return self.earlier.search.tally if self.earlier else Tally()
 

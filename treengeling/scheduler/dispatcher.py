@@ -63,6 +63,10 @@ class Dispatcher:
         self._accounts[job] = Account(job, scheduler, 2.0**priority, self._now - SAVED_SECONDS)
         self.pool.jobs, self._owed = len(self._accounts), len(self._starving)
 
+    def offer_again(self) -> None:
+        """A job has new work that no reply brought, so every starving host is offered once more."""
+        self._owed = len(self._starving)
+
     def remove_job(self, job: int) -> set[int]:
         """Returns the hosts that may hold its nodes."""
         account = self._accounts.pop(job)

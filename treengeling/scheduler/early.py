@@ -54,7 +54,7 @@ class EarlySolvers(Portfolio):
     def is_waiting(self) -> bool:
         """For the root to have its turn."""
         members = self._members.values()
-        return not any(member.running for member in members) and not self._may_run()
+        return not members or not (any(member.running for member in members) or self._may_run())
 
     def allow(self, root_steps: int) -> None:
         """A small formula pays nothing, since its root ends before they start."""
@@ -94,7 +94,7 @@ class EarlySolvers(Portfolio):
             return [EarlyFinish(event.status, event.model, proof)]
         if event.node in self._leaving:
             return []
-        if lacks_proof:
+        if lacks_proof or event.lacks_memory:
             self._members[event.node].running = False
             self._dismiss(self._members[event.node])
             return []

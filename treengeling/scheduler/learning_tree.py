@@ -119,6 +119,10 @@ class LearningTree(Tree):
                 self._diving.add(larger if self._random.random() < LARGER_CHANCE else smaller)
         return super().end_slice(command, event)
 
+    def _may_copy(self, host: Host) -> bool:
+        """A tree that is only sampled will likely never run its duals."""
+        return not self.is_sampled or host.memory < self._policy.sample_memory
+
     def _least_conflicts(self) -> int:
         """In a large worker pool, one slice must fill a batch."""
         steps = self._policy.batch_steps / 2 * (self._stretch() - 1) / self._haste()

@@ -93,7 +93,8 @@ class Portfolio:
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
         members = self._members_on(self._context.pool.host_of[worker])
-        in_turn = sorted(members[:LEADING], key=lambda member: member.steps) + members[LEADING:]
+        leading = 1 if self.role is Role.WALKER else LEADING
+        in_turn = sorted(members[:leading], key=lambda member: member.steps) + members[leading:]
         member = next((member for member in in_turn if not member.running), None)
         if member is None:
             return []

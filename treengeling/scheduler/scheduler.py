@@ -85,7 +85,9 @@ class Scheduler:
     def _set_up(self, start: RootSimplified) -> None:
         policy, pool = self.policy, self._context.pool
         self._context.clone, self._context.shortest = start.snapshot, list(start.saved.shortest)
-        vars(self.tally).update(vars(start.saved.tally))
+        vars(self.tally).update(
+            vars(start.saved.tally), rebuilds=self.tally.rebuilds + start.saved.tally.rebuilds
+        )
         self._saved = start.saved
         self._trees = self._plant_trees(start)
         self._portfolios = {
@@ -111,7 +113,7 @@ class Scheduler:
         self._context.steps = sum(approach.steps for approach in self._approaches.values())
         if self.early and self.early.solvers:
             self._approaches[Role.EARLY] = self.early
-        self._shares = Shares(self._approaches, start.variables, start.uniform, policy, pool)
+        self._shares = Shares(self._approaches, start.variables, start.clauses, start.uniform, policy, pool)
         self._estimator = Estimator(self._approaches, self._shares)
         self._credit = dict.fromkeys(self._approaches, 0.0)
         if policy.always_splits and self._trees:

@@ -42,12 +42,17 @@ WALK_BUDGET = Budget(part=0.01, weight=0.1)
 UNIFORM_WALK_BUDGET = Budget(part=0.04, weight=FULL_WEIGHT)
 # An early solver that stays has a model's luck alone to offer. Its weight falls in proportion once it has had
 # so many steps: a model that broken symmetry hides, against the delay of every symmetric refutation.
-EARLY_BUDGET = Budget(part=0.02, weight=0.5)
+EARLY_BUDGET = Budget(part=0.02, weight=0.2)
 EARLY_STEPS = 30_000_000
+# Where weight transfer finds a model at all, it mostly does so soon, however many variables there are. So
+# for its first steps local search has this weight at least.
+FIRST_WALK_WEIGHT = 0.06
+FIRST_WALK_STEPS = 40_000_000
 
 # Beyond so many variables, trees and local search lose weight in proportion: steps saved on the large
 # formulas that the portfolio wins, against a late start on those that it doesn't.
 SMALL_VARIABLES = 1_500
+SMALL_CLAUSES = 100_000  # likewise
 
 # Where the learning tree beats look-ahead, the portfolio's budget grows with the square root of that gain
 # over this one: what splitting throws away, against the delay of a tree that will finish.
@@ -87,6 +92,7 @@ class Shares:
         self,
         approaches: Mapping[Role, Approach],
         variables: int,
+        clauses: int,
         uniform: bool,
         policy: Policy,
         pool: WorkerPool,
@@ -95,7 +101,8 @@ class Shares:
         self._trees = [approach for approach in approaches.values() if isinstance(approach, Tree)]
         self._overruns = Overruns()
         self._always_splits, self._samples = policy.always_splits, policy.samples
-        self._smallness = min(SMALL_VARIABLES / max(variables, 1), 1.0)
+        self._smallness = min(SMALL_VARIABLES / max(variables, 1), SMALL_CLAUSES / max(clauses, 1), 1.0)
+        self._first_walk_weight = FIRST_WALK_WEIGHT * min(2 * SMALL_CLAUSES / max(clauses, 1), 1.0)
         walk = Budget(WALK_BUDGET.part, WALK_BUDGET.weight * self._smallness)
         self._budgets = {
             Role.MEMBER: UNIFORM_PORTFOLIO_BUDGET if uniform else PORTFOLIO_BUDGET,
@@ -127,6 +134,8 @@ class Shares:
         if self._samples:
             weights = {role: self._weight_in_sample(one) for role, one in self._approaches.items()}
         self.of = {role: weight / sum(weights.values()) for role, weight in weights.items()}
+        for tree in self._trees:
+            tree.is_sampled = self.of[tree.role] < 0.5
 
     @property
     def unsplit_favourite(self) -> Role:
@@ -188,8 +197,12 @@ class Shares:
         part = budget.part * (self._worth_of_learning() if approach.role is Role.MEMBER else 1)
         if approach.steps >= part * total:
             return 0
-        fading = min(EARLY_STEPS / (approach.steps + 1), 1) if approach.role is Role.EARLY else 1
-        return budget.weight * fading * self._reach_of(approach)
+        weight = budget.weight
+        if approach.role is Role.EARLY:
+            weight *= min(EARLY_STEPS / (approach.steps + 1), 1)
+        elif approach.role is Role.WALKER and approach.steps < FIRST_WALK_STEPS:
+            weight = max(weight, self._first_walk_weight)
+        return weight * self._reach_of(approach)
 
     def _reach_of(self, approach: Approach) -> float:
         """The part of a large pool that it can occupy. A claim to more would only hold the trees back."""

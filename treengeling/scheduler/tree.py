@@ -79,6 +79,7 @@ class Tree(ABC):
         self._spare: list[tuple[int, NodeId]] = []  # duals that no host has yet: a heap, the shallowest first
         self.role = setup.role
         self.leads = False
+        self.is_sampled = False  # others have most of the steps
         self.steps: int = notes.get("steps", 0)
         self.progress = saved.progress
         self._unbuilt = [
@@ -123,7 +124,9 @@ class Tree(ABC):
             return []
         parent = node.cube
         dual = self._split(node, command.dual, event.split_literal, event.paths[1] if event.paths else None)
-        if event.snapshot is None:
+        if not command.builds_dual:
+            self._set_aside(dual)
+        elif event.snapshot is None:
             self._settle(host, dual)
         else:
             dual.host, dual.snapshot = NOWHERE, event.snapshot
@@ -193,10 +196,8 @@ class Tree(ABC):
     def _stocked_host(self, worker: int) -> Host:
         """The worker's host, with one more of the unbuilt nodes if it can use one."""
         host = self._host(self._context.pool.host_of[worker])
-        if self._unbuilt and (
-            not host.ready
-            or (host.nodes < host.target and 2 * host.memory < self._context.memory_of(host.index))
-        ):
+        has_room = 2 * host.memory < self._context.memory_of(host.index) and self._may_copy(host)
+        if self._unbuilt and (not host.ready or (host.nodes < host.target and has_room)):
             node = self._unbuilt.pop()
             self._unfold(node)
             node.build_on(host.index, self._context.clone, self._setup)
@@ -216,12 +217,19 @@ class Tree(ABC):
                 self._unbuilt.append(self._split(node, next(self._context.ids), decision, facts))
             node.path = replace(path, levels=())
 
+    def _may_copy(self, host: Host) -> bool:
+        """Else its duals stay cubes."""
+        return True
+
     def _unbuild(self, node: OpenNode) -> None:
+        self._set_aside(node)
+        self._context.tally.rebuilds += 1
+
+    def _set_aside(self, node: OpenNode) -> None:
         node.host = node.exporter = NOWHERE
         node.snapshot = None
         node.memory = node.shortest_seen = 0
         self._unbuilt.append(node)
-        self._context.tally.rebuilds += 1
 
     def _settle(self, host: Host, node: OpenNode) -> None:
         host.nodes += 1
@@ -276,7 +284,9 @@ class Tree(ABC):
     def _slice_for(self, worker: int, node: OpenNode, **limits: Any) -> RunSlice:
         clauses = tuple(self._context.shortest[node.shortest_seen :])
         node.shortest_seen = len(self._context.shortest)
-        if limits.get("dual") is not None and self._context.pool.is_large:
+        if limits.get("dual") is not None and not self._may_copy(self._hosts[node.host]):
+            limits.update(builds_dual=False)
+        elif limits.get("dual") is not None and self._context.pool.is_large:
             limits.update(gives_dual=self._lacks_nodes(self._hosts[node.host]))
         if node.setup is not None:
             limits.update(cube=node.cube, path=node.path)

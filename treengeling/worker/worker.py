@@ -50,7 +50,13 @@ class Worker:
         if isinstance(command, ExportNode):
             return NodeExported(command.worker, command.node, self._give_up(command.node))
         start, core_start = time.perf_counter(), time.thread_time()
-        event = self._count(command) if command.role is Role.COUNTER else self._run_measured(command)
+        try:
+            event = self._count(command) if command.role is Role.COUNTER else self._run_measured(command)
+        except MemoryError:
+            if command.role is not Role.EARLY:
+                raise
+            self.nodes.pop(command.node, None)  # the simplified formula may well fit
+            event = SliceEnded(command.worker, command.node, lacks_memory=True)
         return replace(
             event, seconds=time.perf_counter() - start, core_seconds=time.thread_time() - core_start
         )
@@ -159,7 +165,11 @@ class Worker:
                 sides = (literal, -literal)
                 sizes = tuple(map(node.variables_under, sides)) if isinstance(node, Node) else ()
                 event = replace(_outcome(node, command, status), deletions=node.hand_over())
-                self.nodes[command.dual] = node.split(literal)
+                if command.builds_dual:
+                    self.nodes[command.dual] = node.split(literal)
+                else:
+                    assert isinstance(node, Node)
+                    node.enter((literal,))
                 return replace(event, split_literal=literal, sizes=sizes)
             status = Status(node.search(0, 0))
         event = _outcome(node, command, status)
@@ -169,7 +179,9 @@ class Worker:
 
 
 def _run_member(node: Node, command: RunSlice) -> SliceEnded:
-    status = Status(node.search(steps=command.step_limit))
+    """A backup is listed at level 0."""
+    steps = command.step_limit or 0
+    status = Status(node.search(steps=steps) if command.wants_backup else node.search_on(steps))
     exported = node.take_exported()
     backup = (
         ClauseBatch(*node.learned_clauses()) if command.wants_backup and status is Status.UNKNOWN else None

@@ -33,7 +33,7 @@ cdef void restart_cold(Solver* solver) noexcept nogil:
         variable = order[rank]
         move_to_front(&solver.queue, variable)
         set_score(&solver.heap, variable, 1 - 1.0 / (rank + 1))
-        solver.phases.of[variable] = Phase(value, 0, 0, solver.phases.of[variable].forced)
+        solver.phases.of[variable] = Phase(value, value, 0, solver.phases.of[variable].forced)
     release(order)
     solver.queue.cursor = solver.queue.newest
     solver.score_increment = 1

@@ -34,6 +34,7 @@ cdef void save_longest_trail(Solver* solver) noexcept nogil:
 
 
 cdef void rephase(Solver* solver) noexcept nogil:
+    """The new phases are the targets too. So phase saving can't undo them, but only a longer trail can."""
     cdef char kind = CYCLE[solver.statistics.rephasings % CYCLE_LENGTH]
     cdef Phase* phase
     cdef Variable variable
@@ -43,12 +44,13 @@ cdef void rephase(Solver* solver) noexcept nogil:
     for variable in range(solver.variables):
         phase = &solver.phases.of[variable]
         phase.saved = new_phase(solver, kind, phase)
-        phase.target = 0
     solver.phases.target_length = 0
     if kind == b"B":
         solver.phases.best_length = 0
     elif kind == b"W":
         improve_phases(solver)
+    for variable in range(solver.variables):
+        solver.phases.of[variable].target = solver.phases.of[variable].saved
     solver.statistics.rephasings += 1
     solver.phases.next_rephase = (
         solver.statistics.conflicts + solver.options.rephase_interval * (solver.statistics.rephasings + 1)

@@ -11,7 +11,7 @@ cdef enum:
 
 cdef struct Phase:
     Value saved
-    Value target  # from the longest conflict-free trail since the last rephasing; or 0
+    Value target  # from the longest conflict-free trail since the last rephasing, or else from that; or 0
     Value best  # the same since it was last used for rephasing
     Value forced  # by the user, whatever the others say; or 0
 

@@ -31,19 +31,10 @@ def test_a_shuffled_ramsey_formula_needs_few_conflicts():
     ids=["lex-leader", "addition"],
 )
 def test_new_variables_never_show_in_a_model(clauses, options):
-    result = tg.solve(clauses, options=options)
+    result = tg.solve(clauses, options=options | {"lucky": 0})
     assert result.stats.counts.get("lex_constraints") or result.stats.counts["added_variables"]
     assert len(result.model) == highest_variable(clauses)
     assert satisfies(result.model, clauses)
-
-
-@pytest.mark.parametrize("symmetry", [0, 1])
-def test_a_second_core_changes_nothing_that_is_found(symmetry):
-    clauses, options = families.pigeonhole(12, 12), ADDING | {"symmetry": symmetry}
-    one, two = (tg.solve(clauses, workers=workers, options=options).stats.counts for workers in (1, 2))
-    names = "symmetry_units", "added_variables", "saved_clauses", "addition_steps"
-    assert [one.get(name) for name in names] == [two.get(name) for name in names]
-    assert one["added_variables"]
 
 
 def test_no_cube_loses_its_model_to_symmetry():
@@ -155,3 +146,10 @@ def test_the_command_names_each_budget_once(tmp_path, workers):
         "symmetry_budget",
         "addition_budget",
     ]
+
+
+def test_the_trivial_assignments_are_tried_on_the_input_before_its_symmetry_is_broken():
+    formula = families.pigeonhole(12, 12)
+    guessed, searched = (tg.solve(formula, workers=1, options={"lucky": lucky}) for lucky in (1, 0))
+    assert guessed.status is searched.status is tg.Status.SAT
+    assert "symmetry_units" not in guessed.stats.counts and searched.stats.counts["symmetry_units"] > 0

@@ -101,6 +101,19 @@ def test_one_stays_for_a_fading_share_where_the_root_lost_models():
     assert Role.EARLY not in job.scheduler.save().notes
 
 
+def test_otherwise_one_that_has_started_stays_for_its_least_steps_and_is_freed():
+    steps = []
+    for root_steps in 999, 1000:
+        job = Early(least_steps=10**7)
+        job.root_took(root_steps)
+        job.root_is_done()
+        for _ in range(400):
+            job.end()
+        steps.append(job.scheduler.early.steps)
+    assert steps[0] == 0 and 10**7 <= steps[1] < 1.2 * 10**7
+    assert len([node for one in job.started for node in one.unwanted]) == 2
+
+
 def test_the_winner_s_proof_is_its_own_slices_alone():
     job = Early(is_traced=True)
     job.root_took(1000)

@@ -33,7 +33,9 @@ MAX_AUTO_MEMBERS = 64  # each gets every other's clauses
 # Two threads share clauses of this much more glue, and it is divided by the number of the others: what a
 # member learns from them, against the time that it spends on their clauses.
 EXTRA_SHARED_GLUE = 6
-SOLVER_BYTES_PER_NUMBER = 40  # of the input, in a solver that has loaded and begun to simplify it
+SOLVER_BYTES_PER_NUMBER = 40  # of the input, in a solver that has loaded and begun to search it
+# An early solver gets about so many while an ordinary root works, and keeps them if the root is quicker.
+EARLY_STEPS_PER_NUMBER = 30
 
 # Look-ahead search passes over the whole formula at each node, and looks at 127 variables at most.
 MAX_LOOKAHEAD_SIZE = Size(variables=10_000, clauses=200_000)
@@ -109,6 +111,7 @@ def early_phase(problem: Problem, settings: Settings, engine: Engine) -> Phase:
         executor.share(source),
         plan(engine.workers),
         SOLVER_BYTES_PER_NUMBER * formula.literals.size,
+        EARLY_STEPS_PER_NUMBER * formula.literals.size,
         settings.is_traced,
         takes_turns=executor.is_one_process and engine.workers == 1,
     )

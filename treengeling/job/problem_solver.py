@@ -110,11 +110,17 @@ class ProblemSolver:
         if self._restored:
             self._recovered = Recovered(problem.formula, loose=self._restored.loose)
             return RestoredRoot(self._restored, self._settings, stop)
+        load = partial(Root, settings=self._settings, stop=stop, is_traced=self._settings.is_traced)
+        root = load(problem.formula)
+        if root.guess():  # before broken symmetry can hide such a model
+            return root
         recovered = self._recovered = recover_structure(problem, self._settings, stop)
         run.root_counts.update(recovered.counts)
         for finding in findings(recovered.counts):
             log.debug("%s", finding)
-        root = Root(recovered.formula, self._settings, stop, self._settings.is_traced)
+        if recovered.formula is not problem.formula:
+            del root  # first, so that the two never take memory together
+            root = load(recovered.formula)
         root.lost_models = recovered.lost_models
         if problem.guide is not None:
             root.freeze(np.abs(problem.guide[::2]))

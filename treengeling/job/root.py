@@ -35,6 +35,7 @@ class Root:
         self._settings = settings
         self._records: list[bytes] = []
         self._stop = stop
+        self._is_trivial: bool | None = None
         self.rounds = 0
         self.shape = Shape()
         self.lost_models = False  # its formula has fewer than the input
@@ -54,16 +55,22 @@ class Root:
         records, self._records = [*self._records, self.node.take_proof()], []
         return records
 
+    def guess(self) -> bool:
+        """Whether a trivial assignment is a model of the formula as it was loaded."""
+        if self._is_trivial is None:
+            self._is_trivial = not self._stop.is_set() and self.node.try_trivial_assignments()
+        return self._is_trivial
+
     def simplify(self, may_guess: bool = True, after_round: Callable[[], None] = never) -> Status:
         """A guess that succeeds leaves a model in place of a simplified formula."""
+        if may_guess and self.guess():
+            return Status.SAT
         if self._stop.is_set():
             return Status.UNKNOWN
         self.shape = Shape(*self.node.shape())
         if self.shape.uniform:
             log.debug("the formula looks uniformly random")
             self.node.configure(self._settings.core_options(**UNIFORM_PROFILE))
-        if may_guess and self.node.try_trivial_assignments():
-            return Status.SAT
         if self._settings.mode != "walk":
             self._run_rounds(after_round)
         if may_guess and self._is_open() and self.node.try_trivial_assignments():

@@ -27,6 +27,7 @@ class InputRead:
     source: Snapshot  # an `Input`, or the executor's handle for it
     setups: tuple[Setup, ...]
     solver_bytes: int = 0  # what one is expected to hold
+    least_steps: int = 0  # that one gets if it has started at all, however soon the root is done
     is_traced: bool = False
     takes_turns: bool = False  # the root runs on the only worker's core
 
@@ -44,7 +45,8 @@ class EarlySolvers(Portfolio):
         super().__init__(context, start.setups, (), {})
         self.name = "early solvers"
         self._start = start
-        self._allowed = 0.0  # steps
+        self._allowed = 0.0  # steps of all together
+        self._last_steps = math.inf  # of one, after which it leaves
         self._proofs: dict[NodeId, list[bytes]] | None = defaultdict(list)  # None once the root's counts
         self._proof_bytes = 0
         self._leaving: set[NodeId] = set()  # their last slice is running
@@ -65,10 +67,16 @@ class EarlySolvers(Portfolio):
         """The job's proof goes the root's way. From now on only a model of theirs counts."""
         self._proofs, self._proof_bytes = None, 0
 
-    def give_way(self, staying: int) -> None:
-        """To the solvers of the internal clone."""
-        self._allowed = math.inf
-        for member in list(self._members.values())[staying:]:
+    def give_way(self, lost_models: bool) -> None:
+        """To the solvers of the internal clone, in which a model may be harder to find. So one may stay.
+
+        It stays for good if symmetry was broken, and else only until it has had its least steps.
+        """
+        least = self._start.least_steps if self._allowed else 0
+        self._allowed, self._last_steps = math.inf, math.inf if lost_models else least
+        members = list(self._members.values())
+        staying = 1 if members and members[0].steps < self._last_steps else 0
+        for member in members[staying:]:
             self._dismiss(member)
 
     def take_unwanted(self, host: int) -> tuple[NodeId, ...]:
@@ -94,9 +102,10 @@ class EarlySolvers(Portfolio):
             return [EarlyFinish(event.status, event.model, proof)]
         if event.node in self._leaving:
             return []
-        if lacks_proof or event.lacks_memory:
-            self._members[event.node].running = False
-            self._dismiss(self._members[event.node])
+        member = self._members[event.node]
+        if lacks_proof or event.lacks_memory or member.steps + event.steps >= self._last_steps:
+            member.running = False
+            self._dismiss(member)
             return []
         return super().end_slice(command, replace(event, shortest=()))
 

@@ -79,7 +79,7 @@ class Scheduler:
         """The root is done. One early solver may stay."""
         assert self._context.clone is None
         if self.early:
-            self.early.give_way(staying=int(start.lost_models))
+            self.early.give_way(start.lost_models)
         self._set_up(start)
 
     def _set_up(self, start: RootSimplified) -> None:

@@ -195,7 +195,7 @@ class Shares:
             return FULL_WEIGHT
         budget = self._budgets[approach.role]
         part = budget.part * (self._worth_of_learning() if approach.role is Role.MEMBER else 1)
-        if approach.steps >= part * total:
+        if approach.steps >= part * total or (isinstance(approach, Portfolio) and not approach.solvers):
             return 0
         weight = budget.weight
         if approach.role is Role.EARLY:

@@ -196,10 +196,7 @@ def _run_member(node: Node, command: RunSlice) -> SliceEnded:
 
 
 def _run_early(node: Node, command: RunSlice) -> SliceEnded:
-    if command.setup is not None and node.try_trivial_assignments():
-        event = _outcome(node, command, Status.SAT)
-    else:
-        event = _run_member(node, command)
+    event = _run_member(node, command)
     return event if event.model is None else replace(event, model=node.names() * event.model)
 
 

@@ -206,6 +206,16 @@ def test_on_a_large_formula_a_fruitless_pass_is_not_repeated_until_search_has_pa
     assert node.statistics()["cardinality_runs"] == 2
 
 
+def test_the_highest_bound_on_elimination_does_not_let_the_formula_grow_without_end():
+    formula, sizes = families.uniform_random(3, 2000, 8500, 1), []
+    for bound in 16, 10_000:
+        node = load_node(formula, **ALL_OFF | {"eliminate": 1, "eliminate_bound": bound})
+        for _ in range(20):
+            node.simplify()
+        sizes.append(node.irredundant_clauses().size)
+    assert sizes[0] < sizes[1] < 2.2 * sizes[0]
+
+
 def test_vivification_waits_for_elimination_and_probing_does_not():
     node = load_node(families.uniform_random(3, 50, 200, 1))
     node.simplify()

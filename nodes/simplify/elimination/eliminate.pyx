@@ -1,7 +1,8 @@
 """Bounded variable elimination: a variable's clauses give way to their resolvents, if those are few.
 
 The cheapest variable goes first. The number of clauses that an elimination may add starts at zero, and
-doubles each time that no variable is left to try.
+doubles each time that no variable is left to try. A very high bound would let the formula grow without end.
+So the turn's cursor remembers the literals that it had under an ordinary one, and they may only double.
 """
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
@@ -30,6 +31,10 @@ from treengeling.nodes.state.heap cimport Heap, insert, new_heap, pop_top, relea
 from treengeling.nodes.state.watches cimport Watch
 
 
+cdef enum:
+    ORDINARY_BOUND = 16
+
+
 # Which clauses are flagged IN_GATE, and so which pairs need no resolving.
 cdef enum Gate:
     NO_GATE
@@ -44,12 +49,13 @@ cdef struct Eliminator:
     Words fresh  # references of the added resolvents
     Words neighbours  # literals of the removed clauses
     Embedded* miner  # NULL if definitions are not mined
+    uint64_t literals  # of the listed clauses; subsumption may have left fewer
 
 
 cdef void eliminate_variables(Solver* solver, Turn* turn) noexcept nogil:
     cdef Eliminator eliminator = Eliminator(
         connect_clauses(solver, IRREDUNDANT_CLAUSES), new_heap(solver.variables), no_words(), no_words(),
-        no_words(), NULL,
+        no_words(), NULL, 0,
     )
     cdef Variable variable
     if solver.options.definitions:
@@ -59,7 +65,13 @@ cdef void eliminate_variables(Solver* solver, Turn* turn) noexcept nogil:
         if suspend_if_stopped(solver):
             break
         schedule(solver, &eliminator, variable)
+        eliminator.literals += eliminator.occurrences.counts[positive(variable)]
+        eliminator.literals += eliminator.occurrences.counts[negate(positive(variable))]
+    if solver.rounds.elimination_bound <= ORDINARY_BOUND:
+        turn.cursor = eliminator.literals
     while eliminator.schedule.size and may_continue(solver, turn):
+        if solver.rounds.elimination_bound > ORDINARY_BOUND and eliminator.literals > 2 * turn.cursor:
+            break
         variable = pop_top(&eliminator.schedule)
         solver.flags[variable] &= ~TO_ELIMINATE
         if is_active(solver, variable):
@@ -235,6 +247,7 @@ cdef void replace_by_resolvents(
         ref = add_occurring(solver, occurrences, Span(resolvent + 1, resolvent[0]), flags)
         if ref != NO_CLAUSE:
             push(&eliminator.fresh, ref)
+        eliminator.literals += resolvent[0]
         resolvent += 1 + resolvent[0]
     eliminator.neighbours.size = 0
     for sign in range(2):
@@ -255,6 +268,7 @@ cdef void remove_clauses_with(Solver* solver, Eliminator* eliminator, Literal wi
     for entry in entries.data[:entries.size]:
         clause = listed_clause(solver, entry)
         save_removed_clause(solver, witness, span_of(clause))
+        eliminator.literals -= clause.size
         for literal in literals_of(clause)[:clause.size]:
             push(&eliminator.neighbours, literal)
         remove_occurring(solver, &eliminator.occurrences, clause)

@@ -8,9 +8,9 @@ from treengeling.cloning.arrays cimport take_own_arrays
 from treengeling.cloning.split cimport disown_clauses
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Variable
-from treengeling.nodes.base.memory cimport release, return_free_memory
-from treengeling.nodes.base.vectors cimport Bytes, no_words, push, release_words
-from treengeling.nodes.solver cimport BRANCH, release_variables
+from treengeling.nodes.base.memory cimport return_free_memory
+from treengeling.nodes.base.vectors cimport Bytes, no_words, push
+from treengeling.nodes.solver cimport BRANCH, release_clauses, release_variables
 from treengeling.nodes.state.externals cimport Externals
 
 
@@ -33,8 +33,6 @@ cdef void clone_internally(Solver* clone, const Solver* root) noexcept nogil:
 
 cdef void retire_root(Solver* root) noexcept nogil:
     """Free the clauses of a root that has been cloned. From now on it can only extend models."""
-    release_words(&root.arena)
-    release(root.watches.data)
-    root.watches.data = NULL
+    release_clauses(root)
     release_variables(root)
     return_free_memory()

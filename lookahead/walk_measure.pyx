@@ -5,7 +5,7 @@ from libc.stdint cimport uint32_t
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_VARIABLE, Value, positive
 from treengeling.nodes.base.memory cimport allocate, release
-from treengeling.nodes.search.local cimport start_walking, walk_on
+from treengeling.nodes.search.local cimport start_walking, continue_walk
 from treengeling.nodes.walk.walker cimport Walker, release_walker
 
 
@@ -22,7 +22,7 @@ cdef Variable most_flipped_variable(Solver* solver) noexcept nogil:
     cdef Walker walker
     start_walking(solver, &walker)
     for _ in range(SAMPLES):
-        walk_on(solver, &walker, solver.irredundant, False)
+        continue_walk(solver, &walker, solver.irredundant, False)
         for variable in range(solver.variables):
             changes[variable] += walker.values[variable] != previous[variable]
             previous[variable] = walker.values[variable]

@@ -84,6 +84,7 @@ cdef struct Solver:
 
 cdef void allocate_variables(Solver* solver, uint32_t variables) noexcept nogil
 cdef void release_variables(Solver* solver) noexcept nogil
+cdef void release_clauses(Solver* solver) noexcept nogil
 cdef void reseed(Solver* solver, uint64_t seed) noexcept nogil
 cdef void leave_unsplit(Solver* solver, uint64_t seed) noexcept nogil
 cdef void start_solver(Solver* solver, uint32_t variables, uint64_t seed) noexcept nogil

@@ -3,7 +3,7 @@
 from treengeling.nodes.base.literals cimport NO_VARIABLE, Value
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.random cimport random_below, seed_random
-from treengeling.nodes.base.vectors cimport push
+from treengeling.nodes.base.vectors cimport push, release_words
 from treengeling.nodes.state.heap cimport insert, new_heap, release_heap, set_score
 from treengeling.nodes.state.heuristics cimport Phase
 from treengeling.nodes.state.queue cimport Link, enqueue, move_to_front
@@ -37,6 +37,13 @@ cdef void release_variables(Solver* solver) noexcept nogil:
     release(solver.phases.of)
     release(solver.queue.links)
     release_heap(&solver.heap)
+
+
+cdef void release_clauses(Solver* solver) noexcept nogil:
+    """It can then still hold and extend a model, but not propagate."""
+    release_words(&solver.arena)
+    release(solver.watches.data)
+    solver.watches.data = NULL
 
 
 cdef void start_solver(Solver* solver, uint32_t variables, uint64_t seed) noexcept nogil:

@@ -11,7 +11,8 @@ from pysat.solvers import Solver
 from treengeling import Status
 from treengeling.common.settings import Settings
 from treengeling.core.lookahead_node import LookaheadNode
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula
 from treengeling.job.verification import check_folder, joined_proof
 from treengeling.proofs._drat_text import drat_as_text

@@ -15,7 +15,8 @@ from tests.random_cases import random_formula, random_options
 from tests.support import is_satisfiable, load_node, satisfies
 from treengeling import Status
 from treengeling.common.settings import Settings
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula
 from treengeling.proofs.checker import OnlineChecker
 

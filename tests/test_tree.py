@@ -9,7 +9,7 @@ from benchmarks import families
 from tests.support import EAGER, is_verified, satisfies
 from treengeling.common.messages import RunSlice
 from treengeling.common.settings import Settings
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula
 from treengeling.job.root import Root
 from treengeling.proofs.checker import OnlineChecker

@@ -11,7 +11,7 @@ import pytest
 import treengeling as tg
 from tests.support import PROJECT, run_command, satisfies
 from treengeling.common.deadline import never
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.constraints import xors as xors_module
 from treengeling.formats.constraints.polling import ITEMS_PER_POLL
 from treengeling.formats.constraints.xor_systems import reduced_lines

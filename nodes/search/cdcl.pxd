@@ -4,4 +4,4 @@ from treengeling.nodes.solver cimport Solver, Status
 
 
 cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil
-cdef Status search_on(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil
+cdef Status continue_search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil

@@ -22,7 +22,7 @@ from treengeling.nodes.solver cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_a
 
 cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil:
     """A model stays on the trail. Otherwise the solver ends at level 0, propagated or suspended."""
-    if search_on(solver, conflicts, steps) == SATISFIABLE:
+    if continue_search(solver, conflicts, steps) == SATISFIABLE:
         return SATISFIABLE
     backtrack(solver, 0)
     propagate_units(solver)
@@ -30,7 +30,7 @@ cdef Status search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept 
     return UNSATISFIABLE if solver.refuted or solver.failed.size else UNKNOWN
 
 
-cdef Status search_on(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil:
+cdef Status continue_search(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil:
     """Run CDCL from the trail as it is, until the formula is decided or a count reaches its limit.
 
     The step limit acts at a conflict, so that no descent is cut short again and again.

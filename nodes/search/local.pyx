@@ -68,13 +68,12 @@ cdef void start_walking(Solver* solver, Walker* walker) noexcept nogil:
         phases[variable] = solver.phases.of[variable].saved
     cdef uint32_t seed = random_word(&solver.random)
     build_walker(walker, solver.variables, &clauses, seed, solver.options.walk_transfer)
-    release_words(&clauses)
     if not suspend_if_stopped(solver):
         start_walker(walker, phases)
     release(phases)
 
 
-cdef bint walk_on(Solver* solver, Walker* walker, uint64_t steps, bint restarts) noexcept nogil:
+cdef bint continue_walk(Solver* solver, Walker* walker, uint64_t steps, bint restarts) noexcept nogil:
     cdef uint64_t flips = walker.flips, transfer_flips = walker.transfer.flips, before = walker.steps
     cdef bint found = not solver.suspended and walk(walker, steps, restarts, solver.stop)
     solver.statistics.flips += walker.flips - flips
@@ -88,7 +87,7 @@ cdef bint walk_to_model(Solver* solver, Walker* walker, uint64_t steps) noexcept
     cdef Variable variable
     if solver.suspended:
         release_walker(walker)
-    if solver.refuted or not walk_on(solver, walker, steps, True):
+    if solver.refuted or not continue_walk(solver, walker, steps, True):
         return False
     for variable in range(solver.variables):
         if not solver.trail.values[positive(variable)]:
@@ -118,7 +117,7 @@ cdef uint32_t walk_phases(Solver* solver, uint64_t steps, bint restarts) noexcep
     if solver.options.walk_propagated:
         propagate_phases(solver)
     start_walking(solver, &walker)
-    cdef bint found = walk_on(solver, &walker, steps, restarts)
+    cdef bint found = continue_walk(solver, &walker, steps, restarts)
     cdef uint32_t minimum = walker.minimum
     if not solver.suspended:
         for variable in range(solver.variables):

@@ -38,6 +38,7 @@ from treengeling.nodes.simplify.subsumption.ternary cimport resolve_ternary
 from treengeling.nodes.simplify.subsumption.vivify cimport vivify_clauses
 from treengeling.nodes.solver cimport ROOT, UNSPLIT, is_propagated, is_stopped, search_steps
 from treengeling.nodes.state.rounds cimport MAX_INPROCESSORS, Record, Turn
+from treengeling.nodes.state.watches cimport drop_spare_room
 from treengeling.option_fields cimport Options
 
 ctypedef void (*Inprocessor)(Solver* solver, Turn* turn) noexcept nogil
@@ -165,6 +166,7 @@ cdef bint simplify(Solver* solver, Strength strength, bint is_last) noexcept nog
     compact_if_shrunken(solver)
     if is_last:
         resume(solver)
+        drop_spare_room(&solver.watches)
     schedule_next_round(solver, variables)
     upkeep = solver.statistics.upkeep_steps - upkeep
     solver.rounds.earliest = search_steps(solver) + solver.options.simplify_patience * upkeep

@@ -4,7 +4,7 @@ from libc.stdint cimport UINT32_MAX
 from libc.string cimport memcpy, memmove
 
 from treengeling.nodes.base.intrinsics cimport require
-from treengeling.nodes.base.memory cimport run_out_of_memory
+from treengeling.nodes.base.memory cimport reallocate, run_out_of_memory
 from treengeling.nodes.base.vectors cimport grow
 
 
@@ -28,6 +28,13 @@ cdef void lay_out_lists(Watches* watches, uint32_t literals) noexcept nogil:
         watches.lists[literal] = WatchList(<uint32_t> offset, 0, capacity)
         offset += capacity
     resize(watches, offset + 1)
+
+
+cdef void drop_spare_room(Watches* watches) noexcept nogil:
+    """Occurrence lists leave the array many times larger than watches need it, where clauses are long."""
+    if watches.capacity > 4 * watches.size:
+        watches.capacity = 2 * watches.size
+        watches.data = <Watch*> reallocate(watches.data, watches.capacity * sizeof(Watch))
 
 
 cdef Watch remove_watch(Watches* watches, Literal literal, uint32_t tag) noexcept nogil:

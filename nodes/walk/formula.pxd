@@ -17,7 +17,7 @@ cdef struct Formula:
     uint32_t* occurrence_starts  # into `occurrences`, by literal, and one more for the end
 
 
-cdef void build_formula(Formula* formula, uint32_t variables, const Words* clauses) noexcept nogil
+cdef void build_formula(Formula* formula, uint32_t variables, Words* clauses) noexcept nogil
 cdef void release_formula(Formula* formula) noexcept nogil
 
 

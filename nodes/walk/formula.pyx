@@ -1,11 +1,12 @@
 """The walker's own copy of the clauses, with full occurrence lists. It never changes."""
 
 from libc.stdint cimport UINT32_MAX, uint32_t
+from libc.string cimport memset
 
 from treengeling.nodes.base.intrinsics cimport prefetch, require
 from treengeling.nodes.base.literals cimport Literal
-from treengeling.nodes.base.memory cimport allocate, release, run_out_of_memory
-from treengeling.nodes.base.vectors cimport Words
+from treengeling.nodes.base.memory cimport allocate, reallocate, release, run_out_of_memory
+from treengeling.nodes.base.vectors cimport Words, no_words
 from treengeling.nodes.walk.uniform cimport tally_shape
 
 
@@ -13,7 +14,8 @@ cdef enum:
     PREFETCH_DISTANCE = 32  # in literals
 
 
-cdef void build_formula(Formula* formula, uint32_t variables, const Words* clauses) noexcept nogil:
+cdef void build_formula(Formula* formula, uint32_t variables, Words* clauses) noexcept nogil:
+    """It takes the memory of `clauses`, and leaves them empty."""
     if clauses.size > UINT32_MAX:
         run_out_of_memory()
     formula.variables = variables
@@ -25,24 +27,31 @@ cdef void build_formula(Formula* formula, uint32_t variables, const Words* claus
         total += formula.occurrence_starts[literal]
         formula.occurrence_starts[literal] = total
     formula.clauses = clauses.size - total
-    formula.literals = <Literal*> allocate((<size_t> total + PREFETCH_DISTANCE) * sizeof(Literal))
     formula.clause_starts = <uint32_t*> allocate((formula.clauses + 1) * sizeof(uint32_t))
+    drop_sizes(formula, clauses.data)
+    formula.literals = <Literal*> reallocate(
+        clauses.data, (<size_t> total + PREFETCH_DISTANCE) * sizeof(Literal)
+    )
+    memset(formula.literals + total, 0, PREFETCH_DISTANCE * sizeof(Literal))
+    clauses[0] = no_words()
     formula.occurrences = <ClauseIndex*> allocate(total * sizeof(ClauseIndex))
-    copy_clauses(formula, clauses.data)
     list_occurrences(formula)
 
 
-cdef void copy_clauses(Formula* formula, const uint32_t* record) noexcept nogil:
-    cdef uint32_t index, copied = 0
+cdef void drop_sizes(Formula* formula, uint32_t* words) noexcept nogil:
+    """The literals close up at the start of `words`."""
+    cdef const uint32_t* record = words
+    cdef uint32_t index, size, moved = 0
     cdef ClauseIndex clause
     for clause in range(formula.clauses):
-        require(record[0] >= 2)
-        for index in range(record[0]):
+        size = record[0]
+        require(size >= 2)
+        for index in range(size):
             require(record[1 + index] < 2 * formula.variables)
-            formula.literals[copied + index] = record[1 + index]
-        copied += record[0]
-        formula.clause_starts[clause + 1] = copied
-        record += 1 + record[0]
+            words[moved + index] = record[1 + index]
+        moved += size
+        formula.clause_starts[clause + 1] = moved
+        record += 1 + size
 
 
 cdef void list_occurrences(Formula* formula) noexcept nogil:

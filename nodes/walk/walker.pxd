@@ -31,7 +31,7 @@ cdef struct Walker:
 
 
 cdef void build_walker(
-    Walker* walker, uint32_t variables, const Words* clauses, uint64_t seed, uint32_t transfer_percent
+    Walker* walker, uint32_t variables, Words* clauses, uint64_t seed, uint32_t transfer_percent
 ) noexcept nogil
 cdef void start_walker(Walker* walker, const Value* phases) noexcept nogil
 cdef bint walk(Walker* walker, uint64_t steps, bint restarts, const int* stop) noexcept nogil

@@ -69,9 +69,9 @@ cdef enum:
 
 
 cdef void build_walker(
-    Walker* walker, uint32_t variables, const Words* clauses, uint64_t seed, uint32_t transfer_percent
+    Walker* walker, uint32_t variables, Words* clauses, uint64_t seed, uint32_t transfer_percent
 ) noexcept nogil:
-    """Copy `clauses`: (size, literal, ...) records of two or more different variables each."""
+    """It takes `clauses`: (size, literal, ...) records of two or more different variables each."""
     memset(walker, 0, sizeof(Walker))
     build_formula(&walker.formula, variables, clauses)
     build_tally(&walker.tally, &walker.formula)

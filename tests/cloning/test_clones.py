@@ -3,7 +3,9 @@ import pytest
 from benchmarks import families
 from tests.support import load_node, satisfies
 from treengeling import Status
-from treengeling.core.node import Node, StopFlag, falsified_clause
+from treengeling.core.models import falsified_clause
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula
 
 FACTORS = families.factoring(251 * 241)

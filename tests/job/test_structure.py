@@ -11,7 +11,7 @@ from benchmarks.families.clauses import highest_variable
 from tests.support import EAGER, is_accepted, run_command, satisfies
 from tests.unreliable import Unreliable, solve_on
 from treengeling.common.settings import Settings
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula
 from treengeling.job.question import Problem
 from treengeling.job.structure import recover_structure

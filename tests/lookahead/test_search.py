@@ -8,7 +8,7 @@ import treengeling as tg
 from benchmarks import families
 from tests.support import check_answer, is_verified, load_lookahead_node, load_node, satisfies
 from treengeling.core.lookahead_node import LookaheadNode
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula
 from treengeling.proofs.checker import OnlineChecker
 

@@ -18,7 +18,7 @@ from tests.nodes.structured import random_clauses
 from tests.proofs.checker.proofs import flat
 from tests.support import is_accepted, is_satisfiable
 from treengeling.core.addition import add_variables
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.proofs.checker import OnlineChecker
 

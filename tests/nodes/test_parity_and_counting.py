@@ -16,7 +16,7 @@ from benchmarks import families
 from tests.nodes import structured
 from tests.nodes.structured import ANY_BOUND, AT_MOST_ONE, dense_system, pigeons_in, xor
 from tests.support import check_answer, load_node, satisfies
-from treengeling.core.node import reconstruct
+from treengeling.core.models import reconstruct
 from treengeling.options import INPROCESSING_OPTIONS
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_CASES", "500").split(":")))

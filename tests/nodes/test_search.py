@@ -4,7 +4,8 @@ from benchmarks import families
 from tests.support import check_answer, is_satisfiable, load_node, satisfies
 from treengeling import Status
 from treengeling.common.settings import Settings
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula
 
 HARD = families.multiplier_miter(5, 5)
@@ -95,7 +96,7 @@ def test_a_reduction_costs_the_learned_clauses_and_not_the_formula():
 
 def test_slices_that_keep_their_trail_take_the_path_of_one_search():
     whole, sliced = (load_node(HARD, on_the_fly=0) for _ in range(2))
-    while not sliced.search_on(1000):
+    while not sliced.continue_search(1000):
         pass
     assert whole.search() == Status.UNSAT
     assert sliced.statistics()["decisions"] == whole.statistics()["decisions"]

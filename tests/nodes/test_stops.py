@@ -13,7 +13,8 @@ from tests.random_cases import random_case
 from tests.support import check_answer, is_satisfiable, satisfies
 from treengeling import Status
 from treengeling.common.settings import Settings
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula
 
 SATISFIABLE = families.uniform_random(3, 60, 200, 1)

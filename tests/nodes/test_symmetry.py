@@ -14,7 +14,7 @@ from benchmarks import families
 from benchmarks.families.clauses import highest_variable
 from tests.nodes.symmetric_formulas import colouring_of, cut_into_triples, pigeons, symmetric_formula
 from tests.proofs.checker.proofs import flat
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.core.symmetry import break_symmetry
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_CASES", "400").split(":")))

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 
 def add_variables(
     literals: NDArray[np.int32],

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from treengeling.core.buffers cimport numbers_in, numbers_of
-from treengeling.core.node cimport Call, Pooled
+from treengeling.core.pooled cimport Call, Pooled
 from treengeling.nodes.addition.add cimport Addition, run_addition
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 
 def cube_tree(cubes: NDArray[np.int32], stop: StopFlag) -> tuple[NDArray[np.int32], NDArray[np.int32], bool]:
     """The forks, the clauses that rule out the gaps, and whether the cubes are too tangled for a tree.

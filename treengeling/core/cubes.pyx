@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t
 
 from treengeling.core.buffers cimport numbers_in, numbers_of
-from treengeling.core.node cimport Call, Pooled
+from treengeling.core.pooled cimport Call, Pooled
 from treengeling.lookahead.cube_tree cimport CubeTree, grow_cube_tree
 from treengeling.nodes.base.vectors cimport no_words
 

@@ -5,7 +5,7 @@ from libc.stdlib cimport abs
 from libc.string cimport memcpy
 
 from treengeling.core.buffers cimport address_of, checked_numbers, numbers_in
-from treengeling.core.node cimport Call, Pooled
+from treengeling.core.pooled cimport Call, Pooled
 from treengeling.cloning.rows cimport (
     LANES, Numbers, falsified_lanes, read_rows, reconstruct_lanes, write_rows,
 )

@@ -1,4 +1,5 @@
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 
 class IncrementalNode(Node):
     """Every method that takes literals makes their variables present again, and ends a model's validity."""

@@ -7,7 +7,8 @@ from cpython.bytearray cimport PyByteArray_AS_STRING
 from libc.stdint cimport int32_t, uint64_t
 
 from treengeling.core.buffers cimport read_options
-from treengeling.core.node cimport Call, Node
+from treengeling.core.node cimport Node
+from treengeling.core.pooled cimport Call
 from treengeling.cloning.split cimport clone_solver
 from treengeling.nodes.base.literals cimport (
     NO_LITERAL, Literal, from_signed, sign_of, to_signed, variable_of,

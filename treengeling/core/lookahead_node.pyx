@@ -10,7 +10,8 @@ from treengeling.cloning.lookahead_solvers cimport (
 from treengeling.core.buffers cimport (
     address_of, borrow_arrays, checked_numbers, numbers_in, read_state, snapshot_of,
 )
-from treengeling.core.node cimport Call, Node, Pooled
+from treengeling.core.node cimport Node
+from treengeling.core.pooled cimport Call, Pooled
 from treengeling.lookahead.search.dpll cimport search, search_to_branch
 from treengeling.lookahead.search.estimate cimport PathEstimate, sample_path
 from treengeling.lookahead.search.solver cimport WORK_PER_STEP, Level, LookaheadSolver

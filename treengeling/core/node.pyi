@@ -3,14 +3,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.core.pooled import StopFlag
+
 ASSERTIONS: bool
-
-class StopFlag:
-    """Ends the work of every node that holds it, from any thread."""
-
-    def set(self) -> None: ...
-    def clear(self) -> None: ...
-    def is_set(self) -> bool: ...
 
 class ClauseChannel:
     """Carries clauses between the nodes of one process while they search."""
@@ -45,13 +40,13 @@ class Node:
     def shape(self) -> tuple[bool, bool]:
         """Whether the formula looks uniformly random, and whether its clauses have one length."""
     def walk(self, steps: int) -> bool:
-        """Continue the local search; True at a model. A node that walks does nothing else."""
+        """Continue the local search; True at a model. The node hands its clauses to the walker for good."""
     def try_trivial_assignments(self) -> bool: ...
     def simplify(self, full_strength: bool = True, is_last: bool = True) -> bool:
         """One inprocessing round; at full strength no inprocessor sits out. False if it gained nothing."""
     def search(self, conflicts: int | None = None, steps: int | None = None) -> int:
         """10 for a model, 20 if refuted (perhaps under assumptions), 0 at a limit."""
-    def search_on(self, steps: int) -> int:
+    def continue_search(self, steps: int) -> int:
         """For a solver of the unsplit formula. It keeps its trail, so its slices cost no restarts."""
     def internal_clone(self) -> Node: ...
     def retire(self) -> None:
@@ -103,9 +98,3 @@ class Node:
     def reconstruction_size(self) -> int: ...
     @property
     def memory(self) -> int: ...
-
-def falsified_clause(literals: NDArray[np.int32], model: NDArray[np.int32]) -> int:
-    """The first, counted from 1; or 0. The model must cover every variable."""
-
-def reconstruct(steps: NDArray[np.int32], model: NDArray[np.int32]) -> None:
-    """From the last clause back, make the first literal of each falsified one true in the model."""

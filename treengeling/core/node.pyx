@@ -8,31 +8,31 @@ from libc.stdint cimport UINT64_MAX, int8_t, int32_t, uint32_t, uint64_t
 
 from treengeling.cloning.arrays cimport MAX_ARRAYS, Array, list_arrays, take_own_arrays
 from treengeling.cloning.internal cimport clone_internally, retire_root
-from treengeling.cloning.join cimport external_model, first_falsified_clause
+from treengeling.cloning.join cimport external_model
 from treengeling.cloning.portable cimport (
-    Listing, follow_reconstruction, list_exported, list_irredundant, list_learned, list_reconstruction,
+    Listing, list_exported, list_irredundant, list_learned, list_reconstruction,
 )
 from treengeling.cloning.split cimport clone_solver, enter_branch, hand_over
 from treengeling.core.buffers cimport (
     address_of, borrow_arrays, checked_numbers, numbers_in, numbers_of, read_options, read_state, snapshot_of,
     take_numbers,
 )
+from treengeling.core.pooled cimport Call, Pooled
 from treengeling.lookahead.choose cimport choose_split_literal, free_variables_under
-from treengeling.nodes.base.intrinsics cimport CHECKED, load_flag, require, store_flag
+from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, from_signed, to_signed, variable_of
-from treengeling.nodes.base.memory cimport AT_LIMIT, TOO_LARGE, Pool, Task, release_pool, run_guarded
-from treengeling.nodes.base.vectors cimport Bytes, append_words, no_words, push, release_bytes, release_words
+from treengeling.nodes.base.vectors cimport append_words, no_words, push, release_words
 from treengeling.nodes.compact cimport compact
 from treengeling.nodes.exchange cimport import_clauses, is_gone, to_internal
 from treengeling.nodes.load cimport load_formula
 from treengeling.nodes.reconstruct cimport extend_model
 from treengeling.nodes.search.backtrack cimport backtrack
-from treengeling.nodes.search.cdcl cimport search_on
+from treengeling.nodes.search.cdcl cimport continue_search
 from treengeling.nodes.search.guided cimport drop_guide, narrow_guide, search_cubes
 from treengeling.nodes.search.local cimport shape_of, start_walking, walk_to_model
 from treengeling.nodes.search.lucky cimport try_trivial_assignments
 from treengeling.nodes.simplify.schedule cimport BEFORE_SEARCH, FULL_STRENGTH, inprocessor_name, simplify
-from treengeling.nodes.solver cimport FROZEN, Solver, leave_unsplit
+from treengeling.nodes.solver cimport FROZEN, Solver, leave_unsplit, release_clauses
 from treengeling.nodes.state.externals cimport to_external
 from treengeling.nodes.state.guide cimport FORK_WORDS, LEAF, ONLY_FIRST, ONLY_SECOND
 from treengeling.nodes.walk.uniform cimport Shape
@@ -65,8 +65,8 @@ cdef void search_task(Call* call) noexcept nogil:
     call.result = search_cubes(call.solver, call.conflicts, call.steps)
 
 
-cdef void search_on_task(Call* call) noexcept nogil:
-    call.result = search_on(call.solver, UINT64_MAX, call.steps)
+cdef void continue_task(Call* call) noexcept nogil:
+    call.result = continue_search(call.solver, UINT64_MAX, call.steps)
 
 
 cdef void guide_task(Call* call) noexcept nogil:
@@ -87,6 +87,8 @@ cdef void walk_task(Call* call) noexcept nogil:
     cdef Walker* walker = <Walker*> call.output
     if not walker.values:
         start_walking(call.solver, walker)
+        if not call.solver.suspended:  # else the walker will be built again
+            release_clauses(call.solver)
     call.result = walk_to_model(call.solver, walker, call.steps)
 
 
@@ -139,10 +141,6 @@ cdef void extend_task(Call* call) noexcept nogil:
     extend_model(call.solver, call.values, <int8_t*> call.output)
 
 
-cdef void release_task(Call* call) noexcept nogil:
-    release_bytes(<Bytes*> call.output)
-
-
 cdef void irredundant_task(Call* call) noexcept nogil:
     list_irredundant(call.solver, <Listing*> call.output)
 
@@ -164,25 +162,6 @@ cdef void release_listing_task(Call* call) noexcept nogil:
     release_words(&(<Listing*> call.output).glues)
 
 
-cdef str shortage_of(const Pool* pool):
-    if pool.shortage == AT_LIMIT:
-        return f"a solver ran out of memory at its limit of {pool.limit >> 20} MB (option node_memory)"
-    if pool.shortage == TOO_LARGE:
-        return "a solver ran out of memory at the limit of its 32-bit offsets, which is 8 GB of clauses"
-    return "a solver ran out of memory: the system gave it no more"
-
-
-cdef class StopFlag:
-    def set(self):
-        store_flag(&self.flag, True)
-
-    def clear(self):
-        store_flag(&self.flag, False)
-
-    def is_set(self):
-        return bool(load_flag(&self.flag))
-
-
 cdef class ClauseChannel:
     def __cinit__(self):
         self.channel.lock = PyThread_allocate_lock()
@@ -192,38 +171,6 @@ cdef class ClauseChannel:
     def __dealloc__(self):
         if self.channel.lock:
             PyThread_free_lock(self.channel.lock)
-
-
-cdef class Pooled:
-    """Owns the memory that its tasks allocate."""
-
-    def __cinit__(self, StopFlag stop not None, size_t memory_limit=0):
-        self.stop = stop
-        self.pool.limit = memory_limit
-
-    def __dealloc__(self):
-        release_pool(&self.pool)
-
-    cdef void prepare(self, Call* call) noexcept:
-        pass
-
-    cdef int run(self, void (*task)(Call*) noexcept nogil, Call* call) except -1:
-        self.prepare(call)
-        call.result = 0
-        if not self.lost:
-            with nogil:
-                self.lost = not run_guarded(&self.pool, <Task> task, call)
-        if self.lost:
-            release_pool(&self.pool)
-            raise MemoryError(shortage_of(&self.pool))
-        return call.result
-
-    cdef bytes take(self, Bytes* buffer):
-        cdef Call call
-        call.output = buffer
-        taken = (<char*> buffer.data)[:buffer.size] if buffer.size else b""
-        self.run(release_task, &call)
-        return taken
 
 
 cdef class Node(Pooled):
@@ -350,10 +297,10 @@ cdef class Node(Pooled):
             call.steps = self.solver.statistics.steps + steps
         return self.run(search_task, &call)
 
-    def search_on(self, uint64_t steps):
+    def continue_search(self, uint64_t steps):
         cdef Call call
         call.steps = self.solver.statistics.steps + steps
-        return self.run(search_on_task, &call)
+        return self.run(continue_task, &call)
 
     def internal_clone(self):
         cdef Node clone = Node(self.stop, self.pool.limit)
@@ -502,21 +449,3 @@ cdef class Node(Pooled):
     @property
     def memory(self):
         return self.pool.bytes + sizeof(Solver)
-
-
-def falsified_clause(literals, model):
-    cdef const int32_t* numbers = numbers_in(literals)
-    cdef const int32_t* values = numbers_in(model)
-    cdef size_t clause, count = len(literals)
-    with nogil:
-        clause = first_falsified_clause(numbers, count, values)
-    return clause
-
-
-def reconstruct(steps, model):
-    cdef const int32_t* numbers = numbers_in(steps)
-    cdef int32_t* values = numbers_in(model)
-    cdef size_t count = len(steps)
-    checked_numbers(steps, len(model))
-    with nogil:
-        follow_reconstruction(numbers, count, values)

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 
 def break_symmetry(
     literals: NDArray[np.int32],

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from treengeling.core.buffers cimport checked_numbers, numbers_in, numbers_of
-from treengeling.core.node cimport Call, Pooled, StopFlag
+from treengeling.core.pooled cimport Call, Pooled, StopFlag
 from treengeling.nodes.symmetry.breaking cimport find_breaking_clauses
 from treengeling.nodes.symmetry.budget cimport Budget, Counts, is_stopped
 from treengeling.nodes.symmetry.formula cimport Input, Trace

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from treengeling.core.incremental_node import IncrementalNode
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.errors import InternalError
 from treengeling.incremental.given_formula import packed
 from treengeling.incremental.solve_call import SLICE_STEPS

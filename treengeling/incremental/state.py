@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from treengeling.common.machine import usable_cores
 from treengeling.common.settings import Settings
 from treengeling.core.incremental_node import IncrementalNode
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.errors import InternalError
 from treengeling.incremental.cores import used_assumptions
 from treengeling.incremental.given_formula import GivenFormula, Size, packed, unpacked

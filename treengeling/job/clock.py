@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from treengeling.common.background import run_interruptibly
 from treengeling.common.deadline import Deadline
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.errors import OptionError
 from treengeling.job.display.display import Display
 from treengeling.progress import Progress

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.messages import EarlyFinish, Finish
 from treengeling.common.settings import Settings
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Phase, Search
 from treengeling.formats.formula import Formula

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from treengeling.common.deadline import never
 from treengeling.common.settings import Settings
-from treengeling.core.node import Node, StopFlag, falsified_clause, reconstruct
+from treengeling.core.models import falsified_clause, reconstruct
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.errors import CheckpointError, InternalError
 from treengeling.formats.constraints.xors import falsified_xor
 from treengeling.formats.formula import Formula

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from treengeling.common.settings import Settings
 from treengeling.core.addition import add_variables
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.core.symmetry import break_symmetry
 from treengeling.formats.formula import MAX_VARIABLE, Formula
 from treengeling.job.question import Problem

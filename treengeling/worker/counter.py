@@ -12,7 +12,7 @@ import numpy as np
 from treengeling.common.messages import Region, RunSlice, SliceEnded, Space
 from treengeling.core.enumeration import EnumeratorNode
 from treengeling.core.incremental_node import IncrementalNode
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.result import Status
 
 # The oracle gets 2^trust steps for each of backtracking. Either must keep enough to show that it is quicker.

@@ -12,7 +12,8 @@ import numpy as np
 
 from treengeling.common.settings import Settings
 from treengeling.core.lookahead_node import LookaheadNode
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.version import LAYOUT, __version__
 
 PACKAGE = Path(__file__).parents[1]

@@ -7,7 +7,7 @@ from threading import Lock
 
 from treengeling.common.machine import usable_memory
 from treengeling.common.messages import Batch, NodeLost, Reply, RunSlice, WorkerCommand, WorkerEvent
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.worker.failures import FINAL_ERRORS, Unexported, nodes_of, written_off
 from treengeling.worker.worker import Worker
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from treengeling.common.deadline import TimeIsUp
 from treengeling.common.messages import ClauseBatch, NodeId, Path, Role, RunSlice, SliceEnded
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.proofs.checker.bundles import Bundle, Source
 from treengeling.proofs.checker.clauses import Clause, Numbers, each_clause
 from treengeling.proofs.checker.interruption import polling

@@ -22,7 +22,8 @@ from treengeling.common.messages import (
     WorkerEvent,
 )
 from treengeling.core.lookahead_node import LookaheadNode
-from treengeling.core.node import ClauseChannel, Node, StopFlag
+from treengeling.core.node import ClauseChannel, Node
+from treengeling.core.pooled import StopFlag
 from treengeling.result import Status
 from treengeling.worker.counter import Counter
 
@@ -181,7 +182,7 @@ class Worker:
 def _run_member(node: Node, command: RunSlice) -> SliceEnded:
     """A backup is listed at level 0."""
     steps = command.step_limit or 0
-    status = Status(node.search(steps=steps) if command.wants_backup else node.search_on(steps))
+    status = Status(node.search(steps=steps) if command.wants_backup else node.continue_search(steps))
     exported = node.take_exported()
     backup = (
         ClauseBatch(*node.learned_clauses()) if command.wants_backup and status is Status.UNKNOWN else None

@@ -13,7 +13,7 @@ from tests.support import EAGER, is_satisfiable, is_verified, run_command, satis
 from tests.unreliable import Unreliable, solve_on
 from treengeling.common.settings import MODES
 from treengeling.core.cubes import cube_tree
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.load import load_formula, with_cubes
 from treengeling.job.question import Problem
 

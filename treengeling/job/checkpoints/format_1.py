@@ -13,7 +13,7 @@ from itertools import chain, combinations, islice
 import numpy as np
 
 from treengeling.common.messages import Cube
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import Checkpoint
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from treengeling.common.messages import Region, Role, RunSlice, Space
 from treengeling.common.settings import Settings
 from treengeling.core.enumeration import component_labels
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.errors import OptionError
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import Part, SavedCount

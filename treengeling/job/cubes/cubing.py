@@ -12,7 +12,8 @@ from treengeling.common.background import run_interruptibly
 from treengeling.common.deadline import time_limit
 from treengeling.common.messages import Cube, Snapshot
 from treengeling.common.settings import Settings, StrPath, checked_integer
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.errors import OptionError
 from treengeling.formats.dimacs.icnf import write_icnf
 from treengeling.formats.formula import Formula

@@ -1,7 +1,7 @@
 """Cubes that leave part of the space out as a problem for the solvers, under a proof."""
 
 from treengeling.core.cubes import cube_tree
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.formula import Formula
 from treengeling.job.cubes.restriction import variables_of, with_clauses
 from treengeling.job.question import Problem

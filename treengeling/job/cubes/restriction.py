@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from treengeling.common.settings import Settings
 from treengeling.core.cubes import cube_tree
-from treengeling.core.node import Node, StopFlag
+from treengeling.core.node import Node
+from treengeling.core.pooled import StopFlag
 from treengeling.formats.formula import Formula
 from treengeling.job.question import Problem
 from treengeling.result import Status

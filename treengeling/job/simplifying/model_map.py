@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from treengeling.common.deadline import Poll, never
 from treengeling.common.settings import StrPath
-from treengeling.core.node import falsified_clause, reconstruct
+from treengeling.core.models import falsified_clause, reconstruct
 from treengeling.errors import CheckpointError, FormulaError, ModelError
 from treengeling.formats.constraints.xors import falsified_xor
 from treengeling.formats.faults import Fault

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from treengeling.common.background import run_interruptibly
 from treengeling.common.deadline import TimeIsUp, time_limit
 from treengeling.common.settings import Settings, StrPath, check_duration, checked_integer
-from treengeling.core.node import StopFlag
+from treengeling.core.pooled import StopFlag
 from treengeling.errors import OptionError
 from treengeling.formats.constraints.xors import with_xors_encoded
 from treengeling.formats.counting import warn_that_the_count_is_lost

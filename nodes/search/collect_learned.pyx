@@ -18,7 +18,7 @@ from treengeling.nodes.state.arena cimport (
     scan_from,
 )
 from treengeling.nodes.state.trail cimport BY_CLAUSE, Assignment, assignment_of
-from treengeling.nodes.state.watches cimport Watch, is_binary, watch_count, watch_pair, watches_of
+from treengeling.nodes.state.watches cimport Watch, close_holes, is_binary, watch_count, watch_pair, watches_of
 
 
 cdef void lock_reasons(Solver* solver) noexcept nogil:
@@ -50,6 +50,7 @@ cdef void collect_learned(Solver* solver) noexcept nogil:
         end += HEADER_WORDS + moved.size
     solver.statistics.upkeep_steps += (solver.arena.size - solver.tail) // 8
     solver.arena.size = end
+    close_holes(&solver.watches, 2 * solver.variables)
     check_invariants(solver)
 
 

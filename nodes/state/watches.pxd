@@ -31,6 +31,7 @@ cdef struct Watches:
 
 cdef void enlarge_list(Watches* watches, Literal literal) noexcept nogil
 cdef void lay_out_lists(Watches* watches, uint32_t literals) noexcept nogil
+cdef void close_holes(Watches* watches, uint32_t literals) noexcept nogil
 cdef void drop_spare_room(Watches* watches) noexcept nogil
 cdef Watch remove_watch(Watches* watches, Literal literal, uint32_t tag) noexcept nogil
 

@@ -1,11 +1,15 @@
-"""All watch lists in one array. A full list moves to the end; `lay_out_lists` closes the holes."""
+"""All watch lists in one array. A full list moves to the end, and leaves a hole."""
 
 from libc.stdint cimport UINT32_MAX
 from libc.string cimport memcpy, memmove
 
 from treengeling.nodes.base.intrinsics cimport require
-from treengeling.nodes.base.memory cimport reallocate, run_out_of_memory
+from treengeling.nodes.base.memory cimport reallocate, release, run_out_of_memory
 from treengeling.nodes.base.vectors cimport grow
+
+
+cdef enum:
+    MAX_SPREAD = 2  # the array over what its lists need: memory, against moving them often
 
 
 cdef void enlarge_list(Watches* watches, Literal literal) noexcept nogil:
@@ -24,10 +28,29 @@ cdef void lay_out_lists(Watches* watches, uint32_t literals) noexcept nogil:
     cdef uint32_t capacity
     cdef Literal literal
     for literal in range(literals):
-        capacity = watches.lists[literal].size + watches.lists[literal].size // 4
+        capacity = with_room(watch_count(watches, literal))
         watches.lists[literal] = WatchList(<uint32_t> offset, 0, capacity)
         offset += capacity
     resize(watches, offset + 1)
+
+
+cdef void close_holes(Watches* watches, uint32_t literals) noexcept nogil:
+    """Once most of the array is unused, move the lists to a smaller one."""
+    cdef size_t needed = 1, offset = 0
+    cdef WatchList* moved
+    cdef Literal literal
+    for literal in range(literals):
+        needed += with_room(watch_count(watches, literal))
+    if watches.size <= MAX_SPREAD * (needed + literals):
+        return
+    cdef Watch* data = <Watch*> reallocate(NULL, needed * sizeof(Watch))
+    for literal in range(literals):
+        moved = &watches.lists[literal]
+        memcpy(data + offset, watches.data + moved.offset, moved.size * sizeof(Watch))
+        moved.offset, moved.capacity = offset, with_room(moved.size)
+        offset += moved.capacity
+    release(watches.data)
+    watches.data, watches.size, watches.capacity = data, needed, needed
 
 
 cdef void drop_spare_room(Watches* watches) noexcept nogil:
@@ -48,6 +71,10 @@ cdef Watch remove_watch(Watches* watches, Literal literal, uint32_t tag) noexcep
     memmove(watch, watch + 1, (last - watch) * sizeof(Watch))
     watches.lists[literal].size -= 1
     return removed
+
+
+cdef inline uint32_t with_room(uint32_t size) noexcept nogil:
+    return size + size // 4
 
 
 cdef void resize(Watches* watches, size_t size) noexcept nogil:

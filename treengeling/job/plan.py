@@ -23,9 +23,10 @@ from treengeling.scheduler import InputRead, Policy, RootSimplified, SavedSearch
 class Size(NamedTuple):
     variables: int = 0
     clauses: int = 0
+    memory: int = 0  # bytes
 
     def is_within(self, most: "Size") -> bool:
-        return self.variables <= most.variables and self.clauses <= most.clauses
+        return all(mine <= bound for mine, bound in zip(self, most, strict=True))
 
 
 BACKUP_SLICES = 4
@@ -38,8 +39,8 @@ SOLVER_BYTES_PER_NUMBER = 40  # of the input, in a solver that has loaded and be
 EARLY_STEPS_PER_NUMBER = 30
 
 # Look-ahead search passes over the whole formula at each node, and looks at 127 variables at most.
-MAX_LOOKAHEAD_SIZE = Size(variables=10_000, clauses=200_000)
-MAX_WALK_SIZE = Size(variables=50_000, clauses=2_000_000)
+MAX_LOOKAHEAD_SIZE = Size(variables=10_000, clauses=200_000, memory=64 << 20)
+MAX_WALK_SIZE = Size(variables=50_000, clauses=2_000_000, memory=64 << 20)
 EMPTY = Size()
 
 # Most nodes of a tree are unsatisfiable and short-lived, and the top-level worker hunts for a model.
@@ -123,12 +124,16 @@ def clone_phase(
 ) -> Phase:
     """A cluster may grow, so its first plan is for two workers at least, which have every role."""
     executor = engine.executor
-    size = Size(clone.variables, clone.clauses)
+    size = Size(clone.variables, clone.clauses, clone.memory)
     plan = partial(solver_setups, settings, root.shape, size=size, one_process=executor.is_one_process)
     setups = plan(max(engine.workers, 1 if executor.is_one_process else 2))
     snapshot = executor.share(proof.dispatch(clone.snapshot()))
     return Phase(
-        RootSimplified(snapshot, setups, *size, root.shape.uniform, saved, root.lost_models), plan, proof
+        RootSimplified(
+            snapshot, setups, size.variables, size.clauses, root.shape.uniform, saved, root.lost_models
+        ),
+        plan,
+        proof,
     )
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import ray
 
-from treengeling.common.messages import Batch, ExecutorEvent, NodeLost, Reply, RunSlice, Snapshot
-from treengeling.executors.ray_actors import THREADS, RayExecutor
+from treengeling.common.messages import Batch, ExecutorEvent, NodeExported, Reply, RunSlice, Snapshot
+from treengeling.executors.ray_actors import RayExecutor
 from treengeling.executors.ray_worker import WorkerActor
-from treengeling.worker.failures import Stale
+from treengeling.worker.host import Host
 
 from .replay import Replay
 
@@ -21,26 +21,30 @@ class Script(Batch):
     reply: Reply | None = None
 
 
-class WaitingActor(WorkerActor):
-    def run(self, batch: Batch, stale: Stale) -> Reply:
+class WaitingHost(Host):
+    def run(self, batch: Batch) -> Reply:
         """Snapshots of the right size really pass through the object store."""
         assert isinstance(batch, Script) and batch.reply is not None
         ray.get([one.snapshot for one in batch.commands if isinstance(one, RunSlice) and one.snapshot])
         time.sleep(batch.reply.seconds)
         events = tuple(
-            one
-            if isinstance(one, NodeLost) or one.snapshot is None
-            else replace(one, snapshot=ray.put(np.zeros(one.snapshot, np.uint8)))
+            replace(one, snapshot=ray.put(np.zeros(one.snapshot, np.uint8)))
+            if isinstance(one, NodeExported)
+            else one
             for one in batch.reply.events
         )
         return replace(batch.reply, events=events)
 
 
+class WaitingActor(WorkerActor):
+    def __init__(self) -> None:
+        super().__init__(WaitingHost())
+
+
 class Rehearsal(RayExecutor):
-    def __init__(self, replay: Replay, workers: int) -> None:
-        super().__init__(workers)
-        options = {"num_cpus": 1, "max_concurrency": THREADS, "enable_task_events": False}
-        self._class: Any = ray.remote(WaitingActor).options(**options)
+    def __init__(self, replay: Replay, hosts: int, threads: int) -> None:
+        super().__init__(hosts * threads, actor_workers=threads)
+        self._class: Any = ray.remote(WaitingActor)
         self._replay, self._began = replay, 0.0
         self.now = self.busy_seconds = 0.0
 

@@ -5,6 +5,7 @@ rest as a recorded split did. Receipts are made up too, as large as the recorded
 ledger accepts them. The answer means nothing, which is why this is no part of the package.
 """
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, count
@@ -36,6 +37,7 @@ from .recording import Recorder
 
 TREES = Role.BRANCH, Role.LOOKAHEAD
 LOSER_FACTOR = 10  # the tree that had fewer steps in the recording is so much larger
+VARIABLES_A_DOUBLING = 8  # of a node's work
 
 
 @dataclass
@@ -83,6 +85,7 @@ class Replay:
         self._nodes: dict[NodeId, Work] = {}
         self._traced: TracedSnapshot | None = None
         self.seconds: dict[Role, float] = defaultdict(float)
+        self.slice_seconds: list[float] = []
 
     def adopt(self, clone: Snapshot) -> None:
         self._traced = clone if isinstance(clone, TracedSnapshot) else None
@@ -126,6 +129,7 @@ class Replay:
         # Beyond the recorded slice it goes at the mean speed, or that one's fixed cost would be scaled up.
         seconds = min(steps / sample.steps, 1) * sample.seconds + max(steps - sample.steps, 0) * mean.seconds
         self.seconds[command.role] += seconds
+        self.slice_seconds.append(seconds)
         return replace(event, steps=steps, counts=counts, seconds=seconds, core_seconds=seconds)
 
     def _work_on(self, node: Work, command: RunSlice, event: SliceEnded, steps: int) -> SliceEnded:
@@ -138,8 +142,12 @@ class Replay:
         balance, literal = self._random.choice(self._balances[command.role]), len(node.cube) + 1
         self._nodes[command.dual] = Work(node.steps * (1 - balance), node.share / 2, (*node.cube, -literal))
         node.steps, node.share, node.cube = node.steps * balance, node.share / 2, (*node.cube, literal)
-        snapshot = event.memory if command.gives_dual else None
-        return replace(event, closed_share=closed, split_literal=literal, snapshot=snapshot)
+        sizes = tuple(self._size_of(one) for one in (node, self._nodes[command.dual]))
+        return replace(event, closed_share=closed, split_literal=literal, sizes=sizes)
+
+    def _size_of(self, node: Work) -> int:
+        """The free variables that it reports. They tell its work roughly."""
+        return round(VARIABLES_A_DOUBLING * (math.log2(node.steps + 1) + self._random.gauss(0, 1)))
 
     def _certified(
         self, event: SliceEnded, command: RunSlice, node: Work, cube: Cube, like: Entry

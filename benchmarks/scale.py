@@ -4,6 +4,7 @@ import resource
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
+from statistics import fmean
 from typing import cast
 
 import click
@@ -21,7 +22,8 @@ from .recording import Latencies, Recorder, measure_latencies
 from .replay import Replay
 from .simulation import Simulation
 
-REHEARSED_WORKERS = 16
+REHEARSED_HOSTS, REHEARSED_THREADS = 4, 4
+REHEARSED_WORKERS = REHEARSED_HOSTS * REHEARSED_THREADS
 
 
 def run_on(executor: Executor | Recorder, formula: FormulaSource, settings: Settings) -> Result:
@@ -30,7 +32,7 @@ def run_on(executor: Executor | Recorder, formula: FormulaSource, settings: Sett
 
 
 def record(file: Path, settings: Settings) -> tuple[Recorder, Latencies]:
-    with closing(RayExecutor(2)) as executor:
+    with closing(RayExecutor(2, actor_workers=1)) as executor:
         executor.start_all(lambda: None)
         recording = Recorder(executor)
         if run_on(recording, file, settings).status is not Status.UNSAT or not recording.forks:
@@ -38,23 +40,28 @@ def record(file: Path, settings: Settings) -> tuple[Recorder, Latencies]:
         return recording, measure_latencies(executor, (0, 1), recording.clone)
 
 
-def simulate(file: Path, settings: Settings, replay: Replay, latencies: Latencies, workers: int) -> str:
-    cluster = Simulation(replay, latencies, workers)
+def simulate(
+    file: Path, settings: Settings, replay: Replay, latencies: Latencies, hosts: int, threads: int
+) -> str:
+    cluster = Simulation(replay, latencies, hosts, threads)
     if not run_on(cluster, file, settings).stats.certified:
         raise click.ClickException("the simulated run has not ended with a certificate")
-    whole, memory = workers * cluster.now, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+    whole, memory = hosts * threads * cluster.now, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
     return (
         f"{cluster.now:.0f} s, {cluster.busy_seconds / whole:.1%} busy, "
         f"{replay.seconds[replay.winner] / whole:.1%} on the winning tree; "
         f"engine {cluster.engine_seconds / cluster.now:.0%}, link {cluster.link_seconds / cluster.now:.0%}, "
-        f"{cluster.batches / cluster.now:.0f} batches/s, {memory} MB so far"
+        f"{cluster.calls / cluster.now:.0f} calls/s, "
+        f"slices of {fmean(replay.slice_seconds):.1f} s on average "
+        f"and {max(replay.slice_seconds):.1f} s at most, "
+        f"{memory} MB so far"
     )
 
 
 def rehearse(file: Path, settings: Settings, replay: Replay) -> str:
     from .rehearsal import Rehearsal
 
-    with closing(Rehearsal(replay, REHEARSED_WORKERS)) as cluster:
+    with closing(Rehearsal(replay, REHEARSED_HOSTS, REHEARSED_THREADS)) as cluster:
         cluster.start_all(lambda: None)
         run_on(cluster, file, settings)
     return f"{cluster.now:.0f} s, {cluster.busy_seconds / REHEARSED_WORKERS / cluster.now:.1%} busy"
@@ -63,7 +70,8 @@ def rehearse(file: Path, settings: Settings, replay: Replay) -> str:
 @click.command(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--mode", type=click.Choice(["tree", "lookahead", "auto"]), default="auto")
-@click.option("--workers", "sizes", type=click.IntRange(1), multiple=True, help="Repeatable.")
+@click.option("--machines", "sizes", type=click.IntRange(1), multiple=True, help="Repeatable.")
+@click.option("--cores", type=click.IntRange(1), default=64, help="Of each machine.")
 @click.option("--seconds", type=click.FloatRange(1), default=1200, help="Of work for each worker.")
 @click.option(
     "--rehearse",
@@ -71,9 +79,11 @@ def rehearse(file: Path, settings: Settings, replay: Replay) -> str:
     type=click.FloatRange(1),
     multiple=True,
     metavar="SECONDS",
-    help=f"Compare the simulation with {REHEARSED_WORKERS} real actors that get so much work each.",
+    help=f"Compare the simulation with {REHEARSED_WORKERS} real workers that get so much work each.",
 )
-def main(file: Path, mode: str, sizes: Sequence[int], seconds: float, rehearsals: Sequence[float]) -> None:
+def main(
+    file: Path, mode: str, sizes: Sequence[int], cores: int, seconds: float, rehearsals: Sequence[float]
+) -> None:
     """FILE should be unsatisfiable, and take a tree some seconds. Every run is with --certify."""
     settings = Settings(mode=mode, certify=True)
     with ray_connection("local", REHEARSED_WORKERS if rehearsals else 2):
@@ -81,11 +91,13 @@ def main(file: Path, mode: str, sizes: Sequence[int], seconds: float, rehearsals
         click.echo(", ".join(f"{name} {1000 * value:.2f} ms" for name, value in vars(latencies).items()))
         for work in (REHEARSED_WORKERS * each for each in rehearsals):
             click.echo(f"real: {rehearse(file, settings, Replay(recording, work))}")
-            line = simulate(file, settings, Replay(recording, work), latencies, REHEARSED_WORKERS)
+            line = simulate(
+                file, settings, Replay(recording, work), latencies, REHEARSED_HOSTS, REHEARSED_THREADS
+            )
             click.echo(f"simulated: {line}")
-    for workers in sizes:
-        line = simulate(file, settings, Replay(recording, workers * seconds), latencies, workers)
-        click.echo(f"{mode}, {workers} workers: {line}")
+    for hosts in sizes:
+        line = simulate(file, settings, Replay(recording, hosts * cores * seconds), latencies, hosts, cores)
+        click.echo(f"{mode}, {hosts} machines of {cores} cores: {line}")
 
 
 if __name__ == "__main__":

@@ -37,6 +37,7 @@ cdef int list_arrays(Solver* solver, Array* arrays) noexcept nogil:
     end = add_words(end, &solver.externals.names)
     end = add_words(end, &solver.sharing.outbox)
     end = add_words(end, &solver.sharing.shortest)
+    end = add_words(end, &solver.sharing.unpublished)
     end = add_words(end, &solver.externals.removed)
     end = add_words(end, &solver.proof.negated_cube)
     end = add_bytes(end, &solver.proof.piece)

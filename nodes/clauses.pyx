@@ -107,6 +107,8 @@ cdef void export_clause(Solver* solver, Span literals, uint32_t glue) noexcept n
     if literals.size <= 2:
         append_words(&solver.sharing.shortest, solver.sharing.outbox.data + start, literals.size + 1)
     push(&solver.sharing.outbox, glue)
+    if solver.sharing.channel:
+        append_words(&solver.sharing.unpublished, solver.sharing.outbox.data + start, literals.size + 2)
     if literals.size > 1:
         add_lemma(solver, literals)
     if literals.size > 2 and solver.proof.enabled:

@@ -114,7 +114,7 @@ def test_auto_says_what_it_chose_and_proves_its_answer(tmp_path, caplog):
     formula = families.uniform_random(3, 250, 1150, 1)
     with caplog.at_level(logging.DEBUG, "treengeling"):
         result = tg.solve(formula, workers=1, proof=tmp_path / "proof")
-    assert "look-ahead has the nearest end" in caplog.text
+    assert "look-ahead is the likeliest to finish soon" in caplog.text
     assert result.stats.counts["lookahead_nodes"] > 0
     assert is_verified(formula, tmp_path / "proof")
 

@@ -14,7 +14,7 @@ from treengeling.formats.load import FormulaSource, load_formula
 from treengeling.job.clock import check_progress
 from treengeling.job.job import Job
 from treengeling.job.solve_question import SolveQuestion
-from treengeling.progress import Progress
+from treengeling.progress import Progress, percent
 from treengeling.result import Result, Status
 
 LONGEST_SPELLED_BOUND = 10**100
@@ -176,7 +176,7 @@ def _time_is_up(result: Result, lower_bound: int) -> CountTimeout:
     # 0.30102 is just below log10(2), so the power is a lower bound too.
     power = f"10^{(lower_bound.bit_length() - 1) * 30102 // 100000}"
     error = CountTimeout(
-        f"the time limit was reached, with {result.stats.progress:.2%} of the search closed; "
+        f"the time limit was reached, with {percent(result.stats.progress)} of the search closed; "
         f"there are at least {lower_bound if lower_bound <= LONGEST_SPELLED_BOUND else power} models"
     )
     error.lower_bound = lower_bound

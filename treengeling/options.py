@@ -62,6 +62,7 @@ TREE_OPTIONS = (
     Option(
         "memory", 0, 0, MANY, "MB of nodes on a machine at which splitting stops; 0: a third of its memory"
     ),
+    Option("actor_workers", 64, 1, 1024, "most workers in one Ray actor; a service has its own setting"),
     Option("node_memory", 0, 0, MANY, "MB of one solver at which the job fails; 0: 75% of its machine's"),
     Option("sample_memory", 32_768, 0, MANY, "kB of nodes beyond which a trailing tree keeps duals as cubes"),
     switch("top_level", True, "search the unsplit formula beside the tree"),

@@ -30,7 +30,12 @@ class Progress:
         return f"{self.leader}, {nodes}, {self.busy_workers} of {self.workers} workers busy"
 
     def __str__(self) -> str:
-        return f"{spoken(self.seconds)}: {self.closed:.2%} closed, {self.outlook}; {self.activity}"
+        return f"{spoken(self.seconds)}: {percent(self.closed)} closed, {self.outlook}; {self.activity}"
+
+
+def percent(closed: float) -> str:
+    """It is rounded down, so only a finished search has 100%."""
+    return f"{int(closed * 10_000) / 100:.2f}%"
 
 
 def spoken(seconds: float) -> str:

@@ -1,5 +1,6 @@
 """What a job returns."""
 
+import math
 import warnings
 from dataclasses import asdict, dataclass, field, fields
 from enum import IntEnum
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.progress import spoken
+from treengeling.progress import percent, spoken
 
 SHOWN_LITERALS = 8
 PLAIN_BITS = 2000
@@ -58,7 +59,9 @@ class Statistics:
         if not (self.seconds_left and middle and low and high):
             return "no estimate of the time left"
         low, high = (self.seconds_left * bound / middle for bound in (low, high))
-        return f"about {spoken(self.seconds_left)} left, likely between {spoken(low)} and {spoken(high)}"
+        ends = spoken(math.floor(low)), spoken(math.ceil(high))
+        interval = f", likely between {ends[0]} and {ends[1]}" if ends[0] != ends[1] else ""
+        return f"about {spoken(self.seconds_left)} left{interval}"
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -90,7 +93,7 @@ class Result:
             f"{self.status.name} in {stats.seconds:.2f} s, {stats.splits} splits, {stats.conflicts} conflicts"
         )
         if self.status is Status.UNKNOWN:
-            text += f", {stats.progress:.2%} closed"
+            text += f", {percent(stats.progress)} closed"
         if self.model is not None:
             shown = list(map(str, self.model[:SHOWN_LITERALS].tolist()))
             if self.model.size > SHOWN_LITERALS:

@@ -19,7 +19,8 @@ cdef struct Sharing:
     uint32_t max_size  # of the clauses that it exports; 0 for none
     Words outbox  # signed external literals, each clause ended by 0 and then by its glue
     Words shortest  # the units and binary clauses among them again, for the trees
-    Channel* channel  # NULL where the job carries the clauses
+    Words unpublished  # the same as in the outbox, until the channel has them
+    Channel* channel  # to the other solvers of its host; NULL where the job carries all clauses
     uint64_t read  # words of the channel
     uint64_t next_exchange  # in conflicts
 

@@ -6,11 +6,11 @@ from treengeling.nodes.base.vectors cimport reserve
 
 
 cdef void swap_with_channel(Sharing* sharing, Words* inbox) noexcept nogil:
-    """Empty the outbox into the channel, and append what others have written to `inbox`."""
+    """Write its new clauses to the channel, and append what others have written to `inbox`."""
     reserve(inbox, CHANNEL_WORDS)  # a failed allocation must not leave the lock held
     PyThread_acquire_lock(sharing.channel.lock, WAIT_LOCK)
     read_news(sharing, inbox)
-    write_outbox(sharing)
+    publish(sharing)
     sharing.read = sharing.channel.written
     PyThread_release_lock(sharing.channel.lock)
 
@@ -25,10 +25,10 @@ cdef void read_news(const Sharing* sharing, Words* inbox) noexcept nogil:
         inbox.size += 1
 
 
-cdef void write_outbox(Sharing* sharing) noexcept nogil:
+cdef void publish(Sharing* sharing) noexcept nogil:
     cdef Channel* channel = sharing.channel
     cdef uint32_t word
-    for word in sharing.outbox.data[:sharing.outbox.size]:
+    for word in sharing.unpublished.data[:sharing.unpublished.size]:
         channel.words[channel.written % CHANNEL_WORDS] = word
         channel.written += 1
-    sharing.outbox.size = 0
+    sharing.unpublished.size = 0

@@ -10,7 +10,7 @@ from benchmarks import families
 from tests.job.counting.test_count_faults import run_on
 from tests.support import EAGER, is_verified, load_node
 from tests.unreliable import Unreliable, solve_on
-from treengeling.common.messages import Batch, ExportNode, Reply, Role, RunSlice
+from treengeling.common.messages import Batch, ExportNode, NodeLost, Reply, Role, RunSlice
 from treengeling.errors import InternalError
 from treengeling.executors.actor_record import Actor
 from treengeling.job.counting.count_question import CountQuestion
@@ -42,7 +42,7 @@ class Spot(Unreliable):
 
 
 def test_a_job_survives_200_crashes_and_a_drained_host():
-    executor, formula = Spot(12, crashed=True), families.van_der_waerden(77, (3, 9))
+    executor, formula = Spot(12, crashed=True), families.van_der_waerden(97, (3, 10))
     options = {"min_conflicts": 3, "initial_conflicts": 3, "lookahead_steps": 500, "portfolio_steps": 500}
     stats = solve_on(executor, formula, options=options).stats
     assert (stats.status, stats.lost_workers) == ("UNSAT", DEATHS)
@@ -137,14 +137,34 @@ def test_a_slice_that_raises_leaves_no_node_behind_and_the_rest_of_its_batch_cou
     assert (lost.cause, bool(ended.split_literal), sorted(workers[0].nodes)) == ("OSError", True, [3, 4])
 
 
-def test_a_worker_whose_replies_get_lost_rests_ever_longer_and_frees_their_nodes():
-    actor, batch = Actor(None, 0), Batch(0, 7, (RunSlice(0, 1, dual=2),))
+def test_a_worker_that_keeps_raising_rests_ever_longer_and_its_neighbour_does_not():
+    actor = Actor(None, range(2), 0)
     for seconds in 1, 4, 16, 60, 60:
-        reply = actor.receive(actor.write_off(batch, actor.send(batch, 0), OSError()), 0)
-        assert (reply.frees, actor.rest[0], actor.rest[1].frees) == (False, seconds, True)
-    assert actor.send(Batch(0, 7, (ExportNode(0, 3),)), 0) == []
-    assert (7, [1, 2]) in actor.send(batch, 0)
-    assert actor.receive(Reply(0, 7), 0).frees and actor.send(batch, 0) == []
+        for worker in 0, 1:
+            actor.queue(Batch(worker, 7, (RunSlice(worker, 1),)))
+        actor.open_exchange(0, 1, 30)
+        replies = actor.close_exchange([Reply(0, 7, (NodeLost(0, 1, "", raised=True),)), Reply(1, 7)], 0)
+        assert [reply.frees for reply in replies] == [False, True]
+        assert (actor.end_rests(seconds - 0.1), actor.end_rests(seconds)) == ([], [Reply(0, 7)])
+
+
+def test_a_call_that_does_not_get_through_is_repeated_ever_later_and_not_for_ever():
+    actor = Actor(None, range(1), 0)
+    assert [actor.plan_repeat(0) and actor.repeat_at for _ in range(5)] == [1, 4, 16, 60, False]
+
+
+@pytest.mark.parametrize("mode", ["portfolio", "walk"])
+def test_a_solver_that_always_crashes_after_its_third_slice_fails_its_job(mode):
+    slices = count(1)
+    executor = Unreliable(0, hosts=1, kills=lambda command: next(slices) % 4 == 0)
+    with pytest.raises(tg.ClusterError, match="50 workers died while they ran the same solver"):
+        solve_on(
+            executor,
+            families.van_der_waerden(97, (3, 10)),
+            mode=mode,
+            options=SHORT | {"early": 0},
+            timeout=60,
+        )
 
 
 def test_on_threads_any_exception_ends_the_job(monkeypatch):

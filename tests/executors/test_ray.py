@@ -18,6 +18,7 @@ from treengeling.formats.load import load_formula
 from treengeling.job.verification import check_folder
 
 WAERDEN = families.van_der_waerden(58, (3, 8))
+APART = {"actor_workers": 1}
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
 
 
@@ -35,12 +36,12 @@ def reply_to(executor, command):
 
 
 @contextmanager
-def started_executor(**settings):
+def started_executor(actor_workers=1, **settings):
     from treengeling.executors.ray_actors import RayExecutor
 
-    with closing(RayExecutor(2, **settings)) as executor:
+    with closing(RayExecutor(2, actor_workers=actor_workers, **settings)) as executor:
         joined = []
-        while len(joined) < 2:
+        while len(joined) < 2 // actor_workers:
             joined += next_events(executor)
         yield executor
 
@@ -67,7 +68,7 @@ class TestOnOneInstance:
             while not isinstance(reply_to(executor, RunSlice(0, 9)), HostLost):
                 pass
             executor._next_upkeep = float("inf")  # no replacement gets between the replies
-            orphan = giver.ping.remote()  # a real snapshot may outlast it in this machine's store
+            orphan = giver.wake.remote()  # a real snapshot may outlast it in this machine's store
             assert isinstance(reply_to(executor, RunSlice(1, 2, snapshot=orphan)).events[0], NodeLost)
         node.search(100)
         before = node.statistics()["conflicts"]
@@ -91,7 +92,7 @@ class TestOnOneInstance:
         import ray
 
         result = tg.solve(
-            WAERDEN, ray="auto", mode="tree", proof=tmp_path / "proof", options=EAGER | {"check": 1}
+            WAERDEN, ray="auto", mode="tree", proof=tmp_path / "proof", options=EAGER | APART | {"check": 1}
         )
         assert (result.stats.workers, result.stats.moved_nodes > 0) == (2, True)
         assert is_verified(WAERDEN, tmp_path / "proof")
@@ -100,7 +101,7 @@ class TestOnOneInstance:
     @pytest.mark.parametrize("mode", ["lookahead", "auto"])
     def test_look_ahead_nodes_move_between_actors_and_are_proved(self, tmp_path, mode):
         formula = families.uniform_random(3, 250, 1150, 1)
-        options = {"lookahead_steps": 100_000, "portfolio_steps": 100_000}
+        options = APART | {"lookahead_steps": 100_000, "portfolio_steps": 100_000}
         result = tg.solve(formula, ray="auto", mode=mode, proof=tmp_path / "proof", options=options)
         assert result.stats.moved_nodes > 0
         assert is_verified(formula, tmp_path / "proof")
@@ -108,7 +109,7 @@ class TestOnOneInstance:
     @pytest.mark.parametrize("mode", ["tree", "lookahead"])
     def test_actors_write_the_pieces_and_tasks_check_them(self, tmp_path, mode):
         formula, folder = load_formula(families.uniform_random(3, 230, 1060, 1)), tmp_path / "proof"
-        options = {"lookahead_steps": 100_000, "min_conflicts": 200}
+        options = APART | {"lookahead_steps": 100_000, "min_conflicts": 200}
         stats = tg.solve(formula, ray="auto", mode=mode, proof_dir=folder, options=options).stats
         assert (stats.certified, stats.moved_nodes > 0, len(list(folder.glob("pieces-*")))) == (True, True, 3)
         shares = []
@@ -133,13 +134,35 @@ class TestOnOneInstance:
         queens, run = families.queens(9), {"ray": "auto", "options": {"lookahead_steps": 10_000}}
         assert tg.count(queens, **run) == len({model.tobytes() for model in tg.models(queens, **run)}) == 352
 
-    def test_a_dual_that_is_given_away_travels_through_the_object_store(self, monkeypatch):
-        monkeypatch.setattr("treengeling.scheduler.worker_pool.FEW_HOSTS", 1)
-        monkeypatch.setattr("treengeling.scheduler.tree.SPARE_DIVISOR", 1)
-        stats = tg.solve(
-            families.van_der_waerden(77, (3, 9)), ray="auto", mode="tree", certify=True, options=EAGER
-        ).stats
-        assert (stats.certified, stats.moved_nodes > 0) == (True, True)
+    @pytest.mark.parametrize("actor_workers", [1, 2])
+    def test_members_share_clauses_within_an_actor_and_between_two(self, actor_workers):
+        options = {"portfolio_steps": 100_000, "actor_workers": actor_workers, "early": 0}
+        stats = tg.solve(families.multiplier_miter(6, 6), ray="auto", mode="portfolio", options=options).stats
+        assert 0 < stats.counts["imported_clauses"] <= stats.counts["exported_clauses"]
+
+    def test_the_workers_of_one_actor_share_their_nodes(self):
+        stats = tg.solve(WAERDEN, ray="auto", mode="tree", certify=True, options=EAGER).stats
+        assert (stats.certified, stats.workers, stats.splits > 0, stats.moved_nodes) == (True, 2, True, 0)
+
+    def test_a_new_batch_does_not_wait_for_the_slice_of_another_worker_of_its_actor(self):
+        with started_executor(actor_workers=2) as executor:
+            executor.submit([Batch(0, 1, (RunSlice(0, 1, snapshot=load_node(ENDLESS).snapshot()),))])
+            reply = reply_to(executor, RunSlice(1, 2, snapshot=load_node(WAERDEN).snapshot()))
+        assert (reply.worker, reply.events[0].status) == (1, tg.Status.UNSAT)
+
+    def test_a_cpu_that_another_program_holds_is_done_without_and_taken_once_it_is_free(self):
+        import ray
+
+        from treengeling.executors.ray_actors import RayExecutor
+
+        other = ray.remote(type("Other", (), {})).options(num_cpus=1).remote()
+        ray.get(other.__ray_ready__.remote())
+        with closing(RayExecutor(2)) as executor:
+            executor.start_all(lambda: None)
+            assert [event.workers for event in next_events(executor)] == [(0,)]
+            executor.submit([Batch(0, 1, (RunSlice(0, 1, snapshot=load_node(ENDLESS).snapshot()),))])
+            ray.kill(other)
+            assert [event.workers for event in next_events(executor)] == [(1,)]
 
     def test_a_client_keeps_its_own_jobs_where_there_is_no_service(self, tmp_path):
         with tg.Client("auto") as client:

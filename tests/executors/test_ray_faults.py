@@ -8,7 +8,7 @@ import pytest
 
 import treengeling as tg
 from benchmarks import families
-from tests.executors.test_ray import reply_to, started_executor
+from tests.executors.test_ray import APART, reply_to, started_executor
 from tests.support import EAGER, is_verified
 from treengeling.common.messages import HostLost, RunSlice
 from treengeling.executors.ray_connection import ray_connection
@@ -36,32 +36,34 @@ def actors_with(monkeypatch):
 
 
 def test_a_full_object_store_costs_slices_and_no_worker(actors_with, tmp_path, caplog):
-    def run(self, batch, *more):
+    def run(self, exchange):
         from unittest.mock import patch
 
         from ray.exceptions import ObjectStoreFullError
 
-        self.batches = getattr(self, "batches", 0) + 1
-        if not batch.occupies and not hasattr(self, "has_exported"):
+        self.calls, plain = getattr(self, "calls", 0) + 1, type(self).mro()[-2].run
+        if not all(batch.occupies for batch in exchange.batches) and not hasattr(self, "has_exported"):
             self.has_exported = True
             with patch("ray.put", side_effect=ObjectStoreFullError("no room for a snapshot")):
-                return self._host.run(batch)
-        reply = type(self).mro()[-2].run(self, batch, *more)
-        if self.batches in (4, 5) and batch.occupies:
-            self.batches = 5
+                return plain(self, exchange)
+        if self.calls == 2:
+            raise ObjectStoreFullError("no room for the call")
+        replies = plain(self, exchange)
+        if self.calls == 5:
             raise ObjectStoreFullError("no room for the reply")
-        return reply
+        return replies
 
     actors_with(run=run)
     with caplog.at_level(logging.INFO, "treengeling"):
-        stats = tg.solve(WAERDEN, ray="auto", mode="tree", proof=tmp_path / "proof", options=EAGER).stats
-    assert (stats.status, stats.lost_workers, stats.rebuilt_nodes > 1) == ("UNSAT", 0, True)
-    assert "lost a slice: ObjectStoreFullError: no room for the reply" in caplog.text
+        options = EAGER | APART
+        stats = tg.solve(WAERDEN, ray="auto", mode="tree", proof=tmp_path / "proof", options=options).stats
+    assert (stats.status, stats.lost_workers, stats.rebuilt_nodes > 0) == ("UNSAT", 0, True)
+    assert "no room for the call" in caplog.text and "no room for the reply" in caplog.text
     assert is_verified(WAERDEN, tmp_path / "proof")
 
 
 def test_a_solver_that_kills_its_process_every_time_fails_its_job(actors_with):
-    actors_with(run=lambda self, *batch: os.kill(os.getpid(), signal.SIGKILL))
+    actors_with(run=lambda self, exchange: os.kill(os.getpid(), signal.SIGKILL))
     with pytest.raises(tg.ClusterError, match=r"5 workers died while they ran the same solver \(tree\)"):
         tg.solve(WAERDEN, ray="auto", mode="tree", options=EAGER)
 

@@ -62,6 +62,7 @@ class Run:
         if status is Status.UNKNOWN and command.dual is not None:
             details["split_literal"] = next(self.literals)
             self.depths[command.node] = self.depths[command.dual] = self.depths.get(command.node, 0) + 1
+            details.setdefault("sizes", (10**6 - self.depths[command.node],) * 2)
         return self.send(ended(command, status, **details))
 
     def send(self, event):

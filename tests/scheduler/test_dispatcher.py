@@ -6,7 +6,7 @@ import pytest
 
 from tests.scheduler.driver import LOOKAHEAD, Run, ended, slices
 from treengeling.common.messages import HostJoined, HostLost, Path, Reply, Role, Setup
-from treengeling.executors.demand import Demand
+from treengeling.executors.demand import Demand, fitting_sizes
 from treengeling.result import Status
 from treengeling.scheduler import Dispatcher, Policy, RootSimplified, Scheduler
 
@@ -111,23 +111,34 @@ def test_a_walker_that_had_to_share_a_worker_moves_to_one_that_joins():
 
 def test_slices_lengthen_when_many_workers_are_busy():
     run = Run([0] * 120, (Setup(Role.WALKER),) * 120)
-    assert run.running[-1].step_limit == pytest.approx(10 * run.running[0].step_limit, rel=0.02)
+    assert run.running[-1].step_limit == pytest.approx(5 * run.running[0].step_limit, rel=0.02)
 
 
 def test_demand_doubles_while_all_are_busy_and_passes_the_cluster_only_when_that_lasts():
     demand = Demand(None)
     demand.observe(0, True, live=16, idle=0)
-    assert (demand.actors(0, 16, cpus=100), demand.actors(0, 16, cpus=16), demand.actors(0, 0, cpus=0)) == (
+    assert (
+        demand.workers(0, 16, cpus=100),
+        demand.workers(0, 16, cpus=16),
+        demand.workers(0, 0, cpus=0),
+    ) == (
         32,
         16,
         1,
     )
     demand.observe(6, True, live=16, idle=1)
-    assert demand.may_grow(6, 16, actors=16)
-    assert (demand.actors(6, 16, cpus=16), Demand(3).actors(6, 16, cpus=16)) == (32, 3)
+    assert demand.may_grow(6, 16, requested=16)
+    assert (demand.workers(6, 16, cpus=16), Demand(3).workers(6, 16, cpus=16)) == (32, 3)
     demand.observe(10, True, live=16, idle=8)
-    assert (demand.may_grow(10, 16, actors=16), demand.has_lapsed(10), demand.has_lapsed(40)) == (
+    assert (demand.may_grow(10, 16, requested=16), demand.has_lapsed(10), demand.has_lapsed(40)) == (
         False,
         False,
         True,
     )
+
+
+def test_actors_fit_the_free_cpus_however_scattered_and_divide_a_large_machine_evenly():
+    free = {"large": 96, "busy": 3, "nearly full": 1, "full": 0}
+    assert fitting_sizes(98, free, actor_workers=64) == [48, 48, 2]
+    assert fitting_sizes(98, free, actor_workers=64) == [1, 1]
+    assert fitting_sizes(98, free, actor_workers=64) == []

@@ -87,7 +87,7 @@ def test_they_give_way_to_the_clone_s_solvers_and_are_freed():
     assert sorted(node for one in later for node in one.unwanted) == sorted(early)
 
 
-def test_one_stays_for_a_fading_share_where_the_root_lost_models():
+def test_one_stays_for_a_small_share_where_the_root_lost_models():
     job = Early()
     job.root_took(1000)
     job.root_is_done(lost_models=True)
@@ -97,7 +97,7 @@ def test_one_stays_for_a_fading_share_where_the_root_lost_models():
     first, last = (
         sum(one.role is Role.EARLY for one in part) for part in (job.started[:200], job.started[-200:])
     )
-    assert len({one.node for one in stayed}) == 1 and first > 3 * last
+    assert len({one.node for one in stayed}) == 1 and 0 < last < first < 200 / 3
     assert Role.EARLY not in job.scheduler.save().notes
 
 

@@ -1,10 +1,9 @@
-"""What changes beyond a few hosts: the cost of a dispatch, spare nodes, and the members' shared clauses."""
+"""What changes beyond a few hosts: the cost of a dispatch, longer slices, and the members' shared clauses."""
 
 import numpy as np
-import pytest
 
 from tests.scheduler.driver import LOOKAHEAD, TREE, Run, ended, slices
-from treengeling.common.messages import ClauseBatch, ExportNode, HostLost, Role, Setup
+from treengeling.common.messages import ClauseBatch, ExportNode, NodeExported, Role, Setup
 from treengeling.scheduler import Policy, Scheduler, clause_logs
 
 
@@ -23,35 +22,10 @@ def test_thousands_of_idle_workers_cost_a_dispatch_a_few_offers(monkeypatch):
         Scheduler, "employ", lambda self, worker: offers.append(worker) or employ(self, worker)
     )
     for _ in range(20):
-        run.end(snapshot="dual")
-    assert len(run.running) == 21
-    assert len(offers) < 20 * 12
-
-
-@pytest.mark.parametrize("setups", [TREE, LOOKAHEAD])
-def test_a_dual_that_is_given_away_reaches_a_starving_host_without_an_export(setups):
-    run = Run(range(20), setups)
-    first = run.running[0]
-    assert first.gives_dual
-    commands = run.end(snapshot="dual")
-    assert {(one.node, one.snapshot) for one in slices(commands)} == {
-        (first.node, None),
-        (first.dual, "dual"),
-    }
-    assert not any(isinstance(one, ExportNode) for one in commands)
-
-
-def test_spare_nodes_are_kept_to_a_few_and_outlive_the_host_that_gave_them():
-    run = Run(range(32), LOOKAHEAD)
-    for _ in range(300):
-        run.end(snapshot="dual")
-    scheduler = run.scheduler.scheduler
-    assert (len(run.running), run.running[-1].dual) == (32, None)
-    before = scheduler.open_nodes
-    assert 32 < before < 3 * 32
-    lost = run.running.pop()
-    run.send(HostLost(lost.worker, "gone"))
-    assert scheduler.open_nodes == len(scheduler.save().trees[Role.LOOKAHEAD].open) == before
+        for export in [one for one in run.end() if isinstance(one, ExportNode)]:
+            run.send(NodeExported(export.worker, export.node, "snapshot"))
+    assert len(run.running) > 10
+    assert len(offers) < 3000 / 4
 
 
 def test_the_members_keep_short_slices_while_the_tree_s_grow():
@@ -60,14 +34,14 @@ def test_the_members_keep_short_slices_while_the_tree_s_grow():
         role: max(one.step_limit for one in run.running if one.role is role)
         for role in (Role.MEMBER, Role.WALKER)
     }
-    assert longest[Role.WALKER] > 30 * longest[Role.MEMBER]
+    assert longest[Role.WALKER] > 20 * longest[Role.MEMBER]
 
 
 def test_a_tree_with_few_nodes_keeps_short_slices_while_others_fill_the_pool():
-    run = Run([0] * 480, (Setup(Role.WALKER),) * 470 + LOOKAHEAD)
+    run = Run([0] * 480, (Setup(Role.WALKER),) * 470 + LOOKAHEAD, {"uniform": True})
     node = next(one for one in run.running if one.role is Role.LOOKAHEAD)
     later = slices(run.send(ended(node, split_literal=1)))
-    assert run.scheduler.dispatcher.pool.stretch > 30
+    assert run.scheduler.dispatcher.pool.stretch > 10
     assert max(one.step_limit for one in later if one.role is Role.LOOKAHEAD) < Policy().lookahead_steps / 10
 
 
@@ -107,7 +81,7 @@ def test_a_full_log_of_closed_cubes_keeps_the_shortest_that_are_still_news(monke
 
 
 def test_a_stretched_batch_has_one_slice_however_many_nodes_wait():
-    run = Run([0] * 48, batch_steps=10**7)
+    run = Run([0] * 64, batch_steps=10**7)
     for _ in range(400):
         commands = run.end(steps=1000, counts={"conflicts": 10})
     (command,) = slices(commands)

@@ -196,7 +196,7 @@ def test_the_portfolio_relays_clauses_to_the_other_learners():
 
 @pytest.mark.parametrize(("setups", "are_copied"), [(TREE, True), (TOP_LEVEL, False)])
 def test_a_tree_that_trails_keeps_its_duals_as_cubes_beyond_its_memory(setups, are_copied):
-    run = Run(setups=setups, sample_memory=350)
+    run = Run(setups=setups, formula={"variables": 15_000}, sample_memory=350)
     while run.scheduler.tally.splits < 10:
         run.end(memory=100)
     splits = [command for command in slices(run.commands) if command.dual is not None]

@@ -1,15 +1,22 @@
 """How the steps are divided, against made-up trees of known size."""
 
+import json
 from collections import Counter
-from itertools import chain, repeat
+from statistics import geometric_mean
 
+import pytest
+
+from benchmarks import families
+from benchmarks.histories import losses, record, replay
 from tests.scheduler.driver import TOP_LEVEL, Run, slices
+from tests.support import PROJECT
 from treengeling.common.messages import Explain, Finish, Role, Setup
 from treengeling.result import Status
-from treengeling.scheduler.overruns import Overruns
+from treengeling.scheduler.outlook import Forecaster, Outlook, Shape
+from treengeling.scheduler.shares import FLOOR, Claim, divide
 
-AUTO = tuple(Setup(role) for role in (Role.MEMBER, Role.WALKER, *Role))
-SLICE = 100_000  # steps of a node that learns clauses
+AUTO = tuple(Setup(role) for role in (Role.MEMBER, Role.WALKER, *Role) if role is not Role.COUNTER)
+SLICE = 1_000_000  # steps of a node that learns clauses
 
 
 def play(slice_count, closes, lookahead=None, setups=AUTO, formula=None, **policy):
@@ -25,7 +32,7 @@ def play(slice_count, closes, lookahead=None, setups=AUTO, formula=None, **polic
             run.end(Status.UNSAT if closed else Status.UNKNOWN, steps=SLICE)
         elif command.role is Role.SCOUT:
             run.end(estimates=(lookahead,) * 10) if lookahead else run.end(
-                estimates=(1e6,), probe_was_cut=True
+                estimates=(1e13,), probe_was_cut=True
             )
         else:
             run.end()
@@ -52,8 +59,7 @@ def test_a_cheap_look_ahead_tree_gets_nearly_all():
     assert shares[Role.LOOKAHEAD] > 0.93
     assert shares[Role.MEMBER] > 0
     texts = [command.text for command in run.commands if isinstance(command, Explain)]
-    assert texts[0].startswith("no tree has an end in sight")
-    assert texts[-1].startswith("look-ahead has the nearest end:")
+    assert texts[-1].startswith("look-ahead is the likeliest to finish soon:")
 
 
 def test_a_cheaper_learning_tree_takes_the_cores_from_look_ahead():
@@ -65,11 +71,11 @@ def test_an_estimate_that_rests_on_one_probe_is_doubted():
     def remaining_after(estimates):
         run = Run([0], (Setup(Role.LOOKAHEAD), Setup(Role.SCOUT)))
         run.end(estimates=estimates)
-        return run.scheduler.scheduler._shares.remaining[Role.LOOKAHEAD]
+        return run.scheduler.scheduler._claims[Role.LOOKAHEAD].outlook.remaining(0.5)
 
     even, lopsided = remaining_after((1e9,) * 50), remaining_after((50e9,) + (0,) * 49)
-    assert 1e9 <= even < 1.01e9
-    assert lopsided > 5e9
+    assert 1e9 <= even < 1.1e9
+    assert lopsided > 2.4e9
 
 
 def test_look_ahead_loses_the_lead_when_it_outlasts_its_estimate():
@@ -77,22 +83,20 @@ def test_look_ahead_loses_the_lead_when_it_outlasts_its_estimate():
     assert run.commands[-1] == Finish(Status.UNSAT)
 
 
-def test_the_portfolio_s_budget_grows_where_learning_beats_look_ahead_by_far():
-    near, far = (play(4000, at_depth(11), lookahead=size * SLICE)[0] for size in (4e4, 4e9))
-    assert near[Role.MEMBER] < 0.05 < 0.5 < far[Role.MEMBER]
-
-
-def test_a_tree_that_only_peels_off_easy_cases_does_not_keep_half_the_machine():
+@pytest.mark.parametrize("is_doubted", [True, False])
+def test_a_tree_that_only_peels_off_easy_cases_does_not_keep_half_the_machine(monkeypatch, is_doubted):
     """The node that splits goes on splitting, and each of its duals is refuted at once."""
+    if not is_doubted:
+        monkeypatch.setattr("treengeling.scheduler.outlook.MISLEADING", 0)
     splitter = []
 
     def closes(depth, node):
         splitter.append(node)
         return node != splitter[0]
 
-    shares, run = play(4000, closes)
+    shares, run = play(8000, closes)
     assert run.scheduler.tally.progress > 0.99
-    assert shares[Role.BRANCH] < 0.3
+    assert (shares[Role.BRANCH] < 0.45) == is_doubted
 
 
 def test_a_uniform_formula_gives_local_search_the_portfolio_s_place():
@@ -112,22 +116,59 @@ def test_a_tree_that_always_splits_has_half_the_steps_at_least():
     assert shares[Role.BRANCH] >= 0.49
 
 
-def test_a_tree_that_was_underrated_is_believed_as_it_draws_to_its_end():
-    ending, peeling = Overruns(), Overruns()
-    for steps in range(200, 3600, 10):
-        ending.record(steps, min(1200, 3700 - steps))
-        peeling.record(steps, 1200)
-    assert ending.least_remaining() < 600 < 4000 < peeling.least_remaining()
+def test_what_the_portfolio_can_not_occupy_goes_to_the_best_of_the_others():
+    medians = {Role.MEMBER: 1e6, Role.BRANCH: 1e9, Role.LOOKAHEAD: 1e10}
+    claims = {role: Claim(Outlook(0, median, 0.2)) for role, median in medians.items()}
+    assert divide(claims)[Role.MEMBER] > 0.99
+    shares = divide(claims | {Role.MEMBER: claims[Role.MEMBER]._replace(reach=0.01)})
+    assert (shares[Role.MEMBER], sum(shares.values())) == (0.01, pytest.approx(1))
+    assert shares[Role.BRANCH] > 0.98
 
 
-def test_look_ahead_is_probed_until_its_doubt_no_longer_withholds_the_lead():
-    """One large probe among the first makes it look dearer than the learning tree, which has 8,191 nodes."""
-    probes = chain([150_000 * SLICE], repeat(1000 * SLICE))
-    run = Run([0, 0], AUTO, unsplit_steps=SLICE, lookahead_steps=SLICE)
-    for _ in range(1000):
-        command = run.running[0]
-        if command.role is Role.BRANCH:
-            run.end(Status.UNSAT if run.depths.get(command.node) == 12 else Status.UNKNOWN, steps=SLICE)
-        else:
-            run.end(estimates=(next(probes),) if command.role is Role.SCOUT else (), steps=SLICE // 2)
-    assert run.scheduler.scheduler._shares.leader.role is Role.LOOKAHEAD
+def reported(totals):
+    """The outlook of a tree whose estimate of all its steps has been that function of the steps so far."""
+    forecaster = Forecaster(Role.BRANCH, Shape())
+    for steps in range(100, 10_000, 100):
+        forecaster.report(steps, totals(steps) - steps, samples=steps)
+    return forecaster.outlook(steps)
+
+
+def test_a_tree_that_keeps_its_word_draws_to_its_end_and_one_that_is_always_nearly_done_does_not():
+    ending, peeling = reported(lambda steps: 10_000), reported(lambda steps: steps + 100)
+    assert ending.remaining(0.95) < 2_500 < peeling.remaining(0.5)
+    assert peeling.remaining(0.95) > 30 * peeling.remaining(0.05)
+
+
+def test_an_estimate_that_is_outlived_widens():
+    outlook = Outlook(spent=0, median=100, spread=0.2)
+    widths = [
+        later.remaining(0.95) - later.remaining(0.05)
+        for later in (outlook._replace(spent=spent) for spent in (100, 400, 1600))
+    ]
+    assert 3 * widths[0] < widths[1] < widths[2] / 3
+
+
+@pytest.mark.parametrize(
+    ("constant", "value", "is_good"),
+    [
+        ("shares.FLOOR", FLOOR, True),
+        ("shares.SHARPNESS", 1, False),
+        ("outlook.DRIFT_MEMORY", 1e6, False),
+        ("outlook.STEADY", (5e8, 1), False),
+    ],
+)
+def test_recorded_runs_lose_little_against_their_best_approach(monkeypatch, constant, value, is_good):
+    """The other cases take a part out of the rule, and show that the bounds would notice."""
+    monkeypatch.setattr(f"treengeling.scheduler.{constant}", value)
+    ratios = losses(json.loads((PROJECT / "tests/fixtures/histories.json").read_text())).values()
+    assert (geometric_mean(ratios) < 1.24 and max(ratios) < 2.3) == is_good
+
+
+def test_a_recorded_history_can_be_replayed(tmp_path):
+    families.write_dimacs(families.uniform_random(3, 220, 1000, 1), tmp_path / "f.cnf")
+    formula = {}
+    for role in Role.MEMBER, Role.LOOKAHEAD:
+        formula |= record(tmp_path / "f.cnf", role, 60)
+    (_, remaining, _), *_ = formula["LOOKAHEAD"]["reports"]
+    assert formula["LOOKAHEAD"]["end"] / 5 < remaining < 5 * formula["LOOKAHEAD"]["end"]
+    assert replay(formula)[Role.LOOKAHEAD] > 0

@@ -14,7 +14,7 @@ from treengeling.cli.flags import DURATION, HELP, limit_flag, project_flag, solv
 from treengeling.cli.output import announce, print_answer
 from treengeling.cli.streams import input_source, output
 from treengeling.job.checkpoints.contents import packed
-from treengeling.progress import spoken
+from treengeling.progress import percent, spoken
 from treengeling.result import Result, Status
 from treengeling.service.documents import result_text
 from treengeling.service.handle import JobHandle, listed_rows, proof_name_mismatch, write_files
@@ -182,7 +182,7 @@ def _table(infos: list[JobInfo]) -> str:
     rows = [ROW.format("id", "state", "answer", "closed", "seconds", "priority", "submitted", "name")]
     for info in infos:
         submitted = time.strftime("%Y-%m-%d %H:%M", time.localtime(info.submitted))
-        figures = f"{info.progress:.2%}", f"{info.seconds:.1f}", info.priority
+        figures = percent(info.progress), f"{info.seconds:.1f}", info.priority
         rows.append(ROW.format(info.id, info.state, info.status, *figures, submitted, _printable(info.name)))
     return "\n".join(rows)
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from treengeling.cli.streams import keep_writing_at_signals
 from treengeling.errors import OutputError
+from treengeling.progress import percent
 from treengeling.proofs.proof_file import ProofNotWritten
 from treengeling.result import Result, Status, decimal
 
@@ -80,6 +81,6 @@ def log_summary(log: logging.Logger, result: Result) -> None:
     if stats.certified:
         log.info("certified: the checker has accepted the whole proof")
     if result.status is Status.UNKNOWN:
-        log.info("%.4g%% of the search space closed", 100 * stats.progress)
+        log.info("%s of the search space closed", percent(stats.progress))
         log.info("%s", stats.outlook)
     log.info("%.2f seconds, workers %.0f%% busy", stats.seconds, 100 * stats.utilization)

@@ -11,6 +11,7 @@ from treengeling.cli.flags import DURATION, HELP, Duration
 from treengeling.cli.streams import output
 from treengeling.common.settings import Settings
 from treengeling.executors.ray_connection import ray_connection
+from treengeling.options import OPTIONS
 from treengeling.service.records import Limits
 from treengeling.service.web import tokens
 from treengeling.service.web.site import Site
@@ -29,6 +30,13 @@ POSITIVE = click.IntRange(1)
 @click.option("--state", metavar="DIR", help="The folder for the job table, checkpoints and proofs.")
 @click.option("--stop", is_flag=True, help="Stop the service. Its jobs go on when it is started again.")
 @click.option("-t", "--workers", type=int, metavar="N", help="The most it uses; by default, all CPUs.")
+@click.option(
+    "--actor-workers",
+    type=POSITIVE,
+    default=OPTIONS["actor_workers"].default,
+    metavar="N",
+    help="The most workers in one Ray actor.",
+)
 @click.option("--max-literals", type=POSITIVE, default=Limits.max_literals, metavar="N", help="Of a formula.")
 @click.option(
     "--max-upload",
@@ -45,7 +53,7 @@ POSITIVE = click.IntRange(1)
     "--patience",
     type=Duration(least=1),
     default=60,
-    help="Give up a worker that answers no ping for so long.",
+    help="Give up an actor whose answer is so long overdue.",
 )
 def serve_command(
     ray: str,
@@ -54,6 +62,7 @@ def serve_command(
     state: str | None,
     stop: bool,
     workers: int | None,
+    actor_workers: int,
     max_upload: int | None,
     patience: float,
     **limits: Any,
@@ -78,7 +87,7 @@ def serve_command(
             _stop_on_ray()
             print("the service has stopped")
         else:
-            _start_on_ray(Path(state).absolute(), workers, checked, patience, site)
+            _start_on_ray(Path(state).absolute(), workers, checked, patience, actor_workers, site)
 
 
 def _serve_here(state: Path, workers: int | None, site: Site) -> None:
@@ -93,12 +102,12 @@ def _serve_here(state: Path, workers: int | None, site: Site) -> None:
 
 
 def _start_on_ray(
-    state: Path, workers: int | None, limits: Limits, patience: float, site: Site | None
+    state: Path, workers: int | None, limits: Limits, patience: float, actor_workers: int, site: Site | None
 ) -> None:
     from treengeling.service.remote import start_service
     from treengeling.service.web.actor import start_http
 
-    start_service(state, workers, limits, patience)
+    start_service(state, workers, limits, patience, actor_workers)
     try:
         url = None if site is None else start_http(state, site)
     except BaseException:

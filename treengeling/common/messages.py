@@ -28,7 +28,7 @@ class Role(Enum):
     SCOUT = "it probes the look-ahead tree, to estimate its size"
     MEMBER = "it learns clauses on the unsplit formula: the top-level worker, or one of the portfolio"
     WALKER = "local search"
-    COUNTER = "it counts or lists the models of a region"
+    COUNTER = "it counts or lists the models under a path"
     EARLY = "it learns clauses on the input as it was read"
 
 
@@ -40,27 +40,24 @@ class Setup:
     options: dict[str, int] = field(default_factory=dict)
     seed: int = 0
     share_size: int = 0  # the longest clause that it exports
-    uses_channel: bool = False  # it exchanges clauses within its process, and not through the scheduler
+    uses_channel: bool = False  # so only clauses for other hosts go through the scheduler
 
 
 @dataclass(frozen=True)
 class Path:
-    """How far a node of look-ahead search has come. The proof holds what makes its trail follow."""
+    """What is left of a depth-first search: the branch of the trail, and those that were put off.
+
+    In look-ahead search, the proof holds what makes the trail follow. In a count it has the decisions alone.
+    """
 
     trail: tuple[int, ...] = ()  # the literals that hold at its top level, or are pure there
     # For each level below: how many of them hold there, its decision, and the share of the other branch.
     levels: tuple[tuple[int, int, float], ...] = ()
     share: float = 1.0  # of the whole search space, that is left at the top level
 
-
-class Region(NamedTuple):
-    """What is left of a depth-first search for all models: the branch of `literals`, and those put off."""
-
-    literals: Cube = ()
-    # For each branch that is put off: the position of the literal that it negates, and its share.
-    forks: tuple[tuple[int, float], ...] = ()
-    share: float = 1.0  # of the whole search space, in the branch of all the literals
-    fresh: int = 0  # under so many of them, no model has been found and no branch was given away
+    @property
+    def whole_share(self) -> float:
+        return self.share + sum(share for _, _, share in self.levels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +122,6 @@ class RunSlice:
     conflict_limit: int | None = None
     step_limit: int | None = None
     dual: NodeId | None = None
-    gives_dual: bool = False  # as a snapshot, for whichever host needs a node
     builds_dual: bool = True  # else the dual is only a cube, until it is built from the internal clone
     clauses: tuple[int, ...] = ()  # each ended by 0
     shared: tuple[ClauseBatch, ...] = ()  # from the other members
@@ -137,7 +133,6 @@ class RunSlice:
     wants_backup: bool = False
     unwanted: tuple[NodeId, ...] = ()  # other solvers of the host, which it frees first
     export_limit: int | None = None  # the most numbers that a member exports
-    region: Region | None = None  # for a counter
     model_limit: int = 0  # the slice of a counter that lists ends at so many
 
 
@@ -219,18 +214,16 @@ class SliceEnded:
     steps: int = 0
     memory: int = 0  # bytes of the node; a dual starts with as many
     split_literal: int = 0  # the node took it, and the dual its negation
-    snapshot: Snapshot | None = None  # of a dual that is given away
     sizes: tuple[int, ...] = ()  # the variables that propagation leaves free in the node and in its dual
     exported: ClauseBatch | None = None
     shortest: tuple[int, ...] = ()  # the units and binary clauses that it exported, on whatever way
-    closed_share: float = 0.0  # of the search space, by look-ahead search
-    paths: tuple[Path, ...] = ()  # of a node of look-ahead search, and of its dual
+    closed_share: float = 0.0  # of the search space, by a depth-first search
+    paths: tuple[Path, ...] = ()  # of a node that searches depth first, and of its dual
     backup: ClauseBatch | None = None
     estimates: tuple[float, ...] = ()  # the steps of the look-ahead tree, by each of a scout's probes
     probe_was_cut: bool = False  # the last found no end, and its estimate is a lower bound
     model: Any = None  # 1 or -1 for each variable of the internal clone
-    region: Region | None = None  # what a counter has left of its own
-    found: int = 0  # the models in the rest of it
+    found: int = 0  # the models in that share
     models: bytes = b""  # their rows of bits, if they are listed
     lacks_memory: bool = False  # an early solver is gone for that, and the job does without it
     proof: bytes = b""
@@ -292,7 +285,7 @@ class HostJoined:
     host: int
     workers: tuple[int, ...]
     machine_memory: int = 2**62  # bytes
-    hosts_on_machine: int = 1
+    part_of_machine: float = 1.0  # that its nodes may fill
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ _Numbers = NDArray[np.int32]
 _Forks = tuple[tuple[int, float], ...]
 
 class EnumeratorNode:
-    """Its first `shown` variables tell models apart. See `messages.Region` for a region's parts."""
+    """Its first `shown` variables tell models apart. A fork is a position among the literals, and a share."""
 
     @staticmethod
     def load(
         clauses: _Numbers, variables: int, shown: int, is_listing: bool, stop: StopFlag, memory_limit: int = 0
     ) -> EnumeratorNode: ...
     def enter(self, literals: Sequence[int], forks: _Forks, share: float, fresh: int) -> None: ...
-    def region(self) -> tuple[tuple[int, ...], _Forks, float, int] | None:
+    def path(self) -> tuple[tuple[int, ...], _Forks, float, int] | None:
         """What is left of the one that it entered."""
     def visit(self, steps: int, patience: int, models: int = 0) -> bool:
         """Until it holds that many listed models. True if it spent `patience` steps in one fresh branch."""

@@ -51,7 +51,7 @@ cdef class EnumeratorNode(Pooled):
         cdef dict other_shares = dict(forks)
         variables = set(map(abs, literals))
         if len(variables) < max(len(literals), fresh) or not all(0 < one <= state.shown for one in variables):
-            raise ValueError("the region is not one of this formula")
+            raise ValueError("the path is not one of this formula")
         retreat(state, 0)
         state.is_done = state.is_guided = False
         for position, literal in enumerate(literals):
@@ -61,7 +61,7 @@ cdef class EnumeratorNode(Pooled):
             decide(state, from_signed(literal), position in other_shares, other_shares.get(position, 0))
         state.share, state.fresh, state.fresh_work = share, min(fresh, state.depth), state.work
 
-    def region(self):
+    def path(self):
         cdef const Level* level = self.state.levels
         cdef const Level* end = level + self.state.depth
         literals, forks = [], []

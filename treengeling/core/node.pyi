@@ -77,9 +77,9 @@ class Node:
         """Replace the assumptions, and freeze their variables."""
     def failed_assumptions(self) -> list[int]: ...
     def take_exported(self) -> tuple[NDArray[np.int32], NDArray[np.int32], bytes] | None:
-        """As `learned_clauses`. None if there are none, or a channel carries them."""
+        """As `learned_clauses`. None if there are none."""
     def take_shortest(self) -> tuple[int, ...]:
-        """The exported units and binary clauses, whether or not a channel carries them too."""
+        """The exported units and binary clauses."""
     def model(self) -> NDArray[np.int8]:
         """1 or -1 for each external variable, after a model was found."""
     def extend(self, values: NDArray[np.int8]) -> NDArray[np.int8]:

@@ -389,7 +389,7 @@ cdef class Node(Pooled):
         return [to_signed(self.solver.failed.data[index]) for index in range(self.solver.failed.size)]
 
     def take_exported(self):
-        if self.channel is not None or not self.solver.sharing.outbox.size:
+        if not self.solver.sharing.outbox.size:
             return None
         return *self.listing(exported_task), self.take(&self.solver.proof.held)
 

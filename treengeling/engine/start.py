@@ -16,6 +16,7 @@ def started_engine(
     workers: int | None,
     interrupt: Callable[[], None] | None = None,
     patience: float | None = None,
+    actor_workers: int | None = None,
 ) -> Iterator[Engine]:
     """On threads, or on Ray at that address.
 
@@ -36,7 +37,7 @@ def started_engine(
             # Only now, since it imports Ray, which the connection does without blocking.
             from treengeling.executors.ray_actors import PATIENCE_SECONDS, RayExecutor
 
-            executor = actors = RayExecutor(workers, patience or PATIENCE_SECONDS)
+            executor = actors = RayExecutor(workers, patience or PATIENCE_SECONDS, actor_workers)
             cleanup.callback(executor.close)
             if interrupt is not None:
                 actors.start_all(interrupt)

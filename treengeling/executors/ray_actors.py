@@ -1,8 +1,7 @@
-"""Workers as Ray actors, one CPU each, that come and go with the work and the cluster's machines.
+"""Hosts as Ray actors, with a CPU for each worker. They come and go with the work and the cluster's machines.
 
-Ray neither restarts an actor nor retries a call here: a restarted actor would lack its nodes, and a call that
-ran twice would write its proof twice. A call that fails ends that actor for good, unless only its message was
-lost.
+Ray neither restarts an actor nor retries a call here, since a restarted actor would lack its nodes. A call
+that fails ends that actor for good, unless only its message was lost.
 """
 
 import logging
@@ -10,7 +9,6 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
-from itertools import count
 from typing import Any, NamedTuple
 
 import ray
@@ -31,6 +29,7 @@ from treengeling.executors.actor_record import Actor
 from treengeling.executors.inbox import Inbox
 from treengeling.executors.ray_connection import cause_of, require_connection
 from treengeling.executors.ray_worker import WorkerActor
+from treengeling.options import OPTIONS
 from treengeling.worker.fingerprint import build_name
 
 log = logging.getLogger("treengeling")
@@ -40,60 +39,72 @@ START_SECONDS = 60
 SETTLING_SECONDS = 2
 UPKEEP_SECONDS = 0.5
 MAX_FAILED_STARTS = 3
-DRAINING_SECONDS = 2.0  # between two questions for machines that are about to go; a notice gives 30 s or more
-THREADS = 5  # of an actor: a slice, an export, a drop, a ping and a question
+SURVEY_SECONDS = 2.0  # between two; the notice of a machine that is about to go gives 30 s or more
+PLACING_SECONDS = 10  # after which an actor that fits no machine is no longer counted on
+THREADS = 4  # of an actor, beside its workers: an exchange, a wake, a drop and a survey
 
 
 class Call(NamedTuple):
-    worker: int
+    host: int
     method: str
-    arguments: tuple[Any, ...]
 
 
 class RayExecutor:
-    """Needs a connection. A worker that answers no ping for `patience` seconds is given up for dead."""
+    """Needs a connection. An actor whose answer is `patience` seconds overdue is given up for dead.
+
+    A host has the number of its first worker.
+    """
 
     batch_steps = 10_000_000  # some 100 ms, beside a millisecond or two for a call
     is_one_process = False
 
-    def __init__(self, workers: int | None, patience: float = PATIENCE_SECONDS) -> None:
-        self._most = workers
+    def __init__(
+        self, workers: int | None, patience: float = PATIENCE_SECONDS, actor_workers: int | None = None
+    ) -> None:
+        self._most = workers or 2**31
+        self._actor_workers = actor_workers or OPTIONS["actor_workers"].default
         self._patience = patience
         self._demand = demand.Demand(workers)
-        self._class: Any = ray.remote(WorkerActor).options(
-            num_cpus=1, max_concurrency=THREADS, max_restarts=0, enable_task_events=False
-        )
+        self._class: Any = ray.remote(WorkerActor)
         self._actors: dict[int, Actor] = {}
-        self._numbers = count()
+        self._host_of: dict[int, int] = {}  # by worker
+        self._next_worker = 0
+        self._to_call: set[int] = set()  # hosts that have new batches, or have just answered
         self._inbox = Inbox[tuple[Call, Future[Any]]]()
         self._events: list[ExecutorEvent] = []
-        self._machine_cpus: dict[str, int] = {}
+        self._survey = demand.Survey({}, {})
+        self._draining: set[str] = set()  # machines, also those that have gone since
         self._build = build_name()  # now, as its files may be replaced while this process runs
         self._other_builds: set[str] = set()
-        self._draining: set[str] = set()  # machines
-        self._next_upkeep = self._next_start = self._next_question = 0.0
+        self._next_upkeep = self._next_start = self._next_survey = 0.0
         self._start_failures: list[str] = []  # since one last succeeded
 
     def start_all(self, interrupt: Poll) -> None:
         """Take the CPUs that are free now, and wait for their workers. `interrupt` may raise meanwhile."""
-        interrupt()
-        self._start_actors(min(_free_cpus(self._most, interrupt), self._most or 2**31))
+        _await_freed_cpus(self._most, interrupt)
+        self._take_survey(ray_tasks.survey_cluster())
+        self._start_on_free_cpus(self._most)
         deadline = time.monotonic() + START_SECONDS
-        while any(actor.machine is None for actor in self._actors.values()) and time.monotonic() < deadline:
+        while len(self._live()) < len(self._actors) and time.monotonic() < deadline:
             interrupt()
             self._receive(0.1)
         self._demand.observe(time.monotonic(), True, 0, 0)
-        if not any(actor.machine for actor in self._actors.values()):
+        if not self._live():
             if self._start_failures:
                 raise self._start_error()
             log.warning("the cluster has no free CPU; waiting for one")
 
     def submit(self, batches: Iterable[Batch]) -> None:
         for batch in batches:
-            if actor := self._actors.get(batch.worker):  # else its loss is on the way to the engine
-                self._call(batch.worker, "run", batch, actor.send(batch, time.monotonic()))
+            if batch.worker in self._host_of:  # else its loss is on the way to the engine
+                self._actors[self._host_of[batch.worker]].queue(batch)
+                self._to_call.add(self._host_of[batch.worker])
+        while self._to_call:
+            if actor := self._actors.get(host := self._to_call.pop()):
+                self._send_queued(host, actor)
 
     def poll(self, seconds: float) -> list[ExecutorEvent]:
+        self.submit(())  # an actor that has answered may have more to tell
         self._receive(0 if self._events else seconds)
         events, self._events = self._events, []
         return events
@@ -118,141 +129,190 @@ class RayExecutor:
             return
         self._next_upkeep = now + UPKEEP_SECONDS
         require_connection()
-        self._receive(0)  # so that a stall of this process is not taken for the workers' silence
-        for number, actor in list(self._actors.items()):
-            self._look_after(number, actor, now)
-        self._ask_for_draining(now)
-        live = [actor for actor in self._actors.values() if actor.machine]
+        self._receive(0)  # so that a stall of this process is not taken for the actors' silence
+        for host, actor in list(self._actors.items()):
+            self._look_after(host, actor, now)
+        self._ask_for_survey(now)
+        live = self._live()
         if not live and len(self._start_failures) >= MAX_FAILED_STARTS:
             raise self._start_error()
-        idle = sum(not actor.calls and now - actor.heard > UPKEEP_SECONDS / 5 for actor in live)
-        self._demand.observe(now, has_work, len(live), idle)
-        if now >= self._next_start and self._demand.may_grow(now, len(live), len(self._actors)):
-            cpus = int(ray.cluster_resources().get("CPU", 0))
-            self._start_actors(self._demand.actors(now, len(live), cpus) - len(self._actors))
+        idle = sum(actor.idle_workers(since=now - UPKEEP_SECONDS / 5) for actor in live)
+        self._demand.observe(now, has_work, _workers_of(live), idle)
+        if now >= self._next_start:
+            self._grow(now, _workers_of(live))
 
     def close(self) -> None:
-        for number in list(self._actors):
-            self._end(number, "closed")
+        for host in list(self._actors):
+            self._end(host, "closed")
 
-    def _call(self, number: int, method: str, *arguments: Any) -> None:
+    def _live(self) -> list[Actor]:
+        return [actor for actor in self._actors.values() if actor.machine]
+
+    def _call(self, host: int, method: str, *arguments: Any) -> None:
         try:
             require_connection()
-            future = getattr(self._actors[number].handle, method).remote(*arguments).future()
+            future = getattr(self._actors[host].handle, method).remote(*arguments).future()
         except Exception as error:
             future = Future()
             future.set_exception(error)
-        future.add_done_callback(lambda done: self._inbox.put((Call(number, method, arguments), done)))
+        future.add_done_callback(lambda done: self._inbox.put((Call(host, method), done)))
 
-    def _start_actors(self, how_many: int) -> None:
-        for _ in range(how_many):
-            number = next(self._numbers)
-            self._actors[number] = Actor(self._class.remote(), time.monotonic())
-            self._call(number, "describe")
+    def _send_queued(self, host: int, actor: Actor) -> None:
+        if actor.exchange is None and actor.unanswered:
+            exchange = actor.open_exchange(time.monotonic(), len(self._actors), self._patience / 2)
+            self._call(host, "run", exchange)
+        elif actor.queued and not actor.is_woken:
+            actor.is_woken = True
+            self._call(host, "wake")
 
-    def _ask_for_draining(self, now: float) -> None:
-        """The worker that was heard last is the likeliest to answer."""
-        if now < self._next_question:
+    def _grow(self, now: float, live: int) -> None:
+        """Free CPUs come first, however scattered. Actors that wait for more are what the autoscaler sees."""
+        room = max(self._survey.free.values(), default=0)
+        expected = _workers_of(
+            actor
+            for actor in self._actors.values()
+            if actor.machine or len(actor.workers) <= room or now < actor.heard + PLACING_SECONDS
+        )
+        if not self._demand.may_grow(now, live, expected):
             return
-        self._next_question = now + DRAINING_SECONDS
-        free = [number for number, actor in self._actors.items() if actor.machine and not actor.is_asked]
-        if free:
-            number = max(free, key=lambda number: self._actors[number].heard)
-            self._actors[number].is_asked = True
-            self._call(number, "draining_machines")
+        if not live and now >= self._next_survey:
+            self._take_survey(ray_tasks.survey_cluster())
+        cpus = self._survey.cpus.values()
+        wanted = self._demand.workers(now, live, sum(cpus))
+        self._start_on_free_cpus(wanted - expected)
+        lacking = max(wanted - _workers_of(self._actors.values()), 0)
+        for size in demand.even_sizes(lacking, min(max([1, *cpus]), self._actor_workers)):
+            self._start_actor(size)
+
+    def _start_on_free_cpus(self, workers: int) -> None:
+        for size in demand.fitting_sizes(workers, self._survey.free, self._actor_workers):
+            self._start_actor(size)
+
+    def _start_actor(self, size: int) -> None:
+        host, self._next_worker = self._next_worker, self._next_worker + size
+        handle = self._class.options(
+            num_cpus=size, max_concurrency=THREADS, max_restarts=0, enable_task_events=False
+        ).remote()
+        self._actors[host] = Actor(handle, range(host, host + size), time.monotonic())
+        self._call(host, "describe")
+
+    def _ask_for_survey(self, now: float) -> None:
+        """The actor that was heard last is the likeliest to answer."""
+        if now >= self._next_survey and (free := [actor for actor in self._live() if not actor.is_asked]):
+            actor = max(free, key=lambda actor: actor.heard)
+            actor.is_asked, self._next_survey = True, now + SURVEY_SECONDS
+            self._call(actor.workers[0], "survey")
+
+    def _take_survey(self, survey: demand.Survey) -> None:
+        self._survey, self._next_survey = survey, time.monotonic() + SURVEY_SECONDS
+        self._draining |= survey.draining
 
     def _receive(self, seconds: float) -> None:
-        for call, future in self._inbox.take_all(seconds):
-            if (actor := self._actors.get(call.worker)) is None:
+        for (host, method), future in self._inbox.take_all(seconds):
+            if (actor := self._actors.get(host)) is None:
                 continue
-            actor.pinged, error = None, future.exception()
-            match call.method:
-                case "draining_machines" if error is None or _has_survived(error):
+            error = future.exception()
+            match method:
+                case "survey" if error is None or _has_survived(error):
                     actor.is_asked = False
-                    self._draining.update(() if error else future.result())
-                case "run" if error is not None and _has_survived(error):
-                    batch, stale = call.arguments
-                    self._deliver(actor, actor.write_off(batch, stale, getattr(error, "cause", error)))
+                    if error is None:
+                        self._take_survey(future.result())
+                case "run" if error and _has_survived(error) and actor.plan_repeat(time.monotonic()):
+                    log.info("a call to worker %d is to be repeated: %s", host, cause_of(error))
                 case _ if error is not None:
-                    self._fail(call.worker, error)
+                    self._fail(host, error)
                 case "describe":
-                    self._welcome(call.worker, *future.result())
+                    self._welcome(host, *future.result())
                 case "run":
-                    self._deliver(actor, future.result())
-                case _:
-                    actor.heard = time.monotonic()
+                    self._deliver(host, actor.close_exchange(future.result(), time.monotonic()))
 
-    def _deliver(self, actor: Actor, reply: Reply) -> None:
-        self._events.append(actor.receive(reply, time.monotonic()))
-        if reply.frees and actor.machine in self._draining:
-            self._retire(reply.worker)
+    def _deliver(self, host: int, replies: list[Reply]) -> None:
+        """The workers of a draining machine get no more work, since the engine takes them for busy."""
+        actor = self._actors[host]
+        self._to_call.add(host)
+        if actor.machine not in self._draining:
+            self._events += replies
+            return
+        actor.withheld += replies
+        if not actor.unanswered:
+            self._retire(host)
 
-    def _welcome(self, number: int, machine: str, memory: int, build: str) -> None:
+    def _welcome(self, host: int, machine: str, memory: int, build: str) -> None:
+        actor = self._actors[host]
         if build != self._build:
             cause = f"it has treengeling {build}, and this is {self._build}"
-            if build not in self._other_builds and any(actor.machine for actor in self._actors.values()):
+            if build not in self._other_builds and self._live():
                 self._other_builds.add(build)
                 log.warning("a machine gets no work: %s", cause)
-            self._fail(number, ClusterError(cause))
-            return
-        if machine not in self._machine_cpus:
-            self._survey_machines()
-        self._actors[number].machine, self._actors[number].heard = machine, time.monotonic()
-        self._start_failures.clear()
-        neighbours = min(self._machine_cpus.get(machine, 1), self._most or 2**31)
-        self._events.append(HostJoined(number, (number,), memory, max(neighbours, 1)))
+            self._fail(host, ClusterError(cause))
+        elif _workers_of([actor, *self._live()]) > self._most:
+            self._end(host, "others have started in its place")
+        else:
+            actor.start(machine, time.monotonic())
+            self._host_of.update(dict.fromkeys(actor.workers, host))
+            self._start_failures.clear()
+            cpus = min(self._survey.cpus.get(machine) or self._machine_cpus().get(machine, 1), self._most)
+            part = len(actor.workers) / max(cpus, len(actor.workers))
+            self._events.append(HostJoined(host, tuple(actor.workers), memory, part))
 
-    def _look_after(self, number: int, actor: Actor, now: float) -> None:
+    def _look_after(self, host: int, actor: Actor, now: float) -> None:
+        self._events += actor.end_rests(now)
         if actor.machine is None:
             if self._demand.has_lapsed(now):
-                self._end(number, "not needed")
-        elif not actor.calls and actor.machine in self._draining:
-            self._retire(number)
-        elif actor.rest:
-            if now >= actor.rest[0]:
-                self._events.append(actor.rest[1])
-                actor.rest, actor.heard = None, now
-        elif not actor.calls:
-            if now - actor.heard > demand.IDLE_SECONDS:
-                self._end(number, "it was idle, and is released")
-        elif actor.pinged is not None:
-            if now - actor.pinged > self._patience:
-                self._end(number, f"no answer for {self._patience:g} s")
-        elif now - actor.heard > self._patience / 2:
-            actor.pinged = now
-            self._call(number, "ping")
+                self._end(host, "not needed")
+        elif actor.repeat_at is not None:
+            if now >= actor.repeat_at:
+                actor.repeat_at, actor.heard = None, now
+                self._call(host, "run", actor.exchange)
+        elif actor.exchange is not None:
+            if now > actor.heard + actor.exchange.most_seconds + self._patience:
+                self._end(host, f"no answer for {self._patience:g} s")
+        elif actor.machine in self._draining and not actor.unanswered:
+            self._retire(host)
+        elif actor.idle_workers(since=now - demand.IDLE_SECONDS) == len(actor.workers):
+            self._end(host, "it was idle, and is released")
 
-    def _retire(self, number: int) -> None:
+    def _retire(self, host: int) -> None:
         """Its slices have ended, so none is lost. Ray lets a draining machine go once it has no actors."""
-        self._end(number, "its machine is being drained", announced=True)
+        self._end(host, "its machine is being drained", announced=True)
 
-    def _fail(self, number: int, error: BaseException) -> None:
-        machine = self._actors[number].machine
+    def _fail(self, host: int, error: BaseException) -> None:
+        machine = self._actors[host].machine
         if machine in self._draining or (isinstance(error, RayActorError) and error.preempted):
-            self._end(number, "its machine was pre-empted", announced=True)
+            self._end(host, "its machine was pre-empted", announced=True)
             return
         if machine is None and time.monotonic() >= self._next_start:  # one for each round of starts
             self._start_failures = [*self._start_failures[-MAX_FAILED_STARTS:], cause_of(error)]
             self._next_start = time.monotonic() + len(self._start_failures) ** 2
-        crashed = isinstance(error, ActorDiedError | OutOfMemoryError) and machine in self._survey_machines()
-        self._end(number, cause_of(error), crashed)
+        has_died = isinstance(error, ActorDiedError | OutOfMemoryError)
+        crashed = _has_survived(error) or (has_died and machine in self._machine_cpus())
+        if crashed and machine in self._survey.free:  # its successor need not wait for the next survey
+            self._survey.free[machine] += len(self._actors[host].workers)
+        self._end(host, cause_of(error), crashed)
 
-    def _end(self, number: int, cause: str, crashed: bool = False, announced: bool = False) -> None:
-        actor = self._actors.pop(number)
+    def _end(self, host: int, cause: str, crashed: bool = False, announced: bool = False) -> None:
+        actor = self._actors.pop(host)
         if ray.is_initialized():
             with suppress(Exception):  # it is dead to us, whether or not Ray can be told
                 ray.kill(actor.handle)
         if actor.machine is not None:
-            self._events.append(HostLost(number, cause, crashed, announced))
+            for worker in actor.workers:
+                del self._host_of[worker]
+            self._events += [*actor.withheld, HostLost(host, cause, crashed, announced)]
 
-    def _survey_machines(self) -> dict[str, int]:
-        with suppress(Exception):  # the last survey will do
-            self._machine_cpus = ray_tasks.machine_cpus()
-        return self._machine_cpus
+    def _machine_cpus(self) -> dict[str, int]:
+        try:
+            return ray_tasks.machine_cpus()
+        except Exception:
+            return self._survey.cpus
 
     def _start_error(self) -> ClusterError:
         cause, self._start_failures = self._start_failures[-1], []
         return ClusterError(f"no Ray worker could be started: {cause}")
+
+
+def _workers_of(actors: Iterable[Actor]) -> int:
+    return sum(len(actor.workers) for actor in actors)
 
 
 def _has_survived(error: BaseException) -> bool:
@@ -260,11 +320,11 @@ def _has_survived(error: BaseException) -> bool:
     return isinstance(error, RayTaskError | ObjectStoreFullError | OutOfDiskError)
 
 
-def _free_cpus(wanted: int | None, interrupt: Poll) -> int:
+def _await_freed_cpus(wanted: int, interrupt: Poll) -> None:
     """Ray takes a moment to count the CPUs of actors that have just been ended."""
-    expected = min(ray.cluster_resources().get("CPU", 0), wanted or 2**31)
+    interrupt()
+    expected = min(ray.cluster_resources().get("CPU", 0), wanted)
     deadline = time.monotonic() + SETTLING_SECONDS
-    while (free := ray.available_resources().get("CPU", 0)) < expected and time.monotonic() < deadline:
+    while ray.available_resources().get("CPU", 0) < expected and time.monotonic() < deadline:
         interrupt()
         time.sleep(0.05)
-    return int(free)

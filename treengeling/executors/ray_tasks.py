@@ -1,5 +1,6 @@
 """Plain functions on a Ray cluster, for work that needs no lasting worker. Each needs a connection."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -10,7 +11,10 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import Poll
 from treengeling.errors import ClusterError
+from treengeling.executors.demand import Survey
 from treengeling.executors.ray_connection import cause_of, require_connection
+
+SURVEY_SECONDS = 60
 
 T = TypeVar("T")
 Shared = TypeVar("Shared")
@@ -22,6 +26,26 @@ def machine_cpus() -> dict[str, int]:
     require_connection()
     alive = [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
     return {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in alive}
+
+
+def survey_cluster() -> Survey:
+    """A caller that came through ray:// has a task look for it."""
+    require_connection()
+    if not ray.util.client.ray.is_connected():  # type: ignore[no-untyped-call]
+        return survey_from_inside()
+    task: Any = ray.remote(_call).options(num_cpus=0)
+    survey: Survey = ray.get(task.remote(survey_from_inside), timeout=SURVEY_SECONDS)
+    return survey
+
+
+def survey_from_inside() -> Survey:
+    """It needs private functions. Without them every machine looks free, and none is seen to drain."""
+    cpus, state = machine_cpus(), getattr(sys.modules.get("ray._private.state"), "state", None)
+    draining = frozenset(getattr(state, "get_draining_nodes", dict)())
+    free = cpus
+    if available := getattr(state, "available_resources_per_node", None):
+        free = {machine: int(resources.get("CPU", 0)) for machine, resources in available().items()}
+    return Survey(cpus, {machine: free.get(machine, 0) for machine in cpus.keys() - draining}, draining)
 
 
 def ask_machines(question: Callable[[], T], poll: Poll) -> dict[str, T]:

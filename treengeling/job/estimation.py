@@ -96,16 +96,11 @@ class EstimateQuestion(SolveQuestion):
             proof_bytes = written if result.status is Status.UNSAT else 0
             bounds = spent / REPEAT_SPREAD, spent * REPEAT_SPREAD
             return Estimate(spent, *bounds, proof_bytes, run_estimate.mode, serial, result.status)
-        if (cost := run_estimate.whole) is None:
+        if (cost := run_estimate.refutation) is None:
             return Estimate(None, spent, None, None, run_estimate.mode, serial)
-        proof_bytes = max(math.ceil(run_estimate.proof_bytes or 0), written)
+        proof_bytes = written + math.ceil(run_estimate.proof_bytes)
         return Estimate(
-            serial + cost.middle,
-            serial + cost.low,
-            serial + cost.high,
-            proof_bytes,
-            run_estimate.mode,
-            serial,
+            spent + cost.middle, spent + cost.low, spent + cost.high, proof_bytes, run_estimate.mode, serial
         )
 
 

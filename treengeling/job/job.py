@@ -127,11 +127,12 @@ class Job:
 
     @contextmanager
     def _started_engine(self) -> Iterator[Engine]:
-        run, began = self._run, time.monotonic()
+        run, settings, began = self._run, self._run.settings, time.monotonic()
+        per_actor = settings.values["actor_workers"]
         with ExitStack() as cleanup:
             try:
                 engine = self._engine or cleanup.enter_context(
-                    started_engine(run.settings.ray, run.settings.workers, run.clock.poll)
+                    started_engine(settings.ray, settings.workers, run.clock.poll, actor_workers=per_actor)
                 )
             finally:
                 run.startup_seconds = time.monotonic() - began

@@ -31,7 +31,7 @@ class Size(NamedTuple):
 
 BACKUP_SLICES = 4
 MAX_AUTO_MEMBERS = 64  # each gets every other's clauses
-# Two threads share clauses of this much more glue, and it is divided by the number of the others: what a
+# Two members share clauses of this much more glue, and it is divided by the number of the others: what a
 # member learns from them, against the time that it spends on their clauses.
 EXTRA_SHARED_GLUE = 6
 SOLVER_BYTES_PER_NUMBER = 40  # of the input, in a solver that has loaded and begun to search it
@@ -107,7 +107,7 @@ def early_phase(problem: Problem, settings: Settings, engine: Engine) -> Phase:
         return Phase()
     frozen = np.array(problem.frozen if problem.guard else (), np.int32)
     source = Input(formula.literals, formula.variables, frozen, settings.is_traced, settings.is_in_pieces)
-    plan = partial(_early_setups, settings, executor.is_one_process)
+    plan = partial(_early_setups, settings)
     start = InputRead(
         executor.share(source),
         plan(engine.workers),
@@ -125,7 +125,7 @@ def clone_phase(
     """A cluster may grow, so its first plan is for two workers at least, which have every role."""
     executor = engine.executor
     size = Size(clone.variables, clone.clauses, clone.memory)
-    plan = partial(solver_setups, settings, root.shape, size=size, one_process=executor.is_one_process)
+    plan = partial(solver_setups, settings, root.shape, size=size)
     setups = plan(max(engine.workers, 1 if executor.is_one_process else 2))
     snapshot = executor.share(proof.dispatch(clone.snapshot()))
     return Phase(
@@ -137,10 +137,8 @@ def clone_phase(
     )
 
 
-def solver_setups(
-    settings: Settings, shape: Shape, workers: int, size: Size = EMPTY, one_process: bool = True
-) -> tuple[Setup, ...]:
-    members = partial(_members, settings, one_process)
+def solver_setups(settings: Settings, shape: Shape, workers: int, size: Size = EMPTY) -> tuple[Setup, ...]:
+    members = partial(_members, settings)
     branch = Setup(Role.BRANCH, settings.core_options(**BRANCH_PROFILE))
     lookahead = Setup(Role.LOOKAHEAD, settings.core_options(), settings.seed)
     unsplit = settings.values["top_level"]
@@ -178,24 +176,21 @@ def _walkers(count: int, settings: Settings) -> tuple[Setup, ...]:
     return tuple(Setup(Role.WALKER, options, settings.seed + (index << 32)) for index in range(count))
 
 
-def _early_setups(settings: Settings, one_process: bool, workers: int) -> tuple[Setup, ...]:
+def _early_setups(settings: Settings, workers: int) -> tuple[Setup, ...]:
     """One core is the root's. Under a proof they share nothing, so that each one's proof stands alone."""
     count = min(max(workers - 1, 1), MAX_AUTO_MEMBERS)
-    members = _members(settings.without(Trait.LOSES_MODELS_IN_SEARCH), one_process, count, EARLY_PROFILES)
+    members = _members(settings.without(Trait.LOSES_MODELS_IN_SEARCH), count, EARLY_PROFILES)
     shares = count > 1 and not settings.is_traced
     return tuple(replace(one, role=Role.EARLY, share_size=one.share_size if shares else 0) for one in members)
 
 
-def _members(
-    settings: Settings, one_process: bool, count: int, profiles: Sequence[dict[str, int]] = ()
-) -> tuple[Setup, ...]:
+def _members(settings: Settings, count: int, profiles: Sequence[dict[str, int]] = ()) -> tuple[Setup, ...]:
     """A lone member has the defaults, which take turns between both modes."""
     profiles = profiles or (MEMBER_PROFILES if count > 1 else [{}])
     # With a proof, a clause may travel only after the job has written its lemma.
-    are_threads = count > 1 and one_process
-    uses_channel = are_threads and not settings.is_traced
+    uses_channel = count > 1 and not settings.is_traced
     share_size = min(settings.values["share_size"], 2) if count == 1 else settings.values["share_size"]
-    share_glue = settings.values["share_glue"] + (EXTRA_SHARED_GLUE // (count - 1) if are_threads else 0)
+    share_glue = settings.values["share_glue"] + (EXTRA_SHARED_GLUE // (count - 1) if count > 1 else 0)
     members = []
     for index in range(count):
         options = settings.core_options(**profiles[index % len(profiles)], share_glue=share_glue)

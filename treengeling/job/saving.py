@@ -17,6 +17,7 @@ from treengeling.formats.streams.packing import packing_of
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount, SavedRoot
 from treengeling.job.checkpoints.folder import CheckpointFolder
 from treengeling.job.run import Run
+from treengeling.progress import percent
 from treengeling.proofs.proof import Proof, SavedLedger
 from treengeling.proofs.proof_file import ProofMark, ProofNotWritten
 from treengeling.result import Status
@@ -59,7 +60,7 @@ class Saver:
         run.earlier = folder.resume(fits, file, run.settings.is_in_pieces, run.clock.poll)
         if run.earlier is None:
             return
-        log.info("resuming after %.0f s, with %.4g%% closed", run.earlier_seconds, 100 * run.tally.progress)
+        log.info("resuming after %.0f s, with %s closed", run.earlier_seconds, percent(run.tally.progress))
         if file and file.packing != packing_of(file.path):
             log.info(
                 "the proof goes on as it began, %s", f"as .{file.packing}" if file.packing else "unpacked"

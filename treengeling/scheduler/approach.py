@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, Protocol
 
 from treengeling.common.messages import Command, Cube, NodeId, Role, RunSlice, Setup, SliceEnded, Snapshot
 from treengeling.scheduler.clause_logs import CubeLog
+from treengeling.scheduler.outlook import Shape
 from treengeling.scheduler.policy import Policy
+from treengeling.scheduler.shares import Claim
 from treengeling.scheduler.state import Tally
 from treengeling.scheduler.worker_pool import WorkerPool
 
@@ -32,6 +34,8 @@ class SchedulerContext:
     idle_hosts: set[int] = field(default_factory=set)  # hosts whose idle worker got nothing
     unsplit: dict[Role, Counter[int]] = field(default_factory=dict)  # members and walkers, by host
     steps: int = 0
+    setups: Sequence[Setup] = ()
+    shape: Shape = field(default_factory=Shape)
 
     @property
     def batch_steps(self) -> float:
@@ -47,7 +51,7 @@ class SchedulerContext:
         """The bytes of this job's nodes at which splitting stops there."""
         joined = self.pool.hosts[host]
         machine = self.policy.machine_memory or joined.machine_memory // 3
-        return machine // (joined.hosts_on_machine * self.pool.jobs)
+        return int(machine * joined.part_of_machine / self.pool.jobs)
 
 
 @dataclass
@@ -73,6 +77,9 @@ class Approach(Protocol):
     role: Role
     name: str
     steps: int
+
+    def claim(self) -> Claim:
+        """What the rule that divides the steps needs to know."""
 
     def expected_steps(self) -> float:
         """Of its next slice."""

@@ -6,12 +6,12 @@ members. Where a member can't have all that is new, it gets the best.
 
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Container
+from collections.abc import Container, Hashable
 from heapq import nsmallest
 from itertools import islice
 from typing import NamedTuple
 
-from treengeling.common.messages import ClauseBatch, Cube, NodeId
+from treengeling.common.messages import ClauseBatch, Cube
 
 MAX_CUBES = 1 << 13  # in the log; a full one keeps its shorter half
 MAX_CUBES_AT_ONCE = 1 << 9
@@ -46,7 +46,7 @@ class CubeLog:
 
 class Posted(NamedTuple):
     glue: float  # the mean
-    sender: NodeId
+    sender: Hashable
     batch: ClauseBatch
 
 
@@ -62,11 +62,11 @@ class ClauseBatchLog:
     def end(self) -> int:
         return self.start + len(self._entries)
 
-    def post(self, sender: NodeId, batch: ClauseBatch) -> None:
+    def post(self, sender: Hashable, batch: ClauseBatch) -> None:
         self._entries.append(Posted(float(batch.glues.sum()) / max(batch.glues.size, 1), sender, batch))
         self._numbers += batch.clauses.size
 
-    def batches_from(self, place: int, reader: NodeId) -> tuple[ClauseBatch, ...]:
+    def batches_from(self, place: int, reader: Hashable) -> tuple[ClauseBatch, ...]:
         unread = [one for one in islice(self._entries, place - self.start, None) if one.sender != reader]
         if len(unread) > MAX_BATCHES_AT_ONCE:
             unread = nsmallest(MAX_BATCHES_AT_ONCE, unread, key=lambda one: one.glue)

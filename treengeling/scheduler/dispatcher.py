@@ -7,12 +7,13 @@ from typing import TypeVar
 
 from treengeling.common.messages import Batch, HostJoined, Reply
 from treengeling.scheduler.scheduler import Scheduler
-from treengeling.scheduler.worker_pool import FEW_HOSTS, WorkerPool
+from treengeling.scheduler.worker_pool import WorkerPool
 
 T = TypeVar("T")
 
 SAVED_SECONDS = 1.0  # a job that can't use its share saves up no more
 MAX_OFFERS = 256  # to starving hosts in one dispatch, so that replies are taken in between
+MAX_REFUSALS = 8  # of those offers
 
 
 @dataclass
@@ -29,12 +30,9 @@ class Dispatcher:
     def __init__(self) -> None:
         self.pool = WorkerPool()
         self._idle: dict[int, list[int]] = {}  # by host, for those that have an idle worker
-        self._fresh: dict[
-            int, None
-        ] = {}  # those of them where a worker has come free since the last dispatch
-        self._starving: OrderedDict[int, None] = (
-            OrderedDict()
-        )  # the others, in the order of their next offers
+        self._fresh: dict[int, None] = {}  # those of them where a worker has just come free
+        # The others, in the order of their next offers, with the number of their idle workers.
+        self._starving: OrderedDict[int, int] = OrderedDict()
         self._owed = 0  # offers to those, that are made however many are turned down
         self._accounts: dict[int, Account] = {}
         self._advances: dict[int, float] = {}  # by busy worker: the seconds that were charged beforehand
@@ -46,14 +44,15 @@ class Dispatcher:
         self.pool.hosts[host.host] = host
         self.pool.host_of.update(dict.fromkeys(host.workers, host.host))
         self._idle[host.host] = list(reversed(host.workers))
-        self._starving[host.host] = None
+        self._set_starving(host.host, len(host.workers))
         self._owed = len(self._starving)
 
     def remove_host(self, host: int) -> None:
         for worker in self.pool.hosts.pop(host).workers:
             del self.pool.host_of[worker]
             self._advances.pop(worker, None)
-        for hosts in self._idle, self._fresh, self._starving:
+        self._set_starving(host, 0)
+        for hosts in self._idle, self._fresh:
             hosts.pop(host, None)
         for account in self._accounts.values():
             account.hosts.discard(host)
@@ -82,7 +81,7 @@ class Dispatcher:
         if reply.frees:
             advance = self._advances.pop(reply.worker)
             self._idle.setdefault(host := self.pool.host_of[reply.worker], []).append(reply.worker)
-            self._starving.pop(host, None)
+            self._set_starving(host, 0)
             self._fresh[host] = None
             if account := self._accounts.get(reply.job):
                 account.used += (reply.seconds - advance) / account.weight
@@ -108,7 +107,7 @@ class Dispatcher:
         """What one is refused, most are. So a few refusals end it, and a thousand cost no more than ten."""
         batches, refusals = [], 0
         for _ in range(min(len(self._starving), MAX_OFFERS)):
-            if refusals >= FEW_HOSTS and self._owed <= 0:
+            if refusals >= MAX_REFUSALS and self._owed <= 0:
                 break
             offered = self._employ([next(iter(self._starving))])
             batches += offered
@@ -119,16 +118,19 @@ class Dispatcher:
         """A host that is left with an idle worker goes to the back of the starving ones."""
         batches = []
         for host in hosts:
-            self._starving.pop(host, None)
+            self._set_starving(host, 0)
             while host in self._idle and (batch := self._offer(self._idle[host][-1])):
                 batches.append(batch)
                 self._idle[host].pop()
                 if not self._idle[host]:
                     del self._idle[host]
-            if host in self._idle:
-                self._starving[host] = None
-            self.pool.starving = len(self._starving)
+            self._set_starving(host, len(self._idle.get(host, ())))
         return batches
+
+    def _set_starving(self, host: int, workers: int) -> None:
+        self.pool.starving += workers - self._starving.pop(host, 0)
+        if workers:
+            self._starving[host] = workers
 
     def _offer(self, worker: int) -> Batch | None:
         for account in sorted(self._accounts.values(), key=lambda account: account.used):

@@ -74,6 +74,7 @@ class EarlySolvers(Portfolio):
         """
         least = self._start.least_steps if self._allowed else 0
         self._allowed, self._last_steps = math.inf, math.inf if lost_models else least
+        self.steps = 0  # its race with the clone's solvers starts now
         members = list(self._members.values())
         staying = 1 if members and members[0].steps < self._last_steps else 0
         for member in members[staying:]:

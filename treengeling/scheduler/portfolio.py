@@ -21,6 +21,8 @@ from treengeling.options import Trait, switched_on
 from treengeling.result import Status
 from treengeling.scheduler.approach import NOWHERE, Placed, SchedulerContext
 from treengeling.scheduler.clause_logs import ClauseBatchLog, export_limit
+from treengeling.scheduler.outlook import Forecaster
+from treengeling.scheduler.shares import Claim
 from treengeling.scheduler.worker_pool import stretch_for
 
 FILLER_DIVISOR = 8
@@ -42,6 +44,11 @@ class Member(Placed):
     backup: tuple[ClauseBatch, ...] = ()  # no other member reads it, so the next may delete it from the proof
     backup_steps: int = 0
 
+    @property
+    def group(self) -> tuple[int, NodeId | None]:
+        """It is the same for members that get each other's clauses without the scheduler."""
+        return self.host, None if self.plan.uses_channel else self.id
+
 
 class Portfolio:
     """The job has written a slice's proof before it comes here, so what it exported may travel."""
@@ -61,6 +68,7 @@ class Portfolio:
         self._on_host: dict[int, list[Member]] = {}
         self._unbuilt: list[Member] = []
         self._shared_log = ClauseBatchLog()
+        self._forecaster = Forecaster(self.role, context.shape)
         self._ended = 0  # slices
         self._placed = context.unsplit[self.role] = Counter[int]()
         self.reinforce(setups)
@@ -80,6 +88,10 @@ class Portfolio:
             member = Member(next(self._context.ids), self.role, plan=setup)
             self._members[member.id] = member
             self._unbuilt.append(member)
+
+    def claim(self) -> Claim:
+        reach = max(self.solvers, 1) / max(self._context.pool.size, 1)
+        return Claim(self._forecaster.outlook(self.steps), self.expected_steps(), reach=reach)
 
     def expected_steps(self) -> int:
         """Members need short slices to share their clauses, so only their own number stretches them."""
@@ -108,7 +120,9 @@ class Portfolio:
             "shared": self._shared_for(member),
             "backup": backup,
         }
-        wishes = {"wants_backup": self._backup_is_due(member), "export_limit": export_limit(self.solvers)}
+        is_heard_by_all = member.plan.uses_channel and len(self._on_host) == 1
+        limit = 0 if is_heard_by_all else export_limit(self.solvers)
+        wishes = {"wants_backup": self._backup_is_due(member), "export_limit": limit}
         return [member.next_slice(worker, step_limit=steps, **wishes, **imports)]
 
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
@@ -119,7 +133,7 @@ class Portfolio:
         member.steps += event.steps
         self._context.shortest += event.shortest
         if event.exported is not None:
-            self._shared_log.post(member.id, event.exported)
+            self._shared_log.post(member.group, event.exported)
         outdated = self._drop_read_clauses()
         if event.backup is not None:
             outdated += member.backup
@@ -188,7 +202,7 @@ class Portfolio:
 
     def _shared_for(self, member: Member) -> tuple[ClauseBatch, ...]:
         member.reading, member.read = max(member.read, self._shared_log.start), self._shared_log.end
-        return self._shared_log.batches_from(member.reading, member.id)
+        return self._shared_log.batches_from(member.reading, member.group)
 
     def _drop_read_clauses(self) -> list[ClauseBatch]:
         """The proof must hold one until each slice that got it has ended. Many members are asked seldom."""

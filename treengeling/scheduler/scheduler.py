@@ -1,6 +1,5 @@
 """One job's scheduler. It gives a worker a slice of the approach that is furthest behind its share."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -25,21 +24,27 @@ from treengeling.common.messages import (
 )
 from treengeling.result import Status
 from treengeling.scheduler.approach import Approach, SchedulerContext
-from treengeling.scheduler.counting import Counting
+from treengeling.scheduler.counting_tree import CountingTree
 from treengeling.scheduler.early import EarlySolvers, InputRead
 from treengeling.scheduler.estimator import Estimator, RunEstimate
-from treengeling.scheduler.failure_counts import MAX_FAILURES, FailureCounts
+from treengeling.scheduler.failure_counts import FailureCounts
 from treengeling.scheduler.learning_tree import LearningTree
 from treengeling.scheduler.lookahead_tree import LookaheadTree
+from treengeling.scheduler.outlook import Shape
 from treengeling.scheduler.policy import Policy
 from treengeling.scheduler.portfolio import Portfolio
-from treengeling.scheduler.shares import Shares
+from treengeling.scheduler.shares import divide
 from treengeling.scheduler.state import SavedSearch, SavedTree, Tally
 from treengeling.scheduler.tree import Tree
 from treengeling.scheduler.worker_pool import WorkerPool
 
 SAVED_SLICES = 2  # an approach that can't run when it is due saves up no more than that for each worker
-EXPLAINED_GROWTH = 1.5  # of the steps
+DIVIDED_GROWTH, EXPLAINED_GROWTH = 1.002, 1.2  # of the steps, before they are divided anew, and that is told
+TREES: dict[Role, type[Tree]] = {
+    Role.LOOKAHEAD: LookaheadTree,
+    Role.BRANCH: LearningTree,
+    Role.COUNTER: CountingTree,
+}
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,8 @@ class Scheduler:
         self._running: dict[NodeId, Running] = {}
         self._offered: set[int] = set()  # hosts, since nodes were last fetched
         self._failures = FailureCounts()
-        self._explained: tuple[Tree | None, list[Approach], int] | None = None
+        self._estimator = Estimator()
+        self._explained = "", 0  # the last leader, and the steps then
         self._finished = False
         self._set_up(start if isinstance(start, RootSimplified) else RootSimplified(None, ()))
 
@@ -83,8 +89,13 @@ class Scheduler:
         self._set_up(start)
 
     def _set_up(self, start: RootSimplified) -> None:
-        policy, pool = self.policy, self._context.pool
-        self._context.clone, self._context.shortest = start.snapshot, list(start.saved.shortest)
+        policy, context = self.policy, self._context
+        context.clone, context.setups, context.shortest = (
+            start.snapshot,
+            start.setups,
+            [*start.saved.shortest],
+        )
+        context.shape = self.shape = Shape(start.variables, start.clauses, start.uniform)
         vars(self.tally).update(
             vars(start.saved.tally), rebuilds=self.tally.rebuilds + start.saved.tally.rebuilds
         )
@@ -104,17 +115,10 @@ class Scheduler:
             **self._portfolios,
             **{tree.role: tree for tree in self._trees},
         }
-        self._counting: Counting | None = None
-        if self._saved.regions:
-            notes = self._saved.notes.get(Role.COUNTER, {})
-            self._counting = self._approaches[Role.COUNTER] = Counting(
-                self._context, self._saved.regions, notes
-            )
         self._context.steps = sum(approach.steps for approach in self._approaches.values())
         if self.early and self.early.solvers:
             self._approaches[Role.EARLY] = self.early
-        self._shares = Shares(self._approaches, start.variables, start.clauses, start.uniform, policy, pool)
-        self._estimator = Estimator(self._approaches, self._shares)
+        self._divide_steps()
         self._credit = dict.fromkeys(self._approaches, 0.0)
         if policy.always_splits and self._trees:
             self._credit[Role.BRANCH] = self._approaches[Role.BRANCH].expected_steps()
@@ -128,14 +132,14 @@ class Scheduler:
 
     @property
     def open_nodes(self) -> int:
-        return self._counting.open_nodes if self._counting else sum(len(tree.open) for tree in self._trees)
+        return sum(len(tree.open) for tree in self._trees)
 
     @property
     def leader(self) -> str:
-        return self._approaches[max(self._shares.of, key=self._shares.of.__getitem__)].name
+        return self._approaches[max(self._shares, key=self._shares.__getitem__)].name
 
     def estimate(self) -> RunEstimate:
-        return self._estimator.verdict() if self._finished else self._estimator.estimate()
+        return self._estimator.verdict() if self._finished else self._estimator.estimate(self._claims)
 
     def place_of(self, node: NodeId) -> tuple[Role, Cube | None]:
         """Of a running solver. Only a tree's node has a cube."""
@@ -154,7 +158,6 @@ class Scheduler:
             members.backup if members else saved.backup,
             replace(self.tally),
             saved.notes | notes,
-            self._counting.regions() if self._counting else (),
         )
 
     def reinforce(self, setups: Sequence[Setup]) -> None:
@@ -184,7 +187,8 @@ class Scheduler:
                     commands += self._lose_host(event)
         if self._finished:
             return commands
-        self._shares.update()
+        if self.steps >= DIVIDED_GROWTH * self._divided_at:
+            self._divide_steps()
         return commands + self._explanation()
 
     def employ(self, worker: int) -> list[RunSlice]:
@@ -201,7 +205,7 @@ class Scheduler:
         """For the hosts that have offered a worker. Also returns those that a node has reached."""
         exports: list[ExportNode] = []
         for tree in () if self._finished else self._trees:
-            is_wanted = self._credit[tree.role] >= 0 or self._shares.of[tree.role] >= 0.5
+            is_wanted = self._credit[tree.role] >= 0 or self._shares[tree.role] >= 0.5
             for host in self._offered if is_wanted else self._offered & self._context.idle_hosts:
                 exports += filter(None, [tree.fetch_node_for(host)])
         self._offered.clear()
@@ -210,18 +214,28 @@ class Scheduler:
 
     def _plant_trees(self, start: RootSimplified) -> list[Tree]:
         saved, notes = start.saved.trees, start.saved.notes
-        scout = next(iter(_with_role(start.setups, Role.SCOUT)), None)
-        trees: list[Tree] = []
-        for setup in _with_role(start.setups, Role.LOOKAHEAD) + _with_role(start.setups, Role.BRANCH):
-            common = self._context, setup, saved.get(setup.role, SavedTree()), notes.get(setup.role, {})
-            learns = setup.role is Role.BRANCH
-            trees.append(LearningTree(*common, start.clauses) if learns else LookaheadTree(*common, scout))
-        return trees
+        return [
+            kind(self._context, setup, saved.get(role, SavedTree()), notes.get(role, {}))
+            for role, kind in TREES.items()
+            for setup in _with_role(start.setups, role)
+        ]
+
+    def _divide_steps(self) -> None:
+        """The modes that the user may choose change the claims, and never the rule."""
+        claims = self._claims = {role: approach.claim() for role, approach in self._approaches.items()}
+        if self.policy.always_splits and self._trees:
+            claims[Role.BRANCH] = claims[Role.BRANCH]._replace(floor=1)
+        if self.policy.samples:
+            trees = {tree.role for tree in self._trees}
+            claims = {role: claim.in_sample(role in trees) for role, claim in claims.items()}
+        self._shares, self._divided_at = divide(claims), self._context.steps
+        for tree in self._trees:
+            tree.is_sampled = self._shares[tree.role] < 0.5
 
     def _end_slice(self, event: SliceEnded) -> list[Command]:
         command, _, approach, charged = self._running.pop(event.node)
         self._failures.record_success(command.role, event)
-        self._estimator.record(command.role, event)
+        self._estimator.record(approach.role, event)
         approach.steps += event.steps
         self._context.steps += event.steps
         self._charge(approach, event.steps - charged)
@@ -244,16 +258,16 @@ class Scheduler:
     def _write_off(self, running: Running, event: NodeLost | HostLost) -> list[Command]:
         del self._running[running.command.node]
         self._charge(running.approach, -running.charged)
-        if not self._failures.record(running.command.node, event):
+        if not (failures := self._failures.record(running.command.node, event)):
             return []
         fate = "died" if isinstance(event, HostLost) else "failed"
         solver = f"the same solver ({running.approach.name})"
-        return [GiveUp(f"{MAX_FAILURES} workers {fate} while they ran {solver}; the last: {event.cause}")]
+        return [GiveUp(f"{failures} workers {fate} while they ran {solver}; the last: {event.cause}")]
 
     def _batch_for(self, worker: int) -> list[RunSlice]:
         filler = False
         for approach in sorted(self._approaches.values(), key=self._steps_until_due):
-            if filler and self._context.pool.is_large and self._credit[approach.role] <= 0:
+            if filler and self._context.pool.stretch > 1 and self._credit[approach.role] <= 0:
                 continue  # its messages would hold up the tree that the worker is waiting for
             expected = approach.expected_steps()
             if batch := approach.next_slices(worker, filler):
@@ -262,12 +276,12 @@ class Scheduler:
                     self._running[command.node] = Running(command, host, approach, steps)
                     self._charge(approach, steps)
                 return batch
-            filler |= isinstance(approach, Tree) and self._shares.of[approach.role] > 0.5
+            filler |= approach in self._trees and self._shares[approach.role] > 0.5
         return []
 
     def _steps_until_due(self, approach: Approach) -> float:
         """Of all approaches together, until this one has earned half a slice."""
-        return (approach.expected_steps() / 2 - self._credit[approach.role]) / self._shares.of[approach.role]
+        return (approach.expected_steps() / 2 - self._credit[approach.role]) / self._shares[approach.role]
 
     def _charge(self, approach: Approach, steps: float) -> None:
         """Credit and debt are bounded, so that a change of the shares acts soon."""
@@ -276,31 +290,22 @@ class Scheduler:
         self._credit[approach.role] -= steps
         for role, other in self._approaches.items():
             bound = SAVED_SLICES * self._context.pool.size * max(other.expected_steps(), abs(steps))
-            self._credit[role] = max(-bound, min(self._credit[role] + steps * self._shares.of[role], bound))
+            self._credit[role] = max(-bound, min(self._credit[role] + steps * self._shares[role], bound))
 
     def _explanation(self) -> list[Command]:
-        """At each new leader. Budgets come and go with the estimates, and are told of less often."""
-        shares, steps = self._shares, self._context.steps
+        """At each new leader, unless they take turns."""
         if len(self._approaches) < 2 or not self._trees:
             return []
-        if self._explained is not None:
-            leader, waiting, then = self._explained
-            if leader is shares.leader and (waiting == shares.waiting or steps < EXPLAINED_GROWTH * then):
-                return []
-        self._explained = shares.leader, shares.waiting, steps
-        reason = (
-            f"{shares.leader.name} has the nearest end" if shares.leader else "no tree has an end in sight"
-        )
-        if shares.leader and shares.waiting:
-            reason += f", but {' and '.join(approach.name for approach in shares.waiting)} may yet be quicker"
-        return [Explain(f"{reason}: {self.describe()}")]
+        leader, then = self._explained
+        if self.leader == leader or self.steps < EXPLAINED_GROWTH * then:
+            return []
+        self._explained = self.leader, self.steps
+        return [Explain(f"{self.leader} is the likeliest to finish soon: {self.describe()}")]
 
     def _describe(self, approach: Approach) -> str:
-        text = f"{approach.name} gets {self._shares.of[approach.role]:.0%}, had {approach.steps:.2g} steps"
-        if isinstance(approach, Tree):
-            remaining = self._shares.remaining[approach.role]
-            text += f", closed {approach.progress:.2%}"
-            text += f", needs {remaining:.2g} more" if remaining < math.inf else ""
+        text = f"{approach.name} gets {self._shares[approach.role]:.0%}, had {approach.steps:.2g} steps"
+        if (outlook := self._claims[approach.role].outlook).samples:
+            text += f", needs {outlook.remaining(0.5):.2g} more"
         return text
 
 

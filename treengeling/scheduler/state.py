@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from treengeling.common.messages import ClauseBatch, Cube, Path, Region, Role
+from treengeling.common.messages import ClauseBatch, Cube, Path, Role
 
 
 @dataclass
@@ -18,7 +18,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class SavedTree:
-    """The open and the closed cubes together are the leaves of a complete tree."""
+    """The open and the closed cubes together are the leaves of a complete tree. A count has paths alone."""
 
     open: tuple[tuple[Cube, Path | None], ...] = (((), None),)
     closed: tuple[Cube, ...] = ()
@@ -32,4 +32,9 @@ class SavedSearch:
     backup: tuple[ClauseBatch, ...] = ()
     tally: Tally = field(default_factory=Tally)
     notes: dict[Role, dict[str, Any]] = field(default_factory=dict)  # JSON; only the shares depend on them
-    regions: tuple[Region, ...] = ()  # of a count
+
+    @property
+    def counted_paths(self) -> list[Path]:
+        """What is left of a count."""
+        tree = self.trees.get(Role.COUNTER)
+        return [path or Path() for _, path in tree.open] if tree else []

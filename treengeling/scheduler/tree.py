@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from bisect import insort
 from dataclasses import dataclass, field, replace
-from heapq import heappop, heappush
 from itertools import islice
 from typing import Any
 
@@ -23,16 +22,13 @@ from treengeling.common.messages import (
 )
 from treengeling.result import Status
 from treengeling.scheduler.approach import NOWHERE, Placed, SchedulerContext
-from treengeling.scheduler.forecast import Forecast
+from treengeling.scheduler.outlook import Forecaster
+from treengeling.scheduler.shares import Claim
 from treengeling.scheduler.state import SavedTree
 from treengeling.scheduler.worker_pool import stretch_for
 
 DONORS_ASKED = 8
-# A large pool keeps a spare node for so many workers: a worker that never waits, against needless splits.
-SPARE_DIVISOR = 4
-# Slices are so many times shorter once half of those are gone, and once hosts starve: a tree that spreads
-# soon, against messages.
-HASTE, STARVING_HASTE = 3, 6
+ALL_BUT_CLOSED = 1 - 1e-9  # the most progress of a tree with an open node, whatever the rounding
 
 
 @dataclass
@@ -76,9 +72,8 @@ class Tree(ABC):
         self._closed = context.closed[setup.role] = set(saved.closed)  # two siblings give way to their parent
         for cube in saved.closed:
             context.closed_log.post(cube, self._closed)
-        self._spare: list[tuple[int, NodeId]] = []  # duals that no host has yet: a heap, the shallowest first
         self.role = setup.role
-        self.leads = False
+        self._forecaster = Forecaster(self.role, context.shape)
         self.is_sampled = False  # others have most of the steps
         self.steps: int = notes.get("steps", 0)
         self.progress = saved.progress
@@ -89,18 +84,19 @@ class Tree(ABC):
         self.open: dict[NodeId, OpenNode] = {node.id: node for node in self._unbuilt}
 
     @abstractmethod
-    def remaining_steps(self) -> float:
-        """An estimate; infinite where there is none."""
-
-    @abstractmethod
-    def forecast(self) -> Forecast | None:
-        """For the user. `remaining_steps` divides the cores, and errs on the side of caution."""
+    def estimate(self) -> tuple[float, float] | None:
+        """The steps that are left, and the number of samples on which that rests."""
 
     @abstractmethod
     def expected_steps(self) -> float: ...
 
     @abstractmethod
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]: ...
+
+    def claim(self) -> Claim:
+        if estimate := self.estimate():
+            self._forecaster.report(self.steps, *estimate)
+        return Claim(self._forecaster.outlook(self.steps), self.expected_steps())
 
     def notes(self) -> dict[str, Any]:
         return {"steps": self.steps}
@@ -126,11 +122,8 @@ class Tree(ABC):
         dual = self._split(node, command.dual, event.split_literal, event.paths[1] if event.paths else None)
         if not command.builds_dual:
             self._set_aside(dual)
-        elif event.snapshot is None:
-            self._settle(host, dual)
         else:
-            dual.host, dual.snapshot = NOWHERE, event.snapshot
-            heappush(self._spare, (len(dual.cube), dual.id))
+            self._settle(host, dual)
         self._make_ready(host, node)
         return [KeepDeletions(self.role, parent, event.deletions)]
 
@@ -156,9 +149,7 @@ class Tree(ABC):
         A host that has just started on its last node asks already, if that leaves the donor some.
         """
         host = self._host(index)
-        if host.awaits_node or host.ready or self._unbuilt or self._spare:
-            return None
-        if self._context.pool.is_large and index not in self._context.idle_hosts:
+        if host.awaits_node or host.ready or self._unbuilt:
             return None
         donor = self._best_donor()
         if donor is None or len(donor.ready) <= (1 if host.nodes else 0):
@@ -202,11 +193,6 @@ class Tree(ABC):
             self._unfold(node)
             node.build_on(host.index, self._context.clone, self._setup)
             self._settle(host, node)
-        elif self._spare and not host.ready:
-            node = self.open[heappop(self._spare)[1]]
-            node.host = host.index
-            self._settle(host, node)
-            self._context.tally.moves += 1
         return host
 
     def _unfold(self, node: OpenNode) -> None:
@@ -252,26 +238,13 @@ class Tree(ABC):
     def _lacks_nodes(self, host: Host) -> bool:
         if self._unbuilt:
             return False
-        if self._context.pool.is_large:
-            return self._spare_part() < 1
         return host.nodes < host.target or any(
             not self._host(other).ready for other in self._context.idle_hosts
         )
 
-    def _spare_part(self) -> float:
-        """The spare nodes that no host is waiting for, over those that a large worker pool keeps."""
-        pool = self._context.pool
-        return (len(self._spare) - pool.starving) * SPARE_DIVISOR / pool.size
-
     def _stretch(self) -> float:
         """A tree with few nodes sends few messages, however many workers the others keep busy."""
         return min(self._context.pool.stretch, stretch_for(len(self.open)))
-
-    def _haste(self) -> int:
-        """The factor by which a large worker pool's slice is cut short."""
-        if not self._context.pool.is_large or (part := self._spare_part()) >= 0.5:
-            return 1
-        return HASTE if part >= 0 else STARVING_HASTE
 
     def _dual_for(self, node: OpenNode) -> NodeId | None:
         """None if memory forbids a split. Else the room is held until the slice ends."""
@@ -286,14 +259,12 @@ class Tree(ABC):
         node.shortest_seen = len(self._context.shortest)
         if limits.get("dual") is not None and not self._may_copy(self._hosts[node.host]):
             limits.update(builds_dual=False)
-        elif limits.get("dual") is not None and self._context.pool.is_large:
-            limits.update(gives_dual=self._lacks_nodes(self._hosts[node.host]))
         if node.setup is not None:
             limits.update(cube=node.cube, path=node.path)
         return node.next_slice(worker, clauses=clauses, **limits)
 
     def _advance(self, share: float) -> None:
-        self.progress = min(self.progress + share, 1.0)
+        self.progress = min(self.progress + share, ALL_BUT_CLOSED)
         self._context.tally.progress = max(self._context.tally.progress, self.progress)
 
     def _split(self, node: OpenNode, dual_id: NodeId, literal: int, dual_path: Path | None) -> OpenNode:
@@ -309,16 +280,22 @@ class Tree(ABC):
         self._hosts[node.host].nodes -= 1
         self._hosts[node.host].memory -= node.memory
         self._context.tally.closed_nodes += 1
+        commands = self._refute(node.cube)
+        if self.open:
+            return commands
+        self.progress = self._context.tally.progress = 1.0
+        return [*commands, Finish(Status.UNSAT)]
+
+    def _refute(self, cube: Cube) -> list[Command]:
         commands: list[Command] = []
-        cube = node.cube
         while cube and (sibling := (*cube[:-1], -cube[-1])) in self._closed:
             self._closed.remove(sibling)
             commands.append(JoinBranches(self.role, cube[:-1], cube[-1]))
             cube = cube[:-1]
-        if not cube:
-            return [*commands, Finish(Status.UNSAT)]
-        self._closed.add(cube)
-        self._context.closed_log.post(cube, self._closed)
-        if len(cube) <= 2:
+        assert bool(cube) == bool(self.open)
+        if cube:
+            self._closed.add(cube)
+            self._context.closed_log.post(cube, self._closed)
+        if 0 < len(cube) <= 2:
             self._context.shortest += (-literal for literal in (*cube, 0))
         return commands

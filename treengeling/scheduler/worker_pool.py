@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from treengeling.common.messages import HostJoined
 
 UNSTRETCHED_WORKERS = 12  # their messages are about a quarter of what one thread can handle
-FEW_HOSTS = 8
+# Slices grow with this power of the workers beyond those: how soon a large cluster reacts, against the
+# scheduler's load. At 8,192 workers they are a hundred times as long.
+STRETCH_POWER = 0.7
 
 
 @dataclass
@@ -13,7 +15,7 @@ class WorkerPool:
     hosts: dict[int, HostJoined] = field(default_factory=dict)
     host_of: dict[int, int] = field(default_factory=dict)  # by worker
     most_busy: int = 0  # workers at one time, since there was last no job
-    starving: int = 0  # hosts for whose idle worker no job had a slice
+    starving: int = 0  # workers for which no job had a slice
     jobs: int = 0
 
     @property
@@ -21,13 +23,8 @@ class WorkerPool:
         return len(self.host_of)
 
     @property
-    def is_large(self) -> bool:
-        """Then messages are scarce, and no host can be attended to by itself."""
-        return len(self.hosts) > FEW_HOSTS
-
-    @property
     def stretch(self) -> float:
-        """Slices and batches grow by this factor, so that their number in a second stays bounded.
+        """Slices and batches grow by this factor, so that one thread can schedule them all.
 
         A worker whose reply is only waiting counts too, or a scheduler that fell behind would get yet more.
         """
@@ -35,4 +32,4 @@ class WorkerPool:
 
 
 def stretch_for(workers: int) -> float:
-    return max(workers / UNSTRETCHED_WORKERS, 1.0)
+    return float(max(workers / UNSTRETCHED_WORKERS, 1.0) ** STRETCH_POWER)

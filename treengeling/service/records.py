@@ -8,7 +8,7 @@ from typing import Any
 from treengeling.common.settings import Settings, check_duration, checked_integer
 from treengeling.errors import OptionError, ServiceError
 from treengeling.job.counting.parts import require_plain_search
-from treengeling.progress import Progress, spoken
+from treengeling.progress import Progress, percent, spoken
 
 QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed", "cancelled"
 STATES = QUEUED, RUNNING, DONE, FAILED, CANCELLED
@@ -116,7 +116,7 @@ class JobInfo:
         return self.question == "solve" and self.status == "SAT"
 
     def __repr__(self) -> str:
-        facts = [self.state, f"{self.progress:.2%} closed" if self.status == "UNKNOWN" else self.status]
+        facts = [self.state, f"{percent(self.progress)} closed" if self.status == "UNKNOWN" else self.status]
         if self.certified:
             facts.append("certified")
         if self.short_count is not None:

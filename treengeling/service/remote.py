@@ -35,9 +35,16 @@ OPENING_TRIES = 10
 class ServiceActor:
     """Ray restarts it after a crash, on the machine that has the state folder. Its workers die with it."""
 
-    def __init__(self, state: str, workers: int | None, limits: Limits, patience: float | None) -> None:
+    def __init__(
+        self,
+        state: str,
+        workers: int | None,
+        limits: Limits,
+        patience: float | None,
+        actor_workers: int | None,
+    ) -> None:
         self._cleanup = ExitStack()
-        engine = self._cleanup.enter_context(started_engine("auto", workers, patience=patience))
+        engine = self._cleanup.enter_context(started_engine("auto", workers, None, patience, actor_workers))
         self._open = partial(Service, Path(state), engine, limits, durable=True)
         self._service: Service | None = None
         self._lock = Lock()
@@ -120,11 +127,15 @@ def detached_actor_class(actor_class: type, name: str, threads: int = 1) -> Any:
     )
 
 
-def start_service(state: Path, workers: int | None, limits: Limits, patience: float | None) -> None:
+def start_service(
+    state: Path, workers: int | None, limits: Limits, patience: float | None, actor_workers: int | None = None
+) -> None:
     """It runs on the caller's machine, or on the head for a caller that came through `ray://`."""
     if _find_actor() is not None:
         raise ServiceError("the cluster has a service already; `treengeling serve --stop` ends it")
-    actor = detached_actor_class(ServiceActor, NAME, THREADS).remote(str(state), workers, limits, patience)
+    actor = detached_actor_class(ServiceActor, NAME, THREADS).remote(
+        str(state), workers, limits, patience, actor_workers
+    )
     try:
         _require_same_build(RemoteService(actor))
     except BaseException:

@@ -1,4 +1,4 @@
-"""Counts or lists the models of a region: by backtracking, with clause learning where that gets stuck.
+"""Counts or lists the models under a path: by backtracking, with clause learning where that gets stuck.
 
 Backtracking is the quicker where models are dense. If it finds none in a branch for long, a solver that
 learns clauses, the oracle, is asked about that branch. A refutation closes it, and a model shows the way.
@@ -6,10 +6,11 @@ The two take turns with doubling budgets, and the one that has answered more oft
 """
 
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
-from treengeling.common.messages import Region, RunSlice, SliceEnded, Space
+from treengeling.common.messages import Path, RunSlice, SliceEnded, Space
 from treengeling.core.enumeration import EnumeratorNode
 from treengeling.core.incremental_node import IncrementalNode
 from treengeling.core.pooled import StopFlag
@@ -20,7 +21,7 @@ MIN_TRUST, MAX_TRUST = -5, 4
 
 
 class Counter:
-    """It serves any region of its space, since the oracle learns only what follows from the clauses."""
+    """It serves any path of its space, since the oracle learns only what follows from the clauses."""
 
     def __init__(self, space: Space, stop: StopFlag, memory_limit: int = 0) -> None:
         self._space, self._stop = space, stop
@@ -29,35 +30,53 @@ class Counter:
         )
         self._oracle: IncrementalNode | None = None
         self._oracle_steps = self._questions = self._trust = 0
-        self._region: Region | None = None  # that the enumerator is in
+        self._share = 0.0  # of the search space, that is left under its path
         self._stuck_since = -1  # the enumerator's steps on entering the branch that the oracle works on
         self._patience = self._owed = 0  # in that branch: the enumerator's steps, and the oracle's still due
 
+    def enter(self, path: Path, fresh: int | None = None) -> None:
+        """Under the first `fresh` literals no model has been found, and no branch was given away."""
+        forks = tuple((size, share) for size, _, share in path.levels)
+        self._enumerator.enter(path.trail, forks, path.share, len(path.trail) if fresh is None else fresh)
+        self._stuck_since, self._owed, self._share = -1, 0, path.whole_share
+
     def run(self, command: RunSlice) -> SliceEnded:
-        assert command.region is not None and command.step_limit is not None
-        enumerator, before = self._enumerator, self._statistics()
-        if command.region != self._region:
-            enumerator.enter(*command.region)
-            self._stuck_since, self._owed = -1, 0
+        assert command.step_limit is not None
+        enumerator, before, share = self._enumerator, self._statistics(), self._share
         end = self._steps() + command.step_limit
         while (left := end - self._steps()) > 0 and not self._stop.is_set():
             if self._owed > 0:
                 self._ask_oracle(min(self._owed, left))
             elif not self._backtrack(left, command.model_limit):
                 break
-        rest = enumerator.region()
-        self._region = None if rest is None else Region(*rest)
+        path, fresh = self._path()
+        self._share = path.whole_share if path else 0.0
         counts = {name: value - before.get(name, 0) for name, value in self._statistics().items()}
-        return SliceEnded(
+        event = SliceEnded(
             command.worker,
             command.node,
-            Status.UNSAT if rest is None else Status.UNKNOWN,
+            Status.UNKNOWN if path else Status.UNSAT,
             steps=counts["steps"],
-            region=self._region,
+            closed_share=max(share - self._share, 0.0),
+            paths=(path,) if path else (),
             found=enumerator.take_count(),
             models=enumerator.take_models(),
             counts=counts,
         )
+        if command.dual is None or not (path and path.levels):
+            return event
+        (size, decision, other), *levels = (
+            path.levels
+        )  # the first branch that was put off, likely the largest
+        kept, dual = replace(path, levels=tuple(levels)), Path(path.trail[:size], share=other)
+        self.enter(kept, max(fresh, size + 1))
+        return replace(event, split_literal=decision, paths=(kept, dual))
+
+    def _path(self) -> tuple[Path | None, int]:
+        if (left := self._enumerator.path()) is None:
+            return None, 0
+        trail, forks, share, fresh = left
+        return Path(trail, tuple((size, trail[size], other) for size, other in forks), share), fresh
 
     def _backtrack(self, steps: int, models: int) -> bool:
         """False if the slice is over."""

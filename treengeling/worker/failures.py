@@ -9,8 +9,6 @@ from treengeling.errors import TreengelingError
 FINAL_ERRORS: tuple[type[Exception], ...] = (MemoryError, TreengelingError, AssertionError)
 MAX_CAUSE = 300
 
-Stale = list[tuple[int, list[NodeId]]]  # by job, the nodes of batches whose replies did not arrive
-
 
 @dataclass(frozen=True)
 class Unexported:

@@ -35,11 +35,6 @@ class Host:
             return Reply(batch.worker, batch.job, frees=batch.occupies, error=error)
         return Reply(batch.worker, batch.job, events, batch.occupies, time.perf_counter() - start)
 
-    def discard(self, job: int, nodes: list[int]) -> None:
-        """Free those of the nodes that are here."""
-        if worker := self._workers.get(job):
-            _discard(worker, nodes)
-
     def drop(self, job: int) -> None:
         """Stop the job's slices, and free its nodes."""
         with self._lock:
@@ -55,7 +50,8 @@ class Host:
         except self._final_errors:
             raise
         except Exception as error:
-            _discard(worker, nodes_of(command))
+            for node in nodes_of(command):
+                worker.nodes.pop(node, None)
             return written_off(command, error)
 
     def _worker_for(self, batch: Batch) -> Worker | None:
@@ -63,8 +59,3 @@ class Host:
             if batch.job not in self._workers and batch.job not in self._dropped:
                 self._workers[batch.job] = Worker(StopFlag(), batch.node_memory or self.memory * 3 // 4)
             return self._workers.get(batch.job)
-
-
-def _discard(worker: Worker, nodes: list[int]) -> None:
-    for node in nodes:
-        worker.nodes.pop(node, None)

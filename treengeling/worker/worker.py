@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 AnyNode = Node | LookaheadNode
 MAX_PROBES = 50  # in a slice
 PROBE_OVERRUN = 3
+CONFLICT_STEPS = 150  # for its analysis, so that a step takes about as long here as in look-ahead search
 
 
 class Worker:
@@ -43,7 +44,8 @@ class Worker:
         self._node_memory = node_memory
         self._channels = {role: ClauseChannel() for role in (Role.MEMBER, Role.EARLY)}
         self.nodes: dict[NodeId, AnyNode] = {}
-        self._counters: dict[int, Counter] = {}  # by worker
+        self._counters: dict[NodeId, Counter] = {}
+        self._spare_counters: list[Counter] = []
         self._slice_checker: SliceChecker | None = None  # where the proof is in pieces
         self._lock = Lock()
 
@@ -63,9 +65,16 @@ class Worker:
         )
 
     def _count(self, command: RunSlice) -> SliceEnded:
+        """A counter is costly to load and keeps what it has learned, so a closed node's serves the next."""
         if command.snapshot is not None:
-            self._counters[command.worker] = Counter(command.snapshot, self.stop, self._node_memory)
-        return self._counters[command.worker].run(command)
+            with self._lock:
+                spare = self._spare_counters.pop() if self._spare_counters else None
+            self._counters[command.node] = spare or Counter(command.snapshot, self.stop, self._node_memory)
+            self._counters[command.node].enter(command.path or Path())
+        event = self._counters[command.node].run(command)
+        if event.status:
+            self._spare_counters.append(self._counters.pop(command.node))
+        return event
 
     def _give_up(self, node: NodeId) -> Snapshot:
         snapshot, checker = self.nodes.pop(node).snapshot(), self._slice_checker
@@ -98,11 +107,10 @@ class Worker:
             name: value - before[name] for name, value in node.statistics().items() if value != before[name]
         }
         steps = counts.get("steps", 0) + counts.get("upkeep_steps", 0)
+        steps += CONFLICT_STEPS * counts.get("conflicts", 0)
         event = replace(event, counts=counts, steps=steps, memory=node.memory)
         if self._slice_checker and command.role is not Role.EARLY:
             event = self._slice_checker.certify(command, event)
-        if command.gives_dual and command.dual is not None and event.split_literal:
-            event = replace(event, snapshot=self._give_up(command.dual))
         return event
 
     def _restore(self, command: RunSlice, snapshot: Snapshot) -> AnyNode:
@@ -184,6 +192,8 @@ def _run_member(node: Node, command: RunSlice) -> SliceEnded:
     steps = command.step_limit or 0
     status = Status(node.search(steps=steps) if command.wants_backup else node.continue_search(steps))
     exported = node.take_exported()
+    if command.export_limit == 0:  # the channel reaches every other member
+        exported = None
     backup = (
         ClauseBatch(*node.learned_clauses()) if command.wants_backup and status is Status.UNKNOWN else None
     )

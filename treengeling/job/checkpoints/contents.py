@@ -65,7 +65,7 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SavedCount:
-    """The count is the factor times those of the parts. The search's regions are left of the first."""
+    """The count is the factor times those of the parts. The search's paths are left of the first."""
 
     factor: int = 1
     found: int = 0  # in the rest of the first part; with no part left, in the last one

@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
-from treengeling.common.messages import Region
+from treengeling.common.messages import Path
 from treengeling.job.checkpoints.container import Arrays
 from treengeling.job.checkpoints.contents import Part, SavedCount
 
 
-def encode_count(count: SavedCount, regions: Sequence[Region]) -> tuple[dict[str, Any], Arrays]:
+def encode_count(count: SavedCount, paths: Sequence[Path]) -> tuple[dict[str, Any], Arrays]:
     """Counts are hexadecimal text, since Python's JSON refuses integers of thousands of digits."""
     header = {
         "factor": hex(count.factor),
         "found": hex(count.found),
         "parts": [(part.variables, part.shown) for part in count.parts],
-        "regions": [(region.literals, region.forks, region.share) for region in regions],
+        "regions": [
+            (path.trail, [(size, share) for size, _, share in path.levels], path.share) for path in paths
+        ],
         "variables": count.variables,
         "listed": count.listed,
     }
@@ -29,8 +31,8 @@ def decode_count(header: dict[str, Any], arrays: Arrays) -> SavedCount:
     return SavedCount(factor, found, parts, names, steps, header["variables"], str(header["listed"]))
 
 
-def decode_regions(header: dict[str, Any]) -> tuple[Region, ...]:
-    return tuple(
-        Region(tuple(literals), tuple((at, float(other)) for at, other in forks), float(share), len(literals))
-        for literals, forks, share in header["regions"]
-    )
+def decode_paths(header: dict[str, Any]) -> list[Path]:
+    return [
+        Path(tuple(trail), tuple((size, trail[size], float(other)) for size, other in forks), float(share))
+        for trail, forks, share in header["regions"]
+    ]

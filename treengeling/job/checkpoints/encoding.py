@@ -10,7 +10,7 @@ from treengeling.common.messages import ClauseBatch, Path, Role
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.job.checkpoints.container import Arrays, Damaged
 from treengeling.job.checkpoints.contents import VERSION, Checkpoint, Identity, SavedRoot, packed, unpacked
-from treengeling.job.checkpoints.counts import decode_count, decode_regions, encode_count
+from treengeling.job.checkpoints.counts import decode_count, decode_paths, encode_count
 from treengeling.job.checkpoints.validation import validate
 from treengeling.proofs.proof import SavedLedger
 from treengeling.proofs.proof_file import ProofMark
@@ -25,6 +25,7 @@ NAMES = {role: name for name, role in ROLES.items()}
 
 def encode(checkpoint: Checkpoint) -> tuple[int, dict[str, Any], Arrays]:
     root, search = checkpoint.root, checkpoint.search
+    trees = {role: tree for role, tree in search.trees.items() if role is not Role.COUNTER}
     header = {
         "kind": "checkpoint",
         "formula": checkpoint.formula._asdict(),
@@ -34,7 +35,7 @@ def encode(checkpoint: Checkpoint) -> tuple[int, dict[str, Any], Arrays]:
         "counts": checkpoint.counts,
         "status": checkpoint.status.name,
         "root": root and {name: getattr(root, name) for name in ROOT_FIELDS},
-        "trees": {NAMES[role]: _encode_tree(tree) for role, tree in search.trees.items()},
+        "trees": {NAMES[role]: _encode_tree(tree) for role, tree in trees.items()},
         "lore": len(search.backup),
         "deletions": [(NAMES[role], cube, len(data)) for (role, cube), data in checkpoint.deletions.items()],
         "tally": asdict(search.tally),
@@ -46,7 +47,7 @@ def encode(checkpoint: Checkpoint) -> tuple[int, dict[str, Any], Arrays]:
         "deletions": np.frombuffer(b"".join(checkpoint.deletions.values()), np.uint8),
     }
     if checkpoint.count is not None:
-        header["count"], more = encode_count(checkpoint.count, search.regions)
+        header["count"], more = encode_count(checkpoint.count, search.counted_paths)
         arrays |= more
     if checkpoint.model is not None:
         arrays["model"] = packed(checkpoint.model)
@@ -131,13 +132,16 @@ def _decode_search(header: dict[str, Any], arrays: Arrays) -> SavedSearch:
         for name in map("lore.{}".format, range(header["lore"]))
     )
     tally = {name: type(zero)(header["tally"].get(name, 0)) for name, zero in asdict(Tally()).items()}
+    trees = {ROLES[name]: _decode_tree(tree) for name, tree in header["trees"].items()}
+    if "count" in header:
+        nodes = tuple(((), path) for path in decode_paths(header["count"]))
+        trees = {Role.COUNTER: SavedTree(nodes, (), tally["progress"])}
     return SavedSearch(
-        {ROLES[name]: _decode_tree(tree) for name, tree in header["trees"].items()},
+        trees,
         tuple(arrays["shortest"].tolist()),
         backup,
         Tally(**tally),
         {ROLES[name]: dict(notes) for name, notes in header["notes"].items()},
-        decode_regions(header["count"]) if "count" in header else (),
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.common.messages import Cube, Region
+from treengeling.common.messages import Cube, Path
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.formats.streams.packing import COMPRESSORS
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount, SavedRoot
@@ -30,11 +30,12 @@ def validate(checkpoint: Checkpoint) -> None:
     _require(type(checkpoint.formula.clauses) is int, "the number of clauses")
     _validate_amounts([checkpoint.seconds, *checkpoint.counts.values(), *astuple(search.tally)])
     _require(
-        bool(search.regions) == bool(checkpoint.count and checkpoint.count.parts), "what is left to count"
+        bool(search.counted_paths) == bool(checkpoint.count and checkpoint.count.parts),
+        "what is left to count",
     )
     _validate_notes(search.notes.values())
     if checkpoint.count is not None:
-        _validate_count(checkpoint.count, search.regions, checkpoint.formula)
+        _validate_count(checkpoint.count, search.counted_paths, checkpoint.formula)
     if checkpoint.status is not Status.UNKNOWN or checkpoint.count is not None:
         return
     if root is None:
@@ -49,20 +50,21 @@ def validate(checkpoint: Checkpoint) -> None:
         _validate_tree(tree, len(root.names))
 
 
-def _validate_count(count: SavedCount, regions: Sequence[Region], formula: Identity) -> None:
+def _validate_count(count: SavedCount, paths: Sequence[Path], formula: Identity) -> None:
     _require(count.factor >= 0 and count.found >= 0, "a count")
     for part in count.parts:
         _require(type(part.variables) is type(part.shown) is int, "a part")
         _require(0 <= part.shown <= part.variables <= 2 * MAX_VARIABLE, "a part")
         _validate_clauses(part.clauses, part.variables)
         _require(np.diff(np.flatnonzero(part.clauses == 0), prepend=-1).min(initial=3) > 2, "a part")
-    for literals, forks, share, _ in regions:
+    for path in paths:
+        literals = path.trail
         _validate_literals(literals, count.parts[0].shown)
-        _require(len(set(map(abs, literals))) == len(literals), "a region")
-        positions = [position for position, _ in forks]
+        _require(len(set(map(abs, literals))) == len(literals), "a path")
+        positions = [position for position, _, _ in path.levels]
         _require(positions == sorted({*positions} & {*range(len(literals))}), "a fork")
         _require(all(type(position) is int for position in positions), "a fork")
-        _validate_amounts([share, *(other for _, other in forks)], 1 + ROUNDING)
+        _validate_amounts([path.share, *(other for _, _, other in path.levels)], 1 + ROUNDING)
     if formula.question == "models" and count.parts:
         _require(type(count.variables) is int and len(count.parts) == 1, "the list")
         _require(formula.variables <= count.variables <= 2 * MAX_VARIABLE, "the variables")

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from treengeling.common.deadline import TimeIsUp, never
-from treengeling.common.messages import Region
+from treengeling.common.messages import Role, Setup
 from treengeling.core.enumeration import joined_rows
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Phase, Search
@@ -92,10 +92,10 @@ class CountQuestion:
             else:
                 self._left = earlier
             self.model_queue.found = self._left.found
-            saved = run.earlier.search if run.earlier else SavedSearch(regions=(Region(),))
+            saved = run.earlier.search if run.earlier else SavedSearch()
             while self._left.parts and not self.model_queue.is_at_limit:
                 self._left = self._search(self._left, saved)
-                saved = SavedSearch(tally=replace(run.tally, progress=0.0), regions=(Region(),))
+                saved = SavedSearch(tally=replace(run.tally, progress=0.0))
             if not self._left.parts and (earlier is None or earlier.parts):
                 status = Status.SAT if self._left.total else Status.UNSAT
                 self._saver.save_answer(status, None, self._with_list_synced(self._left))
@@ -176,7 +176,7 @@ class CountQuestion:
         space = executor.share(space_of(part, run.settings, self._listing is not None))
         search = Search(
             policy,
-            Phase(RootSimplified(space, (), part.variables, saved=saved)),
+            Phase(RootSimplified(space, (Setup(Role.COUNTER),), part.variables, saved=saved)),
             priority=run.priority,
             began=run.clock.start,
             journal=run.journal,

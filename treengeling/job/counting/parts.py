@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.common.messages import Region, Role, RunSlice, Space
+from treengeling.common.messages import Path, Role, RunSlice, Space
 from treengeling.common.settings import Settings
 from treengeling.core.enumeration import component_labels
 from treengeling.core.pooled import StopFlag
@@ -70,8 +70,9 @@ def factors(
     hard = []
     for part, *copies in alike.values():
         counter = Counter(space_of(part, settings, False), stop)
-        event = counter.run(RunSlice(0, 0, Role.COUNTER, step_limit=SMALL_PART_STEPS, region=Region()))
-        if event.region is None:
+        counter.enter(Path())
+        event = counter.run(RunSlice(0, 0, Role.COUNTER, step_limit=SMALL_PART_STEPS))
+        if event.status:
             factor *= event.found ** (1 + len(copies))
         else:
             hard += [part, *copies]

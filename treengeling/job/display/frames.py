@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from treengeling.progress import Progress, spoken
+from treengeling.progress import Progress, percent, spoken
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -20,7 +20,7 @@ class Frame(NamedTuple):
 
 
 def search_frame(progress: Progress) -> Frame:
-    label, detail = f"{progress.closed:.2%} closed", f"{spoken(progress.seconds)}, {progress.activity}"
+    label, detail = f"{percent(progress.closed)} closed", f"{spoken(progress.seconds)}, {progress.activity}"
     return Frame(progress.seconds, progress.closed, label, progress.outlook, detail, str(progress))
 
 

@@ -1,15 +1,11 @@
-"""What the open nodes of the learning tree will cost, judged by the nodes like them that have run.
+"""What the open nodes of the learning tree will cost, judged by the nodes of their size that have run.
 
-A node costs what the slices of similar nodes did, and as often as those split, their children's cost more.
-Nodes may be similar in depth, or in the number of their free variables. Either estimate can be far too high
-after one deep dive, and seldom both are.
+A node's size is the number of its free variables, which tells the easy side of an uneven split from the hard
+one. It costs what the slices of such nodes did, and as often as those split, their children's cost more.
 """
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
 from random import Random
 from typing import NamedTuple
 
@@ -20,73 +16,13 @@ MAX_SAMPLES = 2_048
 RENEWAL_DIVISOR = 32  # the costs by size are worked out anew when the slices have grown by one in so many
 
 
-class Forecast(NamedTuple):
-    """Of a tree's steps."""
-
-    spent: float
-    remaining: float
-    least: float  # that may remain
-    most: float
-
-    @classmethod
-    def within(cls, factor: float, spent: float, remaining: float) -> "Forecast":
-        return cls(spent, remaining, remaining / factor, remaining * factor)
-
-    @property
-    def total(self) -> float:
-        return self.spent + self.remaining
-
-
-@dataclass
-class Stratum:
-    """What became of the slices at one depth."""
-
-    steps: int = 0
-    closed: int = 0
-    split: int = 0
-
-
-class ByDepth:
-    def __init__(self, strata: Iterable[Sequence[int]], open_depths: Iterable[int]) -> None:
-        self._strata = [Stratum(*stratum) for stratum in strata]
-        self._open_at = Counter(open_depths)
-        self.leaves = sum(stratum.closed for stratum in self._strata)
-
-    def notes(self) -> list[tuple[int, ...]]:
-        return list(map(astuple, self._strata))
-
-    def record(self, depth: int, steps: int, closed: bool, split: bool) -> None:
-        while depth >= len(self._strata):
-            self._strata.append(Stratum())
-        stratum = self._strata[depth]
-        stratum.steps += steps
-        stratum.closed += closed
-        stratum.split += split
-        self.leaves += closed
-        self._open_at[depth] -= closed or split
-        self._open_at[depth + 1] += 2 * split
-
-    def remaining_steps(self, unseen: float) -> float:
-        """`unseen` is the cost of a node that is deeper than any that has run."""
-        cost = unseen
-        total = cost * self._open_at[len(self._strata)]
-        for depth in reversed(range(len(self._strata))):
-            stratum = self._strata[depth]
-            cost = (stratum.steps + 2 * stratum.split * cost) / max(stratum.closed + stratum.split, 1)
-            cost = min(cost, MAX_COST)
-            total += cost * self._open_at[depth]
-        return total
-
-
 class Sample(NamedTuple):
     size: int
     steps: int
     children: tuple[int, ...]  # their sizes
 
 
-class BySize:
-    """It tells the easy side of an uneven split from the hard one. A checkpoint doesn't keep the sizes."""
-
+class TreeSize:
     def __init__(self, seed: int) -> None:
         self._open: dict[NodeId, int] = {}  # the sizes that are known
         self._random = Random(seed)
@@ -113,12 +49,16 @@ class BySize:
     def size_of(self, node: NodeId) -> float:
         return self._open.get(node, math.inf)
 
-    def remaining_steps(self, open_nodes: int, unseen: float) -> float:
-        if not self._samples or len(self._open) < open_nodes:
-            return math.inf
+    def remaining_steps(self, open_nodes: int, unseen: float) -> float | None:
+        """`unseen` is the cost of a node that is smaller than any that has run.
+
+        A resumed node has no size until it splits, and is taken to cost as much as the others.
+        """
+        if not (self._samples and self._open):
+            return None
         if self._slices >= self._renewal:
             self._renew(unseen)
-        return max(self._total, unseen)
+        return max(self._total, unseen) * open_nodes / len(self._open)
 
     def _renew(self, unseen: float) -> None:
         """Children are smaller than their parents, so the smallest samples come first."""

@@ -52,9 +52,10 @@ until (: <>"/dev/tcp/$head_ip/$port") 2>/dev/null; do
   kill -0 "$head" 2>/dev/null || { echo "slurm.sbatch: Ray did not start" >&2; exit 1; }
   sleep 0.5
 done
+# A step is one task, which Slurm may bind to one core. All workers of its node would then share that core.
 for node in "${nodes[@]}"; do
   [[ $node == "$SLURMD_NODENAME" ]] ||
-    srun --nodes=1 --ntasks=1 --nodelist="$node" env HOME="$home" bash -c "$start_ray" ray \
+    srun --nodes=1 --ntasks=1 --cpu-bind=none --nodelist="$node" env HOME="$home" bash -c "$start_ray" ray \
       --address="$head_ip:$port" --node-ip-address="$(address_of "$node")" &
 done
 

@@ -1,12 +1,14 @@
 """Connecting to Ray yields to the time limit and to signals. The time bounds only tell slow from stuck."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager, suppress
+from importlib.metadata import version
 from pathlib import Path
 from threading import Thread
 
@@ -20,6 +22,7 @@ from treengeling.executors.ray_address import SETTINGS_HEADER, check_reachable
 from treengeling.executors.ray_instance import PrivateInstance
 
 STUCK_SECONDS = 120
+HAS_TOKENS = tuple(map(int, version("ray").split(".")[:2])) >= (2, 52)
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
 SIGNALS = [signal.SIGINT, signal.SIGTERM]
 
@@ -188,7 +191,7 @@ def test_an_interrupted_start_leaves_nothing_and_the_next_one_works(psutil, capf
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_head_is_joined_by_its_address_with_its_token_alone_and_sigterm_stays_ours(command):
+def test_a_head_is_joined_by_its_address_with_its_token_alone_and_sigterm_stays_ours(command, tmp_path):
     with ExitStack() as cleanup:
         instance = PrivateInstance(1, cleanup)
         address = instance.address(lambda: None)
@@ -196,11 +199,16 @@ def test_a_head_is_joined_by_its_address_with_its_token_alone_and_sigterm_stays_
             next(line for line in process.stdout if "root rounds" in line)
             process.terminate()
             assert ending(process) == (0, ["s UNKNOWN"], "")
-        with command("--ray", address, RAY_AUTH_TOKEN="0" * 64) as process:
-            code, _, errors = ending(process)
-            assert (code, "can't connect to the Ray cluster" in errors) == (1, True)
+        if not HAS_TOKENS:
+            return
+        for settings in {"RAY_AUTH_TOKEN": "0" * 64}, {"RAY_AUTH_TOKEN": "", "HOME": str(tmp_path)}:
+            with command("--ray", address, **settings) as process:
+                code, _, errors = ending(process)
+                assert code == 1
+                assert re.search("can't connect to the Ray cluster.*token", errors)
 
 
+@pytest.mark.skipif(not HAS_TOKENS, reason="this Ray has no authentication")
 def test_the_token_is_sent_although_ray_s_default_is_not_to():
     """That is the default of Ray 2.60. A later one is given it by a variable, for its import alone."""
     program = (

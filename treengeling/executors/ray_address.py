@@ -5,6 +5,7 @@ import socket
 from urllib.parse import urlsplit
 
 from treengeling.errors import ClusterError
+from treengeling.executors import ray_private
 
 CONNECT_SECONDS = 5
 ANSWER_SECONDS = 20  # a busy head's time to answer, against the wait at a port that never will
@@ -17,8 +18,6 @@ GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + SETTINGS_HEADER
 
 
 def check_reachable(address: str) -> None:
-    if address == "auto":
-        address = _running_cluster()
     host_and_port = _parsed(address)
     try:
         with socket.create_connection(host_and_port, CONNECT_SECONDS) as connection:
@@ -38,12 +37,10 @@ def with_port(address: str) -> str:
     return address
 
 
-def _running_cluster() -> str:
-    """The address that Ray would take for `auto`. It may be that of a cluster which has ended."""
-    from ray._private.services import get_ray_address_from_environment
-
+def running_cluster() -> str | None:
+    """The address that `auto` stands for, if Ray tells. It may be that of a cluster which has ended."""
     try:
-        return str(get_ray_address_from_environment("auto", None))
+        return ray_private.running_cluster()
     except ConnectionError:
         raise ClusterError("no Ray cluster runs on this machine: start one, or give its address") from None
 

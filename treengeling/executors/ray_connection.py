@@ -3,24 +3,29 @@
 import atexit
 import logging
 import os
+import re
+import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from importlib import import_module
+from importlib import import_module, metadata
 from importlib.util import find_spec
 from typing import Any
-from unittest.mock import patch
 
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import Poll, never
+from treengeling.common.lending import lending_through
 from treengeling.errors import ClusterError
+from treengeling.executors import T, ray_package, ray_private
 from treengeling.executors.detached_call import DetachedCall
-from treengeling.executors.ray_address import check_reachable, with_port
+from treengeling.executors.ray_address import check_reachable, running_cluster, with_port
+from treengeling.executors.ray_admission import check_admitted, explained
 from treengeling.executors.ray_instance import PrivateInstance, environment_restored, signals_deferred
-from treengeling.executors.ray_token import check_admitted, forget_token, send_token
+from treengeling.executors.ray_token import token_choices, token_sent
 
+OLDEST_RAY = 2, 40
 MAX_CAUSE = 300
 GRACE_SECONDS = 0.3  # for interrupted work to end by itself: a tidy exit, against a prompt one
 
@@ -48,6 +53,7 @@ def ray_connection(address: str | None, cpus: int = 1, interrupt: Poll = never) 
             if address is None:
                 require_connection()
             else:
+                _require_ray()
                 _await_unfinished(interrupt)
             is_new = not _is_connected(interrupt)
             if is_new:
@@ -55,6 +61,8 @@ def ray_connection(address: str | None, cpus: int = 1, interrupt: Poll = never) 
             if is_new or _Shared.users:
                 _Shared.users += 1
                 cleanup.callback(_leave)
+        if not is_new and ray_private.is_in_task():
+            cleanup.enter_context(lending_through(_sleep_in_ray))
         yield is_private
 
 
@@ -71,6 +79,23 @@ def cause_of(error: BaseException) -> str:
     lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [type(error).__name__]
     telling = (line for line in reversed(lines) if "Error: " in line or "The actor is dead because" in line)
     return next(telling, lines[0])[:MAX_CAUSE]
+
+
+def _require_ray() -> None:
+    oldest = ".".join(map(str, OLDEST_RAY))
+    if getattr(find_spec("ray"), "origin", None) is None:  # a plain folder of that name has no origin
+        raise ClusterError(f"Ray is not installed: pip install 'ray>={oldest}', or run on threads without it")
+    with suppress(metadata.PackageNotFoundError):
+        release = metadata.version("ray")
+        if tuple(map(int, re.findall(r"\d+", release))) < OLDEST_RAY:
+            raise ClusterError(f"treengeling needs Ray {oldest} or later, and this is {release}")
+
+
+def _sleep_in_ray(seconds: float) -> None:
+    """It waits for an object that never comes."""
+    import ray
+
+    ray.wait([ray.ObjectRef.from_random()], timeout=seconds)
 
 
 @contextmanager
@@ -98,15 +123,20 @@ def _is_connected(interrupt: Poll) -> bool:
 def _imported_ray(interrupt: Poll) -> Any:
     """On another thread, since an import that a signal cuts short can't be repeated."""
     if not _Shared.has_ray:
-        importing = DetachedCall(partial(import_module, "ray"))
-        try:
-            importing.start().result(interrupt)
-        except BaseException:
-            if not importing.cancel():
-                _leave_behind(importing)
-            raise
+        _call_into_ray(partial(import_module, "ray"), interrupt)
         _Shared.has_ray = True
     return sys.modules["ray"]
+
+
+def _call_into_ray(work: Callable[[], T], interrupt: Poll) -> T:
+    """If the wait is interrupted, the next connection waits for the work to end."""
+    call = DetachedCall(work)
+    try:
+        return call.start().result(interrupt)
+    except BaseException:
+        if not call.has_ended() and not call.cancel():
+            _leave_behind(call)
+        raise
 
 
 @contextmanager
@@ -116,8 +146,7 @@ def _connected(address: str, cpus: int, interrupt: Poll) -> Iterator[bool]:
     with ExitStack() as cleanup:
         instance = PrivateInstance(cpus, cleanup) if address == "local" else None
         _imported_ray(interrupt)
-        # Whatever `log_to_driver` says, Ray prints each dead worker on standard output.
-        cleanup.enter_context(patch("ray._private.worker._worker_logs_enabled", False, create=True))
+        cleanup.enter_context(ray_private.worker_logs_off())
         if instance is None:
             _join_cluster(address, cleanup, interrupt)
         else:
@@ -132,24 +161,49 @@ def _join_instance(instance: PrivateInstance, cleanup: ExitStack, interrupt: Pol
     def leave() -> None:
         with signals_deferred():
             ray.shutdown()
-            forget_token()
+            ray_private.forget_token()
 
     address = instance.address(interrupt)
     token = cleanup.enter_context(ExitStack())
     cleanup.callback(leave)
     with signals_deferred(), instance.settings_in_force():
-        send_token(token)
-        _init(address, "start Ray")
+        token.enter_context(token_sent(True))
+        _init(address, "start Ray", job_config=ray_private.job_config(ray_package.private_folders))
 
 
 def _join_cluster(address: str, cleanup: ExitStack, interrupt: Poll) -> None:
+    """Ray takes a runtime environment only as it connects, so a cluster that needs one is joined twice."""
     import ray
 
     if address.startswith("ray://") and find_spec("grpc") is None:
         raise ClusterError(f"{address} needs Ray Client: pip install 'ray[client]=={ray.__version__}'")
-    DetachedCall(partial(check_reachable, address)).start().result(interrupt)
-    send_token(cleanup)
-    joining = DetachedCall(partial(_init, with_port(address), f"connect to the Ray cluster at {address}"))
+    cleanup.enter_context(token_sent(_checked(address, interrupt)))
+    with ExitStack() as first:
+        _connect(address, None, first, interrupt)
+        if (runtime_env := ray_package.runtime_env_needed(interrupt)) is None:
+            cleanup.push(first.pop_all())
+            return
+    _connect(address, runtime_env, cleanup, interrupt)
+
+
+def _checked(address: str, interrupt: Poll) -> bool:
+    """Raises if the cluster can't be joined. Returns whether to send it the token."""
+    found = DetachedCall(running_cluster).start().result(interrupt) if address == "auto" else address
+    if found is not None:
+        DetachedCall(partial(check_reachable, found)).start().result(interrupt)
+    if found is None or found.startswith("ray://"):
+        return token_choices()[0]
+    return _call_into_ray(partial(check_admitted, found), interrupt)
+
+
+def _connect(address: str, runtime_env: dict[str, Any] | None, cleanup: ExitStack, interrupt: Poll) -> None:
+    import ray
+
+    settings: dict[str, Any] = {"runtime_env": runtime_env}
+    if not address.startswith("ray://"):
+        settings["job_config"] = ray_private.job_config(ray_package.cluster_folders)
+    action = f"connect to the Ray cluster at {address}"
+    joining = DetachedCall(partial(_init, with_port(address), action, **settings))
 
     def leave_when_joined() -> None:
         while not joining.has_ended(POLL_SECONDS):
@@ -159,30 +213,31 @@ def _join_cluster(address: str, cleanup: ExitStack, interrupt: Poll) -> None:
     def leave() -> None:
         if joining.has_ended():
             ray.shutdown()
+            _reclaim_sigterm()
         elif not joining.cancel():
             _leave_behind(DetachedCall(leave_when_joined).start())
 
     cleanup.callback(leave)
     joining.start().result(interrupt)
+    _reclaim_sigterm()
 
 
-def _init(address: str, action: str) -> None:
+def _init(address: str, action: str, **settings: Any) -> None:
     import ray
 
     try:
-        if address != "auto" and "://" not in address:
-            check_admitted(address)
-        # The caller's signal handlers stay, in Python and below it, and so does the caller's debugger.
-        with (
-            environment_restored("PYTHONBREAKPOINT"),
-            patch("ray._private.utils.set_sigterm_handler"),
-            patch("ray._raylet.RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True, create=True),
-            patch("ray._private.ray_constants.RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True, create=True),
-        ):
-            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+        # The caller's signal handlers stay, and so does the caller's debugger.
+        with environment_restored("PYTHONBREAKPOINT"), ray_private.signal_handlers_off():
+            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False, **settings)
     except Exception as error:
-        cause = str(error).strip().partition("\n")[0] or type(error).__name__
-        raise ClusterError(f"can't {action}: {cause}") from error
+        raise ClusterError(f"can't {action}: {explained(error)}") from error
+
+
+def _reclaim_sigterm() -> None:
+    """Older releases can't be kept from taking it below Python as they connect, and resetting it after."""
+    handler = signal.getsignal(signal.SIGTERM)
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, handler)
 
 
 def _leave_behind(call: DetachedCall[Any]) -> None:
@@ -200,6 +255,6 @@ def _await_unfinished(interrupt: Poll) -> None:
 
 def _skip_rays_exit_hook() -> None:
     """It would wait for unfinished work, or trip over a half-imported Ray."""
-    hook = getattr(sys.modules.get("ray._private.worker"), "shutdown", None)
+    hook = ray_private.exit_hook()
     if hook and _Shared.unfinished and not _Shared.unfinished.has_ended():
         atexit.unregister(hook)

@@ -20,11 +20,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import current_thread, main_thread
-from unittest.mock import patch
 
 from treengeling.common.deadline import Poll
 from treengeling.errors import ClusterError
-from treengeling.executors.ray_token import forget_token
+from treengeling.executors import ray_private
+from treengeling.executors.ray_token import MODE
 
 HEAD_PROGRAM = Path(__file__).with_name("ray_head.py")
 LOOK_SECONDS = 0.02
@@ -41,7 +41,7 @@ class PrivateInstance:
             # With this file, the head skips the metadata look-up.
             (self._home / "ray_bootstrap_config.yaml").write_text("{}\n")
             _write_token(self._home)
-            settings = os.environ | self._settings()
+            settings = {MODE: "token", **os.environ, **self._settings()}
             with (self._home / "head.log").open("wb") as log:
                 self._head = subprocess.Popen(
                     [sys.executable, HEAD_PROGRAM, self._home, str(cpus), str(os.getpid())],
@@ -67,16 +67,10 @@ class PrivateInstance:
     @contextmanager
     def settings_in_force(self) -> Iterator[None]:
         """For connecting to it: this process then has its token, and looks for no address but loopback."""
-        from ray._private import ray_constants
-
         settings = self._settings()
-        # Ray read these two when it was imported.
-        constants = patch.multiple(
-            ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False
-        )
-        with environment_restored(*settings), constants:
+        with environment_restored(*settings), ray_private.loopback_constants():
             _set_environment(settings)
-            forget_token()
+            ray_private.forget_token()
             yield
 
     def _settings(self) -> dict[str, str | None]:

@@ -1,58 +1,47 @@
-"""Ray's authentication token, which this process sends when it connects.
+"""Whether this process sends Ray's authentication token. A mode that the user has chosen stays.
 
-Ray 2.61 sends it by default. Given an address, 2.60 sends it only with RAY_AUTH_MODE=token, and takes a
-refusal for a head that is still starting.
+Releases differ. Those before 2.52 have no tokens, and up to 2.60 one is sent only with RAY_AUTH_MODE=token.
+2.61 insists on one by default, and then refuses a cluster that has no authentication.
 """
 
 import os
-from contextlib import ExitStack
-from importlib import import_module
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from treengeling.executors import ray_private
 
 MODE = "RAY_AUTH_MODE"
 
 
-def send_token(cleanup: ExitStack) -> None:
-    """Until `cleanup` closes, if there is one and the user has chosen no mode. An open cluster ignores it."""
-    if MODE in os.environ or _is_sent() or not _has_token():
+def token_choices() -> list[bool]:
+    """Whether to send the token, in the order in which to try."""
+    is_sent = ray_private.sends_token()
+    if is_sent is None or MODE in os.environ:
+        return [bool(is_sent)]
+    return [True, False] if has_token() else [False]
+
+
+@contextmanager
+def token_sent(is_sent: bool) -> Iterator[None]:
+    if MODE in os.environ or ray_private.sends_token() in (None, is_sent):
+        yield
         return
-    os.environ[MODE] = "token"
-    cleanup.callback(_read_mode)
-    cleanup.callback(os.environ.pop, MODE, None)
-    _read_mode()
-
-
-def check_admitted(address: str) -> None:
-    """Raises at once if the head refuses this process. Any other failure is left for Ray to report."""
-    import ray
-    from ray.exceptions import AuthenticationError
-
-    if not ray.__version__.startswith("2.60.") or (_is_sent() and not _has_token()):
-        return
+    os.environ[MODE] = "token" if is_sent else "disabled"
     try:
-        _core().GcsClient(address=address)
-    except Exception as error:
-        if isinstance(error, AuthenticationError):
-            raise
+        ray_private.read_variables_again()
+        yield
+    finally:
+        os.environ.pop(MODE, None)
+        ray_private.read_variables_again()
 
 
-def forget_token() -> None:
-    """Ray caches it for the process, but that of a private instance is good for no other."""
-    _core().AuthenticationTokenLoader.instance().reset_cache()
-
-
-def _is_sent() -> bool:
-    return bool(_core().get_authentication_mode() == _core().AuthenticationMode.TOKEN)
-
-
-def _has_token() -> bool:
-    return bool(_core().AuthenticationTokenLoader.instance().has_token(ignore_auth_mode=True))
-
-
-def _read_mode() -> None:
-    """Ray read its variables when it was imported."""
-    _core().Config.initialize("")
-
-
-def _core() -> Any:
-    return import_module("ray._raylet")
+def has_token() -> bool:
+    """In one of the three places that Ray's manual names."""
+    if os.environ.get("RAY_AUTH_TOKEN", "").strip():
+        return True
+    try:
+        path = Path(os.environ.get("RAY_AUTH_TOKEN_PATH") or Path.home() / ".ray/auth_token")
+        return bool(path.read_bytes().strip())
+    except (OSError, RuntimeError):  # the second is for a user without a home
+        return False

@@ -70,6 +70,7 @@ class TestOnAnOpenClusterWithoutThePackage:
         add_unbuilt_sources(tmp_path)
         ended = run(command_after("import sys; sys.path.remove('')"))
         assert (ended.returncode, "sending treengeling to" in ended.stdout) == (20, True), ended.stderr
+        assert "Unauthenticated" not in ended.stderr
 
     @pytest.mark.parametrize(
         ("code", "ours"),
@@ -160,7 +161,7 @@ def test_a_release_without_the_private_parts_is_left_to_itself(monkeypatch):
         ray_private.forget_token()
         ray_private.read_variables_again()
         assert (ray_private.running_cluster(), ray_private.is_in_task()) == (None, False)
-        assert check_admitted("an address that is never used") is False
+        assert check_admitted("an address that is never used") is None
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
 from threading import Thread
 
@@ -16,13 +15,12 @@ import pytest
 
 import treengeling as tg
 from benchmarks import families
-from tests.support import COMMAND
+from tests.support import COMMAND, RAY_HAS_TOKENS
 from treengeling.engine.start import started_engine
 from treengeling.executors.ray_address import SETTINGS_HEADER, check_reachable
 from treengeling.executors.ray_instance import PrivateInstance
 
 STUCK_SECONDS = 120
-HAS_TOKENS = tuple(map(int, version("ray").split(".")[:2])) >= (2, 52)
 ENDLESS = families.uniform_random(3, 600, 3000, 1)
 SIGNALS = [signal.SIGINT, signal.SIGTERM]
 
@@ -199,7 +197,7 @@ def test_a_head_is_joined_by_its_address_with_its_token_alone_and_sigterm_stays_
             next(line for line in process.stdout if "root rounds" in line)
             process.terminate()
             assert ending(process) == (0, ["s UNKNOWN"], "")
-        if not HAS_TOKENS:
+        if not RAY_HAS_TOKENS:
             return
         for settings in {"RAY_AUTH_TOKEN": "0" * 64}, {"RAY_AUTH_TOKEN": "", "HOME": str(tmp_path)}:
             with command("--ray", address, **settings) as process:
@@ -208,7 +206,7 @@ def test_a_head_is_joined_by_its_address_with_its_token_alone_and_sigterm_stays_
                 assert re.search("can't connect to the Ray cluster.*token", errors)
 
 
-@pytest.mark.skipif(not HAS_TOKENS, reason="this Ray has no authentication")
+@pytest.mark.skipif(not RAY_HAS_TOKENS, reason="this Ray has no authentication")
 def test_the_token_is_sent_although_ray_s_default_is_not_to():
     """That is the default of Ray 2.60. A later one is given it by a variable, for its import alone."""
     program = (

@@ -23,7 +23,7 @@ from treengeling.executors.detached_call import DetachedCall
 from treengeling.executors.ray_address import check_reachable, running_cluster, with_port
 from treengeling.executors.ray_admission import check_admitted, explained
 from treengeling.executors.ray_instance import PrivateInstance, environment_restored, signals_deferred
-from treengeling.executors.ray_token import token_choices, token_sent
+from treengeling.executors.ray_token import is_about_the_token, token_choices, token_sent
 
 OLDEST_RAY = 2, 40
 MAX_CAUSE = 300
@@ -172,28 +172,38 @@ def _join_instance(instance: PrivateInstance, cleanup: ExitStack, interrupt: Pol
 
 
 def _join_cluster(address: str, cleanup: ExitStack, interrupt: Poll) -> None:
-    """Ray takes a runtime environment only as it connects, so a cluster that needs one is joined twice."""
     import ray
 
-    if address.startswith("ray://") and find_spec("grpc") is None:
+    is_client = address.startswith("ray://")
+    if is_client and find_spec("grpc") is None:
         raise ClusterError(f"{address} needs Ray Client: pip install 'ray[client]=={ray.__version__}'")
-    cleanup.enter_context(token_sent(_checked(address, interrupt)))
-    with ExitStack() as first:
-        _connect(address, None, first, interrupt)
-        if (runtime_env := ray_package.runtime_env_needed(interrupt)) is None:
-            cleanup.push(first.pop_all())
-            return
-    _connect(address, runtime_env, cleanup, interrupt)
-
-
-def _checked(address: str, interrupt: Poll) -> bool:
-    """Raises if the cluster can't be joined. Returns whether to send it the token."""
     found = DetachedCall(running_cluster).start().result(interrupt) if address == "auto" else address
     if found is not None:
         DetachedCall(partial(check_reachable, found)).start().result(interrupt)
-    if found is None or found.startswith("ray://"):
-        return token_choices()[0]
-    return _call_into_ray(partial(check_admitted, found), interrupt)
+    head = None if is_client else found
+    refusals = []
+    for sends_token in _call_into_ray(partial(token_choices, head), interrupt):
+        try:
+            cleanup.enter_context(_joined(address, head, sends_token, interrupt))
+            return
+        except ClusterError as error:
+            if not is_about_the_token(error.__cause__):
+                raise
+            refusals.append(error)
+    raise refusals[0]
+
+
+@contextmanager
+def _joined(address: str, head: str | None, sends_token: bool, interrupt: Poll) -> Iterator[None]:
+    """Ray takes a runtime environment only as it connects, so a cluster that needs one is joined twice."""
+    with token_sent(sends_token), ExitStack() as connection:
+        if head is not None:
+            _call_into_ray(partial(check_admitted, head), interrupt)
+        _connect(address, None, connection, interrupt)
+        if (runtime_env := ray_package.runtime_env_needed(interrupt)) is not None:
+            connection.close()
+            _connect(address, runtime_env, connection, interrupt)
+        yield
 
 
 def _connect(address: str, runtime_env: dict[str, Any] | None, cleanup: ExitStack, interrupt: Poll) -> None:
@@ -230,7 +240,7 @@ def _init(address: str, action: str, **settings: Any) -> None:
         with environment_restored("PYTHONBREAKPOINT"), ray_private.signal_handlers_off():
             ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False, **settings)
     except Exception as error:
-        raise ClusterError(f"can't {action}: {explained(error)}") from error
+        raise ClusterError(f"can't {action}: {explained(error, address)}") from error
 
 
 def _reclaim_sigterm() -> None:

@@ -81,7 +81,7 @@ def job_config(choose: Callable[[list[str]], list[str]]) -> Any:
         def _serialize(self) -> Any:
             if hasattr(self, "_py_driver_sys_path"):
                 self._py_driver_sys_path: list[str] = choose(self._py_driver_sys_path)
-            return super()._serialize()  # type: ignore[no-untyped-call]
+            return super()._serialize()
 
     return ChosenFolders()
 
@@ -122,10 +122,44 @@ def live_machines(head: Any) -> list[Machine]:
     ]
 
 
+def bare_client_error(address: str) -> str:
+    """The error of a ray:// connection that sends no settings, and so gets as far as comparing versions."""
+    connect, disconnect = find("ray.util.connect"), find("ray.util.disconnect")
+    if connect is None or disconnect is None:
+        return ""
+    try:
+        disconnect()
+        connect(address.removeprefix("ray://"))
+    except Exception as error:
+        return str(error)
+    finally:
+        disconnect()
+    return ""
+
+
 def sends_token() -> bool | None:
     """None for a release without authentication."""
     mode, token = find("ray._raylet.get_authentication_mode"), find("ray._raylet.AuthenticationMode.TOKEN")
     return None if mode is None or token is None else bool(mode() == token)
+
+
+def is_open(address: str) -> bool | None:
+    """Whether the head admits a process that sends no token, or None if it doesn't tell.
+
+    Ray warns on standard error if it is refused the cluster's id. So a wrong one is given, which the head
+    checks after the token.
+    """
+    client, random_id = find("ray._raylet.GcsClient"), find("ray._raylet.ClusterID.from_random")
+    if client is None or random_id is None:
+        return None
+    try:
+        client(address=address, cluster_id=random_id().hex()).internal_kv_get(b"", timeout=ANSWER_SECONDS)
+    except Exception as error:
+        if "InvalidAuthToken" in str(error):
+            return False
+        if "WrongClusterID" not in str(error):
+            return None
+    return True
 
 
 def read_variables_again() -> None:

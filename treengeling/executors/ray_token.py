@@ -1,10 +1,12 @@
 """Whether this process sends Ray's authentication token. A mode that the user has chosen stays.
 
-Releases differ. Those before 2.52 have no tokens, and up to 2.60 one is sent only with RAY_AUTH_MODE=token.
-2.61 insists on one by default, and then refuses a cluster that has no authentication.
+It goes only to a cluster that has authentication, as it may be left over from another. An open cluster can't
+call back a process that uses a token: Ray 2.61 then refuses to connect, and from 2.52 to 2.60 the actors die.
+Earlier releases have no tokens.
 """
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,14 +14,20 @@ from pathlib import Path
 from treengeling.executors import ray_private
 
 MODE = "RAY_AUTH_MODE"
+REFUSAL = re.compile("authenticat|InvalidAuthToken", re.IGNORECASE)  # its type differs among the releases
 
 
-def token_choices() -> list[bool]:
-    """Whether to send the token, in the order in which to try."""
-    is_sent = ray_private.sends_token()
-    if is_sent is None or MODE in os.environ:
-        return [bool(is_sent)]
-    return [True, False] if has_token() else [False]
+def token_choices(head: str | None) -> list[bool]:
+    """Whether to send it, in the order in which to try. A head whose HOST:PORT is known is asked."""
+    if MODE in os.environ or ray_private.sends_token() is None or not has_token():
+        return [False]  # in the first two cases, `token_sent` changes nothing
+    with token_sent(False):
+        is_open = None if head is None else ray_private.is_open(head)
+    return [True, False] if is_open is None else [not is_open]
+
+
+def is_about_the_token(error: BaseException | None) -> bool:
+    return bool(REFUSAL.search(repr(error)))
 
 
 @contextmanager

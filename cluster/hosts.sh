@@ -14,10 +14,15 @@ fail() { echo "hosts.sh: $1" >&2; exit "$2"; }
 role=$1 own_ip=$2 target=$3 port=${PORT:-6379}
 shift 3
 
-export RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
+export RAY_USAGE_STATS_ENABLED=0
 # Or the process that the head forks for a ray:// client crashes now and then, in gRPC.
 export GRPC_ENABLE_FORK_SUPPORT=0
-if [[ -z ${RAY_AUTH_TOKEN:-} ]]; then
+if ray get-auth-token --help >/dev/null 2>&1; then
+  export RAY_AUTH_MODE=token
+elif [[ ${RAY_AUTH_MODE:-} != disabled ]]; then
+  fail "tokens need a working Ray of 2.52 or later; RAY_AUTH_MODE=disabled starts an older one, open to all" 1
+fi
+if [[ $RAY_AUTH_MODE == token && -z ${RAY_AUTH_TOKEN:-} ]]; then
   export RAY_AUTH_TOKEN_PATH=${RAY_AUTH_TOKEN_PATH:-$HOME/.ray/auth_token}
   [[ -s $RAY_AUTH_TOKEN_PATH ]] ||
     fail "no token: run 'ray get-auth-token --generate', and copy ~/.ray/auth_token to every machine" 1

@@ -23,8 +23,14 @@ address_of() { getent ahostsv4 "$1" | awk 'NR == 1 { print $1 }'; }
 mapfile -t nodes < <(scontrol show hostnames "$SLURM_JOB_NODELIST")
 head_ip=$(address_of "$SLURMD_NODENAME")
 port=$((20000 + SLURM_JOB_ID % 10000))
-export RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
-ray get-auth-token --generate >/dev/null
+export RAY_USAGE_STATS_ENABLED=0
+if ray get-auth-token --help >/dev/null 2>&1; then
+  export RAY_AUTH_MODE=token
+  ray get-auth-token --generate >/dev/null
+elif [[ ${RAY_AUTH_MODE:-} != disabled ]]; then
+  echo "slurm.sbatch: tokens need a working Ray of 2.52 or later; RAY_AUTH_MODE=disabled starts an older one, open to all" >&2
+  exit 1
+fi
 
 # With this file in its home, Ray does not ask the cloud metadata addresses where it runs.
 home=$HOME/.ray/quiet

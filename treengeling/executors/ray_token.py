@@ -1,58 +1,55 @@
-"""Ray's authentication token, which this process sends when it connects.
+"""Whether this process sends Ray's authentication token. A mode that the user has chosen stays.
 
-Ray 2.61 sends it by default. Given an address, 2.60 sends it only with RAY_AUTH_MODE=token, and takes a
-refusal for a head that is still starting.
+It goes only to a cluster that has authentication, as it may be left over from another. An open cluster can't
+call back a process that uses a token: Ray 2.61 then refuses to connect, and from 2.52 to 2.60 the actors die.
+Earlier releases have no tokens.
 """
 
 import os
-from contextlib import ExitStack
-from importlib import import_module
-from typing import Any
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from treengeling.executors import ray_private
 
 MODE = "RAY_AUTH_MODE"
+REFUSAL = re.compile("authenticat|InvalidAuthToken", re.IGNORECASE)  # its type differs among the releases
 
 
-def send_token(cleanup: ExitStack) -> None:
-    """Until `cleanup` closes, if there is one and the user has chosen no mode. An open cluster ignores it."""
-    if MODE in os.environ or _is_sent() or not _has_token():
+def token_choices(head: str | None) -> list[bool]:
+    """Whether to send it, in the order in which to try. A head whose HOST:PORT is known is asked."""
+    if MODE in os.environ or ray_private.sends_token() is None or not has_token():
+        return [False]  # in the first two cases, `token_sent` changes nothing
+    with token_sent(False):
+        is_open = None if head is None else ray_private.is_open(head)
+    return [True, False] if is_open is None else [not is_open]
+
+
+def is_about_the_token(error: BaseException | None) -> bool:
+    return bool(REFUSAL.search(repr(error)))
+
+
+@contextmanager
+def token_sent(is_sent: bool) -> Iterator[None]:
+    if MODE in os.environ or ray_private.sends_token() in (None, is_sent):
+        yield
         return
-    os.environ[MODE] = "token"
-    cleanup.callback(_read_mode)
-    cleanup.callback(os.environ.pop, MODE, None)
-    _read_mode()
-
-
-def check_admitted(address: str) -> None:
-    """Raises at once if the head refuses this process. Any other failure is left for Ray to report."""
-    import ray
-    from ray.exceptions import AuthenticationError
-
-    if not ray.__version__.startswith("2.60.") or (_is_sent() and not _has_token()):
-        return
+    os.environ[MODE] = "token" if is_sent else "disabled"
     try:
-        _core().GcsClient(address=address)
-    except Exception as error:
-        if isinstance(error, AuthenticationError):
-            raise
+        ray_private.read_variables_again()
+        yield
+    finally:
+        os.environ.pop(MODE, None)
+        ray_private.read_variables_again()
 
 
-def forget_token() -> None:
-    """Ray caches it for the process, but that of a private instance is good for no other."""
-    _core().AuthenticationTokenLoader.instance().reset_cache()
-
-
-def _is_sent() -> bool:
-    return bool(_core().get_authentication_mode() == _core().AuthenticationMode.TOKEN)
-
-
-def _has_token() -> bool:
-    return bool(_core().AuthenticationTokenLoader.instance().has_token(ignore_auth_mode=True))
-
-
-def _read_mode() -> None:
-    """Ray read its variables when it was imported."""
-    _core().Config.initialize("")
-
-
-def _core() -> Any:
-    return import_module("ray._raylet")
+def has_token() -> bool:
+    """In one of the three places that Ray's manual names."""
+    if os.environ.get("RAY_AUTH_TOKEN", "").strip():
+        return True
+    try:
+        path = Path(os.environ.get("RAY_AUTH_TOKEN_PATH") or Path.home() / ".ray/auth_token")
+        return bool(path.read_bytes().strip())
+    except (OSError, RuntimeError):  # the second is for a user without a home
+        return False

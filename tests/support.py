@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,7 @@ from treengeling.proofs.checker import OnlineChecker, check_proof
 PROJECT = Path(__file__).parents[1]
 SHARED = PROJECT.parent / "shared"
 COMMAND = [sys.executable, "-m", "treengeling"]
+RAY_HAS_TOKENS = tuple(map(int, version("ray").split(".")[:2])) >= (2, 52)
 EAGER = {"min_conflicts": 20, "initial_conflicts": 20, "max_conflicts": 100, "top_level": 0}
 CHECKERS = {
     "dsr": "TREENGELING_DSR_CHECKER",

@@ -17,7 +17,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from tests.support import COMMAND, PROJECT
+from tests.support import COMMAND, PROJECT, RAY_HAS_TOKENS
 
 ISOLATED = ["unshare", "--net", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc"]
 HEAD = "10.77.0.1"
@@ -98,7 +98,7 @@ class Machines:
             HOME=str(folder),
             PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}",
             RAY_AUTH_TOKEN=secrets.token_hex(32),
-            RAY_AUTH_MODE="token",
+            RAY_AUTH_MODE="token" if RAY_HAS_TOKENS else "disabled",
             RAY_TMPDIR=str(folder / "ray"),
             RAY_USAGE_STATS_ENABLED="0",
             RAY_health_check_period_ms="1000",

@@ -9,7 +9,6 @@ import signal
 import socket
 import subprocess
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -24,11 +23,12 @@ STAND_INS = {
     "getent": "echo 127.0.0.1",
     "scontrol": 'if [[ $2 == hostnames ]]; then echo large; echo small; else cat "$OUT/job"; fi',
     "srun": """
+        [[ $* == *--cpu-bind=none* ]] || exit 1
         while [[ $1 == --* ]]; do [[ $1 != --cpus-per-task=8 || $* != *--address* ]] || exit 1; shift; done
         [[ $* != *--address* ]] || export SLURM_CPUS_ON_NODE=3
         exec "$@" """,
     "ray": """
-        [[ $1 == start ]] || exit 0
+        [[ $1 == start ]] || exit "${NO_TOKENS:-0}"
         [[ $* == *--head* ]] && role=head || role=worker
         echo "$$ $(ulimit -n) $*" >"$OUT/$role.part"; mv "$OUT/$role.part" "$OUT/$role"
         exec sleep 300""",
@@ -104,6 +104,14 @@ def test_the_service_s_machine_has_no_workers_unless_they_are_asked_for(script, 
         assert ray_start(tmp_path, "head")[1] == cpus
 
 
+@pytest.mark.parametrize("command", ["hosts.sh head 127.0.0.1 state", "slurm.sbatch f.cnf"])
+def test_a_ray_without_tokens_starts_only_if_that_is_asked_for(script, tmp_path, command):
+    with script(*command.split(), NO_TOKENS=2) as process:
+        assert (process.wait(60), (tmp_path / "head").exists()) == (1, False)
+    with script(*command.split(), NO_TOKENS=2, RAY_AUTH_MODE="disabled"):
+        until((tmp_path / "head").exists, 20)
+
+
 def test_each_node_of_an_allocation_offers_its_own_cpus(script, tmp_path):
     with script("slurm.sbatch", "f.cnf"):
         assert [ray_start(tmp_path, role)[1] for role in ("head", "worker")] == [["8"], ["3"]]
@@ -168,12 +176,3 @@ def test_kubernetes_waits_for_the_service_to_stop():
     from treengeling.service.web.actor import KILL_SECONDS
 
     assert manifest()[2].get("terminationGracePeriodSeconds", 30) > 2 * RESTART_SECONDS + KILL_SECONDS
-
-
-def test_no_untried_ray_is_installed_as_we_use_its_private_functions():
-    from packaging.requirements import Requirement
-
-    lines = re.findall(r'"(ray[>=<].*?)",', (PROJECT / "pyproject.toml").read_text())
-    (allowed,) = (need.specifier for need in map(Requirement, lines) if need.marker.evaluate())
-    major, minor = map(int, version("ray").split(".")[:2])
-    assert (version("ray") in allowed, f"{major}.{minor + 1}" in allowed) == (True, False)

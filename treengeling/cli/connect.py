@@ -45,9 +45,9 @@ class ServiceAddress:
             with Client(url=self.url, token=self.token) as client:
                 yield client
             return
-        from treengeling.service.remote import find_service
-
         with ray_connection(self.ray, 1):
+            from treengeling.service.remote import find_service  # only now, since it imports Ray
+
             if find_service() is None:
                 raise ServiceError("the cluster has no service; `treengeling serve` starts one")
             with Client(self.ray) as client:

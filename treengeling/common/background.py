@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from threading import Thread
 from typing import TypeVar
 
+from treengeling.common.lending import wait_lending
+
 T = TypeVar("T")
 POLL_SECONDS = 0.1
 
@@ -13,7 +15,7 @@ POLL_SECONDS = 0.1
 def run_interruptibly(work: Callable[[], T], stop: Callable[[], None], poll: Callable[[], None]) -> T:
     """If `poll` or a signal raises meanwhile, the work is stopped and awaited first."""
     with running_beside(work, stop) as future:
-        while not wait([future], POLL_SECONDS).done:
+        while not wait_lending(lambda seconds: wait([future], seconds).done, POLL_SECONDS):
             poll()
     return future.result()
 

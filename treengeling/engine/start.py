@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from treengeling.common.deadline import never
+from treengeling.common.lending import lending_poll
 from treengeling.common.machine import usable_cores
 from treengeling.engine.engine import Engine
 from treengeling.executors import Executor
@@ -40,7 +41,7 @@ def started_engine(
             executor = actors = RayExecutor(workers, patience or PATIENCE_SECONDS, actor_workers)
             cleanup.callback(executor.close)
             if interrupt is not None:
-                actors.start_all(interrupt)
+                actors.start_all(lending_poll(interrupt))
         engine = Engine(executor)
         cleanup.callback(engine.close)
         yield engine

@@ -122,6 +122,18 @@ def live_machines(head: Any) -> list[Machine]:
     ]
 
 
+def draining_machines() -> frozenset[str]:
+    """Those that are about to go, as far as this release tells."""
+    ask = find("ray._private.state.state.get_draining_nodes")
+    return frozenset(() if ask is None else ask())
+
+
+def free_resources() -> dict[str, dict[str, float]] | None:
+    """By machine."""
+    ask = find("ray._private.state.state.available_resources_per_node")
+    return None if ask is None else dict(ask())
+
+
 def bare_client_error(address: str) -> str:
     """The error of a ray:// connection that sends no settings, and so gets as far as comparing versions."""
     connect, disconnect = find("ray.util.connect"), find("ray.util.disconnect")

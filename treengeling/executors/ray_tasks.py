@@ -1,6 +1,5 @@
 """Plain functions on a Ray cluster, for work that needs no lasting worker. Each needs a connection."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -11,6 +10,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import Poll
 from treengeling.errors import ClusterError
+from treengeling.executors import ray_private
 from treengeling.executors.demand import Survey
 from treengeling.executors.ray_connection import cause_of, require_connection
 
@@ -39,12 +39,11 @@ def survey_cluster() -> Survey:
 
 
 def survey_from_inside() -> Survey:
-    """It needs private functions. Without them every machine looks free, and none is seen to drain."""
-    cpus, state = machine_cpus(), getattr(sys.modules.get("ray._private.state"), "state", None)
-    draining = frozenset(getattr(state, "get_draining_nodes", dict)())
-    free = cpus
-    if available := getattr(state, "available_resources_per_node", None):
-        free = {machine: int(resources.get("CPU", 0)) for machine, resources in available().items()}
+    """Where Ray doesn't tell which CPUs are free, all look so."""
+    cpus = free = machine_cpus()
+    draining = ray_private.draining_machines()
+    if (available := ray_private.free_resources()) is not None:
+        free = {machine: int(resources.get("CPU", 0)) for machine, resources in available.items()}
     return Survey(cpus, {machine: free.get(machine, 0) for machine in cpus.keys() - draining}, draining)
 
 

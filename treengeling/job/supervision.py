@@ -6,6 +6,7 @@ from contextlib import ExitStack, suppress
 
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import TimeIsUp, never
+from treengeling.common.lending import wait_lending
 from treengeling.common.messages import Finish
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Search
@@ -36,7 +37,7 @@ def supervise(
             while not search.ended.is_set():
                 if saver.is_due():
                     save()
-                if not search.ended.wait(wait_seconds):
+                if not wait_lending(search.ended.wait, wait_seconds):
                     tend()
                     run.clock.poll(lambda: engine.call(search.progress))
         if search.outcome is None:

@@ -142,9 +142,9 @@ class Scheduler:
         return self._estimator.verdict() if self._finished else self._estimator.estimate(self._claims)
 
     def place_of(self, node: NodeId) -> tuple[Role, Cube | None]:
-        """Of a running solver. Only a tree's node has a cube."""
+        """Of a running solver. Only a node of a tree that refutes has a cube."""
         command, _, approach, _ = self._running[node]
-        if isinstance(approach, Tree) and node in approach.open:
+        if isinstance(approach, Tree) and node in approach.open and command.role is not Role.COUNTER:
             return command.role, approach.open[node].cube
         return command.role, None
 

@@ -166,9 +166,10 @@ def _file_name(formula: FormulaSource) -> str:
 
 def _join_cluster(cleanup: ExitStack, address: str, workers: int | None) -> JobService | None:
     from treengeling.executors.ray_connection import ray_connection
-    from treengeling.service.remote import find_service
 
     cleanup.enter_context(ray_connection(address, workers or usable_cores()))
+    from treengeling.service.remote import find_service  # only now, since it imports Ray
+
     return find_service()
 
 

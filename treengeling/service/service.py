@@ -10,6 +10,7 @@ from pathlib import Path
 from threading import RLock
 from typing import Any
 
+from treengeling.common.lending import wait_lending
 from treengeling.common.settings import check_duration
 from treengeling.engine.engine import Engine
 from treengeling.errors import JobCancelled, JobFailed, ServiceError, TreengelingError
@@ -116,10 +117,10 @@ class Service:
         if info.has_ended:
             return info
         if running is None:
-            self._runner.closing.wait(min(seconds, QUEUE_POLL_SECONDS))
+            wait_lending(self._runner.closing.wait, min(seconds, QUEUE_POLL_SECONDS))
             self._runner.start_queued()
         else:
-            running.ended.wait(seconds)
+            wait_lending(running.ended.wait, seconds)
         return self.info(job)
 
     def result(self, job: str) -> Result | None:

@@ -6,6 +6,7 @@ from threading import Condition
 
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import Poll, never
+from treengeling.common.lending import wait_lending
 from treengeling.common.messages import Deliver
 from treengeling.formats.models.rows import Rows
 
@@ -80,11 +81,16 @@ class ModelQueue:
         """Wait for the next rows. After the last, return None."""
         while True:
             poll()
+            wait_lending(self._wait_for_rows, POLL_SECONDS)
             with self._change:
-                if self._change.wait_for(lambda: self._offered or self._has_ended, POLL_SECONDS):
+                if self._offered or self._has_ended:
                     rows = self._offered.popleft() if self._offered else None
                     self._bytes -= len(rows.data) if rows else 0
                     self._change.notify_all()
                     break
         self.on_room()
         return rows
+
+    def _wait_for_rows(self, seconds: float) -> bool:
+        with self._change:
+            return self._change.wait_for(lambda: bool(self._offered) or self._has_ended, seconds)

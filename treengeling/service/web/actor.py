@@ -47,9 +47,9 @@ class HttpActor:
 def start_http(state: Path, site: Site) -> str:
     """Call it after the service has started, on the same connection. Returns the URL."""
     stop_http()
-    actor_class = detached_actor_class(HttpActor, NAME)
+    actor = detached_actor_class(HttpActor, NAME).remote(str(state), site)  # an older Ray needs it held
     try:
-        outcome = ray.get(actor_class.remote(str(state), site).outcome.remote(), timeout=RESTART_SECONDS)
+        outcome = ray.get(actor.outcome.remote(), timeout=RESTART_SECONDS)
     except RayError as error:
         raise ServiceError(f"the HTTP server can't start: {cause_of(error)}") from error
     if isinstance(outcome, TreengelingError):

@@ -146,7 +146,7 @@ SEARCH_OPTIONS = (
     ),
     Option("prune_effort", 10_000, 1, 100_000, "its steps, per mille of the search steps"),
     Option("prune_levels", 3, 1, MANY, "most decisions that it rules out at once"),
-    Option("share_glue", 2, 0, MANY, "highest glue of a shared clause; unless set, few threads go higher"),
+    Option("share_glue", 2, 0, MANY, "highest glue of a shared clause; unless set, few members go higher"),
     Option("share_interval", 300, 1, MANY, "conflicts between exchanges among threads"),
     switch("arrange", False, "move clauses into the order of use when collecting garbage"),
 )

@@ -11,7 +11,7 @@ from treengeling.scheduler.state import SavedTree
 
 # The scout gets this part of the tree's estimated steps, over the probes that carry weight: an estimate that
 # can be trusted, against the delay of the search.
-SCOUT_PART = 0.3
+SCOUT_PART = 1
 SAMPLING_SHARE = 0.85  # of the scouts in an estimate; the search gets the rest, and shows its speed
 
 

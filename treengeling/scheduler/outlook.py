@@ -13,8 +13,8 @@ from treengeling.common.messages import Role
 CHANCES = (0.8, 0.4, 0.1, 0.01, 0.001)  # of finishing, to each of which a rate is worked out
 
 # Before an approach has measured anything, it has one of these medians, with its luck.
-STEADY = 5e8, 0.25
-SOON_OR_NEVER = 3e6, 0.014
+STEADY = 2e9, 0.5
+SOON_OR_NEVER = 3e6, 0.03
 PRIOR_SPREAD = 2.0
 # A formula's bulk is 1 up to these sizes, and then grows in proportion. It divides the luck of a tree.
 SMALL_VARIABLES, SMALL_CLAUSES = 1_500, 100_000
@@ -43,21 +43,26 @@ class Outlook(NamedTuple):
     spent: float
     median: float  # of all its steps, those spent included
     spread: float  # the scale of their logarithm
-    luck: float = 1.0  # a factor on its chance to finish at any step
+    luck: float = 1.0  # the chance that it ends at all; the other fields are for that case
     samples: float = 0  # on which it rests; none for a prior
 
     def remaining(self, chance: float) -> float:
-        """The steps within which it ends with that chance, luck aside."""
+        """The steps within which it ends with that chance, if it ends at all."""
         odds = (self._odds(self.spent) + chance) / (1 - chance)
         return float(self.median * odds**self.spread - self.spent)
 
     def survival(self, steps: float) -> float:
         """The chance that so many more steps are not enough."""
-        return float(((1 + self._odds(self.spent)) / (1 + self._odds(self.spent + steps))) ** self.luck)
+        ends = 1 - (1 + self._odds(self.spent)) / (1 + self._odds(self.spent + steps))
+        return 1 - self._luck_left() * ends
 
     def rate(self, slice_steps: float) -> float:
         """The chance of finishing for each step, over the best stretch of one slice or more."""
-        return self.luck * max(chance / max(self.remaining(chance), slice_steps) for chance in CHANCES)
+        best = max(chance / max(self.remaining(chance), slice_steps) for chance in CHANCES)
+        return self._luck_left() * best
+
+    def _luck_left(self) -> float:
+        return self.luck / (1 + (1 - self.luck) * self._odds(self.spent))
 
     def _odds(self, steps: float) -> float:
         return float((steps / self.median) ** (1 / self.spread))

@@ -281,15 +281,17 @@ class Scheduler:
 
     def _steps_until_due(self, approach: Approach) -> float:
         """Of all approaches together, until this one has earned half a slice."""
-        return (approach.expected_steps() / 2 - self._credit[approach.role]) / self._shares[approach.role]
+        role = approach.role
+        return (self._claims[role].slice_steps / 2 - self._credit[role]) / self._shares[role]
 
     def _charge(self, approach: Approach, steps: float) -> None:
         """Credit and debt are bounded, so that a change of the shares acts soon."""
         if approach.role not in self._credit:  # early solvers that have given way
             return
         self._credit[approach.role] -= steps
-        for role, other in self._approaches.items():
-            bound = SAVED_SLICES * self._context.pool.size * max(other.expected_steps(), abs(steps))
+        slices = SAVED_SLICES * self._context.pool.size
+        for role, claim in self._claims.items():
+            bound = slices * max(claim.slice_steps, abs(steps))
             self._credit[role] = max(-bound, min(self._credit[role] + steps * self._shares[role], bound))
 
     def _explanation(self) -> list[Command]:

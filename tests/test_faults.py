@@ -10,7 +10,7 @@ from benchmarks import families
 from tests.random_cases import random_case
 from tests.support import EAGER, is_satisfiable, is_verified, satisfies
 from tests.unreliable import Unreliable, solve_on
-from treengeling.common.messages import Role, RunSlice
+from treengeling.common.messages import ExportNode, Role, RunSlice
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_FAULT_CASES", "120").split(":")))
 MODES = ("tree", "tree", "lookahead", "lookahead", "portfolio", "auto")
@@ -77,7 +77,7 @@ def test_a_large_pool_that_loses_hosts_gives_right_answers_and_proofs(tmp_path, 
             wish,
         )
         return {
-            "given duals": sum(event.snapshot is not None for event in executor.splits),
+            "moved": sum(isinstance(command, ExportNode) for command in executor.commands),
             "shared": sum(len(getattr(command, "shared", ())) for command in executor.commands),
         }
 

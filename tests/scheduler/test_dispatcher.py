@@ -9,6 +9,7 @@ from treengeling.common.messages import HostJoined, HostLost, Path, Reply, Role,
 from treengeling.executors.demand import Demand, fitting_sizes
 from treengeling.result import Status
 from treengeling.scheduler import Dispatcher, Policy, RootSimplified, Scheduler
+from treengeling.scheduler.worker_pool import STRETCH_POWER
 
 
 class Pool:
@@ -111,7 +112,9 @@ def test_a_walker_that_had_to_share_a_worker_moves_to_one_that_joins():
 
 def test_slices_lengthen_when_many_workers_are_busy():
     run = Run([0] * 120, (Setup(Role.WALKER),) * 120)
-    assert run.running[-1].step_limit == pytest.approx(5 * run.running[0].step_limit, rel=0.02)
+    assert run.running[-1].step_limit == pytest.approx(
+        10**STRETCH_POWER * run.running[0].step_limit, rel=0.02
+    )
 
 
 def test_demand_doubles_while_all_are_busy_and_passes_the_cluster_only_when_that_lasts():

@@ -151,3 +151,12 @@ def test_they_pause_when_their_proofs_fill_the_bound():
     job = Early(solvers=1, is_traced=True)
     job.root_took(1000)
     assert slices(job.end(proof=b"a")) and not slices(job.end(proof=Long(b"a")))
+
+
+def test_early_solvers_that_have_left_do_not_hold_the_shares_of_the_others_down():
+    job = Early(least_steps=1)
+    job.root_took(1000)
+    job.root_is_done()
+    for _ in range(200):
+        job.end()
+    assert "early solvers gets 0%" in job.scheduler.describe()

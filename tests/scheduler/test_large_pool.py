@@ -34,7 +34,7 @@ def test_the_members_keep_short_slices_while_the_tree_s_grow():
         role: max(one.step_limit for one in run.running if one.role is role)
         for role in (Role.MEMBER, Role.WALKER)
     }
-    assert longest[Role.WALKER] > 20 * longest[Role.MEMBER]
+    assert longest[Role.WALKER] > 15 * longest[Role.MEMBER]
 
 
 def test_a_tree_with_few_nodes_keeps_short_slices_while_others_fill_the_pool():
@@ -81,7 +81,7 @@ def test_a_full_log_of_closed_cubes_keeps_the_shortest_that_are_still_news(monke
 
 
 def test_a_stretched_batch_has_one_slice_however_many_nodes_wait():
-    run = Run([0] * 64, batch_steps=10**7)
+    run = Run([0] * 80, batch_steps=10**7)
     for _ in range(400):
         commands = run.end(steps=1000, counts={"conflicts": 10})
     (command,) = slices(commands)

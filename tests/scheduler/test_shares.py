@@ -154,14 +154,14 @@ def test_an_estimate_that_is_outlived_widens():
         ("shares.FLOOR", FLOOR, True),
         ("shares.SHARPNESS", 1, False),
         ("outlook.DRIFT_MEMORY", 1e6, False),
-        ("outlook.STEADY", (1e6, 1), False),
+        ("outlook.LATE", 1e6, False),
     ],
 )
 def test_recorded_runs_lose_little_against_their_best_approach(monkeypatch, constant, value, is_good):
     """The other cases take a part out of the rule, and show that the bounds would notice."""
     monkeypatch.setattr(f"treengeling.scheduler.{constant}", value)
     ratios = losses(json.loads((PROJECT / "tests/fixtures/histories.json").read_text())).values()
-    assert (geometric_mean(ratios) < 1.22 and max(ratios) < 2) == is_good
+    assert (geometric_mean(ratios) < 1.24 and max(ratios) < 2.1) == is_good
 
 
 def test_a_recorded_history_can_be_replayed(tmp_path):

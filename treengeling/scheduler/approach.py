@@ -51,7 +51,7 @@ class SchedulerContext:
         """The bytes of this job's nodes at which splitting stops there."""
         joined = self.pool.hosts[host]
         machine = self.policy.machine_memory or joined.machine_memory // 3
-        return int(machine * joined.part_of_machine / self.pool.jobs)
+        return int(machine * joined.part_of_machine / max(self.pool.jobs, 1))
 
 
 @dataclass

@@ -16,6 +16,7 @@ from treengeling.common.messages import (
 from treengeling.result import Status
 from treengeling.scheduler.approach import SchedulerContext
 from treengeling.scheduler.portfolio import Member, Portfolio
+from treengeling.scheduler.shares import Claim
 
 # Of the root's steps, where one worker serves both: a quick answer on the input, against the root's delay.
 TURN_PART = 0.2
@@ -84,6 +85,11 @@ class EarlySolvers(Portfolio):
         """The solvers that the host should free."""
         return tuple(self._unwanted.pop(host, ()))
 
+    def claim(self) -> Claim:
+        """Solvers that can't run must not hold the others' shares down."""
+        claim = super().claim()
+        return claim if self._members and self._may_run() else claim.without_luck()
+
     def expected_steps(self) -> int:
         return int(max(min(super().expected_steps(), self._allowed - self.steps), 1))
 
@@ -115,7 +121,7 @@ class EarlySolvers(Portfolio):
             super().lose_slice(command)
 
     def _may_run(self) -> bool:
-        fits = any(map(self._fitting_on, self._context.pool.hosts)) if self._start.takes_turns else True
+        fits = any(map(self._fitting_on, self._context.pool.hosts))
         return fits and self.steps < self._allowed and self._proof_bytes < MAX_PROOF_BYTES
 
     def _members_on(self, host: int) -> list[Member]:

@@ -17,7 +17,6 @@ DIVE_MEMORY = 256 << 20  # dives leave nodes open, so none starts on a host that
 DIVE_CANDIDATES = 1_000  # the shallowest nodes of a host, of which a dive starts at the largest
 # That a dive takes the larger branch: meeting the few subtrees that hold most of the work, against a bias.
 LARGER_CHANCE = 0.6
-UNSEEN_SLICES = 4  # what a node smaller than any that has run is taken to need
 SETTLED_LIMIT = 1.5  # times the lowest conflict limit: where that of a long run hovers, and a sample must be
 LONE_SLICE_STRETCH = 3  # from here on a batch has one slice: several might together run for many minutes
 STEPS_PER_CLAUSE = 100  # a guess at the first slice
@@ -47,7 +46,7 @@ class LearningTree(Tree):
         return self._expected
 
     def estimate(self) -> tuple[float, float] | None:
-        remaining = self._size.remaining_steps(len(self.open), UNSEEN_SLICES * self._expected)
+        remaining = self._size.remaining_steps(len(self.open), unseen=self._expected)
         return None if remaining is None else (remaining, self._leaves + 1)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:

@@ -8,6 +8,7 @@ from treengeling.common.messages import Command, NodeId, Role, RunSlice, Setup, 
 from treengeling.scheduler.approach import Placed, SchedulerContext
 from treengeling.scheduler.depth_first_tree import DepthFirstTree
 from treengeling.scheduler.state import SavedTree
+from treengeling.scheduler.tree_size import MAX_COST
 
 # The scout gets this part of the tree's estimated steps, over the probes that carry weight: an estimate that
 # can be trusted, against the delay of the search.
@@ -27,8 +28,8 @@ class LookaheadTree(DepthFirstTree):
         self._busy_scouts: dict[NodeId, Placed] = {}
         self._probe_steps = max(self._policy.lookahead_steps // 10, 1)
         self._scout_steps: int = notes.get("scout_steps", 0)
-        self._probe_sum: float = notes.get("probe_sum", 0.0)
-        self._probe_norm: float = notes.get("probe_norm", 0.0)  # the root of the sum of their squares
+        self._probe_sum: float = min(notes.get("probe_sum", 0.0), MAX_COST)
+        self._probe_norm: float = min(notes.get("probe_norm", 0.0), MAX_COST)  # their Euclidean norm
         self._probes: int = notes.get("probes", 0)  # that ended
         self._cut_probes: int = notes.get("cut_probes", 0)
 
@@ -57,8 +58,8 @@ class LookaheadTree(DepthFirstTree):
             return super().end_slice(command, event)
         self._idle_scouts.append(self._busy_scouts.pop(event.node))
         self._scout_steps += event.steps
-        self._probe_sum += sum(event.estimates)
-        self._probe_norm = math.hypot(self._probe_norm, *event.estimates)
+        self._probe_sum = min(self._probe_sum + sum(event.estimates), MAX_COST)
+        self._probe_norm = min(math.hypot(self._probe_norm, *event.estimates), MAX_COST)
         self._probes += len(event.estimates) - event.probe_was_cut
         self._cut_probes += event.probe_was_cut
         if event.probe_was_cut:

@@ -12,16 +12,16 @@ from treengeling.common.messages import Role
 
 CHANCES = (0.8, 0.4, 0.1, 0.01, 0.001)  # of finishing, to each of which a rate is worked out
 
-# Before an approach has measured anything, it has one of these medians, with its luck.
-STEADY = 2e9, 0.5
-SOON_OR_NEVER = 3e6, 0.03
+# The outlook of an approach that has measured nothing has one of these medians, and one of these lucks.
+LATE, SOON = 2e9, 3e6
+LIKELY, UNLIKELY = 0.5, 0.03
 PRIOR_SPREAD = 2.0
 # A formula's bulk is 1 up to these sizes, and then grows in proportion. It divides the luck of a tree.
 SMALL_VARIABLES, SMALL_CLAUSES = 1_500, 100_000
 BULK_DOUBT = 4  # the power of the bulk that divides it at the first sample; it fades with their number
 
 SHORTFALL = 1.5  # of an estimate from one sample, which misses the largest subtrees; it fades likewise
-SAMPLE_SPREAD = 0.3  # of that estimate; it fades with the root of their number
+SAMPLE_SPREAD = 0.7  # of that estimate; it fades likewise
 LEAST_SPREAD = 0.05
 # The drift is how far the logarithm of an estimate has moved from a mean of the earlier ones.
 DRIFT_MEMORY = 1.5  # an earlier one fades with this power of the steps since
@@ -73,14 +73,8 @@ class Forecaster:
 
     def __init__(self, role: Role, shape: Shape) -> None:
         self._bulk = max(shape.variables / SMALL_VARIABLES, shape.clauses / SMALL_CLAUSES, 1)
-        outsiders = (Role.MEMBER if shape.uniform else Role.WALKER), Role.EARLY
-        median, luck = SOON_OR_NEVER if role in outsiders else STEADY
-        handicaps = {
-            Role.MEMBER: 1,
-            Role.EARLY: 1,
-            Role.WALKER: 1 if shape.uniform else math.sqrt(self._bulk),
-        }
-        self._latest = Outlook(0, median, PRIOR_SPREAD, luck / handicaps.get(role, self._bulk))
+        median, luck = _prior(role, shape.uniform, self._bulk)
+        self._latest = Outlook(0, median, PRIOR_SPREAD, luck)
         self._earlier = 0.0  # the mean logarithm of its estimates so far
         self._survival = 1.0  # the chance that those gave it to be still running now
 
@@ -91,10 +85,19 @@ class Forecaster:
         drift = (total - self._earlier) * (latest.spent / (spent + 1)) ** DRIFT_MEMORY
         self._earlier = total - drift
         median = (spent + 1 + remaining * (1 + SHORTFALL / samples)) * math.exp(DRIFT_AHEAD * max(drift, 0))
-        spread = LEAST_SPREAD + SAMPLE_SPREAD / math.sqrt(samples) + DRIFT_SPREAD * abs(drift)
-        luck = (STEADY[1] / self._bulk**BULK_DOUBT) ** (1 / samples)  # the prior fades with the samples
+        spread = LEAST_SPREAD + SAMPLE_SPREAD / samples + DRIFT_SPREAD * abs(drift)
+        luck = (LIKELY / self._bulk**BULK_DOUBT) ** (1 / samples)  # the prior fades with the samples
         luck *= self._survival / (self._survival + MISLEADING)
         self._latest = Outlook(spent, median, min(spread, PRIOR_SPREAD), luck, samples)
 
     def outlook(self, spent: float) -> Outlook:
         return self._latest._replace(spent=spent)
+
+
+def _prior(role: Role, uniform: bool, bulk: float) -> tuple[float, float]:
+    """Clause learning seldom wins on a uniform random formula. On any other, a walk wins soon or never."""
+    return {
+        Role.MEMBER: (LATE, UNLIKELY if uniform else LIKELY),
+        Role.WALKER: (LATE, LIKELY) if uniform else (SOON, UNLIKELY / math.sqrt(bulk)),
+        Role.EARLY: (LATE if uniform else SOON, UNLIKELY),
+    }.get(role, (LATE, LIKELY / bulk))

@@ -39,7 +39,7 @@ from treengeling.scheduler.tree import Tree
 from treengeling.scheduler.worker_pool import WorkerPool
 
 SAVED_SLICES = 2  # an approach that can't run when it is due saves up no more than that for each worker
-DIVIDED_GROWTH, EXPLAINED_GROWTH = 1.002, 1.2  # of the steps, before they are divided anew, and that is told
+DIVIDED_GROWTH, EXPLAINED_GROWTH = 1.002, 2  # of the steps, before they are divided anew, and that is told
 TREES: dict[Role, type[Tree]] = {
     Role.LOOKAHEAD: LookaheadTree,
     Role.BRANCH: LearningTree,

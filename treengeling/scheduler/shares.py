@@ -18,10 +18,12 @@ class Claim(NamedTuple):
     floor: float = FLOOR  # the best rate has a weight of 1
     reach: float = 1.0  # the part of the workers that it can occupy
 
+    def without_luck(self) -> "Claim":
+        return self._replace(outlook=self.outlook._replace(luck=0))
+
     def in_sample(self, is_tree: bool) -> "Claim":
         """A run for an estimate is there to measure the trees. The others still bring their units."""
-        outlook = self.outlook if is_tree else self.outlook._replace(luck=0)
-        return self._replace(outlook=outlook, floor=SAMPLE_FLOOR)
+        return (self if is_tree else self.without_luck())._replace(floor=SAMPLE_FLOOR)
 
 
 def divide(claims: Mapping[Role, Claim], whole: float = 1.0) -> dict[Role, float]:

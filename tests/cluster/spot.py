@@ -53,7 +53,7 @@ def main(folder, deaths):
     from treengeling.executors.ray_actors import RayExecutor
 
     RayExecutor.batch_steps = 500_000
-    formula, half = families.van_der_waerden(178, (5, 5)), round(deaths * (1 + SPARE_KILLS) / 2)
+    formula, half = families.van_der_waerden(160, (3, 13)), round(deaths * (1 + SPARE_KILLS) / 2)
     with tg.Client(ADDRESS), ThreadPoolExecutor(1) as caller:  # the client holds the connection
         job = caller.submit(tg.solve, formula, ray=ADDRESS, workers=2, options=SHORT_SLICES)
         kills = kill_actors(machines, job, half)

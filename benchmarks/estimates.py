@@ -42,8 +42,13 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: 
     if stats.status != "UNSAT":
         return
     then = next((progress for progress in seen if progress.seconds >= stats.seconds / 4), None)
-    left = then and then.seconds_left and then.seconds_left / (stats.seconds - then.seconds)
-    yield f"live {left:.2f}" if left else "live none"
+    if then is None or then.seconds_left is None:
+        yield "live can't tell"
+    else:
+        shown = then.seconds_left, then.seconds_left_low, then.seconds_left_high
+        yield "live {:.2f} ({:.2f} to {:.2f})".format(
+            *(one / (stats.seconds - then.seconds) for one in shown)
+        )
     truth = stats.seconds * stats.workers
     written = proof_bytes(formula, limit) if proofs else None
     for seed in range(seeds):
@@ -59,7 +64,7 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: 
 @click.command(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--limit", type=float, default=600.0, help="Seconds for a formula.")
-@click.option("--seeds", type=click.IntRange(1), default=3, help="Estimates of each.")
+@click.option("--seeds", type=click.IntRange(0), default=3, help="Estimates of each.")
 @click.option(
     "--generated",
     type=click.Choice(list(SUITE)),

@@ -30,6 +30,7 @@ BANDWIDTH = 125e6  # bytes a second, of every machine: 1 Gbit
 class SimulatedActor:
     record: Actor
     running: list[tuple[float, int, Reply]] = field(default_factory=list)  # a heap, by the time of its end
+    busy_until: dict[int, float] = field(default_factory=dict)  # by worker
     began: float = 0.0  # its exchange
     woken: float = math.inf
     returns: float = math.inf
@@ -57,7 +58,9 @@ class Simulation:
         self._replay, self._latencies, self._cpu_clock, self._threads = replay, latencies, cpu_clock, threads
         workers = [range(first, first + threads) for first in range(0, hosts * threads, threads)]
         self._actors = [SimulatedActor(Actor(None, its, 0.0)) for its in workers]
-        self._joined: list[ExecutorEvent] = [HostJoined(its[0], tuple(its)) for its in workers]
+        self._joined: list[ExecutorEvent] = [
+            HostJoined(its[0], tuple(its), is_remote=True) for its in workers
+        ]
         self._due: list[tuple[float, int]] = []  # a heap of the actors' returns, some of them outdated
         self._to_call: set[int] = set()
         self._order, self._woken = count(), Event()
@@ -135,7 +138,10 @@ class Simulation:
         actor.began, actor.woken = self._use_link(sent) + self._latencies.round_trip, math.inf
         for batch in exchange.batches:
             reply = self._replay.reply_to(batch)
-            end = actor.began + self._fetching_seconds(batch) + reply.seconds
+            start = max(actor.began, actor.busy_until.get(batch.worker, 0) * batch.occupies)
+            end = start + self._fetching_seconds(batch) + reply.seconds
+            if batch.occupies:
+                actor.busy_until[batch.worker] = end
             heapq.heappush(actor.running, (end, next(self._order), reply))
         self._left_at = self._cpu_clock()
 

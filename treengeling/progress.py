@@ -1,5 +1,6 @@
 """How far a run is, as a progress callback gets it."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -13,6 +14,8 @@ class Progress:
     closed_nodes: int = 0
     busy_workers: int = 0
     workers: int = 0
+    seconds_left_low: float | None = None  # the interval that is likely to hold the time left
+    seconds_left_high: float | None = None
 
     @property
     def outlook(self) -> str:
@@ -30,12 +33,21 @@ class Progress:
         return f"{self.leader}, {nodes}, {self.busy_workers} of {self.workers} workers busy"
 
     def __str__(self) -> str:
-        return f"{spoken(self.seconds)}: {percent(self.closed)} closed, {self.outlook}; {self.activity}"
+        outlook = self.outlook + spoken_interval(self.seconds_left_low, self.seconds_left_high)
+        return f"{spoken(self.seconds)}: {percent(self.closed)} closed, {outlook}; {self.activity}"
 
 
 def percent(closed: float) -> str:
     """It is rounded down, so only a finished search has 100%."""
     return f"{int(closed * 10_000) / 100:.2f}%"
+
+
+def spoken_interval(low: float | None, high: float | None) -> str:
+    """To follow a time. It is empty if both ends would read the same."""
+    if low is None or high is None:
+        return ""
+    ends = spoken(math.floor(low)), spoken(math.ceil(high))
+    return f", likely between {ends[0]} and {ends[1]}" if ends[0] != ends[1] else ""
 
 
 def spoken(seconds: float) -> str:

@@ -1,6 +1,5 @@
 """What a job returns."""
 
-import math
 import warnings
 from dataclasses import asdict, dataclass, field, fields
 from enum import IntEnum
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.progress import percent, spoken
+from treengeling.progress import percent, spoken, spoken_interval
 
 SHOWN_LITERALS = 8
 PLAIN_BITS = 2000
@@ -59,9 +58,7 @@ class Statistics:
         if not (self.seconds_left and middle and low and high):
             return "no estimate of the time left"
         low, high = (self.seconds_left * bound / middle for bound in (low, high))
-        ends = spoken(math.floor(low)), spoken(math.ceil(high))
-        interval = f", likely between {ends[0]} and {ends[1]}" if ends[0] != ends[1] else ""
-        return f"about {spoken(self.seconds_left)} left{interval}"
+        return f"about {spoken(self.seconds_left)} left{spoken_interval(low, high)}"
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)

@@ -41,6 +41,14 @@ def test_a_log_gets_a_line_ever_less_often(caplog):
     assert "25.00% closed, about 2 h left; tree, 3 open and 5 closed nodes, 1 of 2" in caplog.messages[0]
 
 
+def test_a_log_s_line_has_the_interval_unless_its_ends_read_the_same():
+    wide, narrow = (
+        tg.Progress(1, 0.25, 7200, seconds_left_low=low, seconds_left_high=7300) for low in (600, 7200)
+    )
+    assert "about 2 h left, likely between 10 min and 2 h;" in str(wide)
+    assert "about 2 h left;" in str(narrow)
+
+
 def test_the_callback_sees_a_tree_close_and_may_end_the_run(tmp_path):
     seen = []
 

@@ -122,6 +122,7 @@ def test_the_statistics_have_the_time_left_that_was_last_shown():
 
     def watch(progress):
         if progress.seconds_left is not None:
+            assert progress.seconds_left_low < progress.seconds_left < progress.seconds_left_high
             shown.append(progress.seconds_left)
             job.interrupt()
 

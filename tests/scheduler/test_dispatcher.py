@@ -15,9 +15,9 @@ from treengeling.scheduler.worker_pool import STRETCH_POWER
 class Pool:
     """Each job is a portfolio whose slices take its own number of seconds."""
 
-    def __init__(self, workers):
+    def __init__(self, workers, is_remote=False):
         self.dispatcher, self.jobs, self.running, self.now = Dispatcher(), {}, [], 0.0
-        self.dispatcher.add_host(HostJoined(0, tuple(range(workers))))
+        self.dispatcher.add_host(HostJoined(0, tuple(range(workers)), is_remote=is_remote))
 
     def add(self, job, priority=0, seconds=0.1, members=4):
         start = RootSimplified("clone", (Setup(Role.MEMBER),) * members)
@@ -66,6 +66,27 @@ def test_what_a_job_can_not_use_goes_to_the_others_and_is_not_saved_up():
     pool.add("late")
     used = pool.play(400)
     assert used["wide"] == pytest.approx(used["late"], rel=0.25)
+
+
+@pytest.mark.parametrize("is_remote, expected", [(False, [0]), (True, [0, 0])])
+def test_only_a_remote_worker_gets_a_batch_ahead_and_never_two(is_remote, expected):
+    pool = Pool(1, is_remote)
+    for job in range(3):
+        pool.add(job)
+    batches = pool.dispatcher.dispatch()
+    assert [batch.worker for batch in batches] == expected
+    assert pool.dispatcher.dispatch() == []
+    pool.dispatcher.accept(Reply(0, batches[0].job))
+    assert len(pool.dispatcher.dispatch()) == 1
+
+
+def test_no_worker_gets_a_batch_ahead_while_others_starve():
+    pool = Pool(2, is_remote=True)
+    pool.add("first", members=1)
+    assert len(pool.dispatcher.dispatch()) == 1
+    pool.add("second", members=1)
+    pool.add("third", members=1)
+    assert sorted(batch.worker for batch in pool.dispatcher.dispatch()) == [1, 1]
 
 
 def test_the_reply_of_a_worker_given_up_for_dead_is_void():

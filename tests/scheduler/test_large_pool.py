@@ -19,7 +19,7 @@ def crowd(hosts, setups):
 def test_thousands_of_idle_workers_cost_a_dispatch_a_few_offers(monkeypatch):
     run, offers, employ = crowd(3000, TREE), [], Scheduler.employ
     monkeypatch.setattr(
-        Scheduler, "employ", lambda self, worker: offers.append(worker) or employ(self, worker)
+        Scheduler, "employ", lambda self, *offer: offers.append(offer) or employ(self, *offer)
     )
     for _ in range(20):
         for export in [one for one in run.end() if isinstance(one, ExportNode)]:

@@ -31,6 +31,8 @@ class Role(Enum):
     COUNTER = "it counts or lists the models under a path"
     EARLY = "it learns clauses on the input as it was read"
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and a scheduler needs dozens for each slice
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -286,6 +288,7 @@ class HostJoined:
     workers: tuple[int, ...]
     machine_memory: int = 2**62  # bytes
     part_of_machine: float = 1.0  # that its nodes may fill
+    is_remote: bool = False  # messages take time, so a worker should have its next batch before it needs it
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ class Search:
         self._began, self._journal, self._collector = began, journal, collector
         self._next_report = time.monotonic() + REPORT_SECONDS
         self._planned = 0
-        self._awaited: set[int] = set()  # workers that run its slices
+        self._awaited: Counter[int] = Counter()  # its batches, by the workers that have any
         self.priority = priority
         self.tally = phase.start.saved.tally if isinstance(phase.start, RootSimplified) else Tally()
         self.counts: Counter[str] = Counter()
@@ -151,21 +151,21 @@ class Search:
             return Progress(now)
         self.estimate = scheduler.estimate()
         nodes = scheduler.open_nodes, tally.closed_nodes
-        left = self.seconds_left(now)
-        return Progress(
-            now, tally.progress, left, scheduler.leader, *nodes, len(self._awaited), self._pool.size
-        )
+        left, low, high = self.seconds_left(now) or (None, None, None)
+        workers = len(self._awaited), self._pool.size
+        return Progress(now, tally.progress, left, scheduler.leader, *nodes, *workers, low, high)
 
-    def seconds_left(self, now: float) -> float | None:
-        """By the last estimate, with as much of the cores as it has had so far."""
-        core_seconds = self.core_seconds - self._early_seconds
-        if self.estimate.left is None or self.started_after is None or core_seconds <= RATE_SECONDS:
+    def seconds_left(self, now: float) -> tuple[float, float, float] | None:
+        """By the last estimate, with as much of the cores as it has had so far; then its interval."""
+        core_seconds, left = self.core_seconds - self._early_seconds, self.estimate.left
+        if left is None or self.started_after is None or core_seconds <= RATE_SECONDS:
             return None
-        return self.estimate.left.middle * (now - self.started_after) / core_seconds
+        pace = (now - self.started_after) / core_seconds
+        return left.middle * pace, left.low * pace, left.high * pace
 
     def expect(self, batch: Batch) -> None:
         if batch.occupies:
-            self._awaited.add(batch.worker)
+            self._awaited[batch.worker] += 1
 
     def take(self, event: ExecutorEvent) -> None:
         self._account(event)
@@ -212,16 +212,18 @@ class Search:
         match event:
             case Reply():
                 if event.frees:
-                    self._awaited.discard(event.worker)
+                    self._awaited[event.worker] -= 1
+                    if self._awaited[event.worker] <= 0:
+                        del self._awaited[event.worker]
                 for result in event.events:
                     if isinstance(result, SliceEnded):
                         self.counts.update(result.counts)
                         self.busy_seconds += result.seconds
                         self.core_seconds += result.core_seconds
             case HostLost():
-                lost = {worker for worker in self._awaited if worker not in self._pool.host_of}
-                self._awaited -= lost
-                self.lost_workers += len(lost)
+                for worker in self._awaited.keys() - self._pool.host_of.keys():
+                    del self._awaited[worker]
+                    self.lost_workers += 1
             case HostJoined():
                 self.workers = max(self.workers, self._pool.size)
 

@@ -37,6 +37,7 @@ class Actor:
     _exchanges: int = 0
     _repeats: int = 0
     _freed: dict[int, float] = field(default_factory=dict)  # when, for each idle worker
+    _batches: Counter[int] = field(default_factory=Counter)  # that occupy each worker
     _failures: Counter[int] = field(default_factory=Counter)  # batches in a row that raised, by worker
     _resting: list[tuple[float, Reply]] = field(default_factory=list)  # the reply frees its worker then
 
@@ -50,6 +51,7 @@ class Actor:
         self.queued.append(batch)
         self.unanswered += 1
         if batch.occupies:
+            self._batches[batch.worker] += 1
             self._freed.pop(batch.worker, None)
 
     def open_exchange(self, now: float, actors: int, most_seconds: float) -> Exchange:
@@ -76,14 +78,20 @@ class Actor:
         rested = [reply for end, reply in self._resting if end <= now]
         self._resting = [(end, reply) for end, reply in self._resting if end > now]
         for reply in rested:
-            self._freed[reply.worker] = self.heard = now
+            self._free(reply.worker, now)
+            self.heard = now
         return rested
+
+    def _free(self, worker: int, now: float) -> None:
+        self._batches[worker] -= 1
+        if not self._batches[worker]:
+            self._freed[worker] = now
 
     def _rested_if_raised(self, reply: Reply, now: float) -> Reply:
         """After an exception, the reply's nodes are free for other workers at once, and this one rests."""
         if not any(isinstance(event, NodeLost) and event.raised for event in reply.events):
             self._failures.pop(reply.worker, None)
-            self._freed[reply.worker] = now
+            self._free(reply.worker, now)
             return reply
         seconds = REST_SECONDS[min(self._failures[reply.worker], len(REST_SECONDS) - 1)]
         self._resting.append((now + seconds, replace(reply, events=())))

@@ -253,7 +253,7 @@ class RayExecutor:
             self._start_failures.clear()
             cpus = min(self._survey.cpus.get(machine) or self._machine_cpus().get(machine, 1), self._most)
             part = len(actor.workers) / max(cpus, len(actor.workers))
-            self._events.append(HostJoined(host, tuple(actor.workers), memory, part))
+            self._events.append(HostJoined(host, tuple(actor.workers), memory, part, is_remote=True))
 
     def _look_after(self, host: int, actor: Actor, now: float) -> None:
         self._events += actor.end_rests(now)

@@ -88,7 +88,7 @@ class Run:
             checkpoint_seconds=self.files.folder.seconds if self.files.folder else 0.0,
             lost_workers=search.lost_workers if search else 0,
             rebuilt_nodes=tally.rebuilds,
-            seconds_left=search.seconds_left(seconds) if search and left else None,
+            seconds_left=times[0] if search and (times := search.seconds_left(seconds)) else None,
             core_seconds_left=left.middle if left else None,
             core_seconds_low=left.low if left else None,
             core_seconds_high=left.high if left else None,

@@ -39,13 +39,15 @@ class SchedulerContext:
 
     @property
     def batch_steps(self) -> float:
-        return self.policy.batch_steps * self.pool.stretch
+        return min(self.policy.batch_steps, self._grown_steps()) * self.pool.stretch
 
     def slice_steps(self, longest: int, most_stretch: float = math.inf) -> int:
         """Slices start short and grow with the run, so that a quick job wastes little on what doesn't pay."""
-        grown = self.steps // (SLICES_SO_FAR * max(self.pool.size, 1))
-        steps = min(max(grown, longest // FIRST_SLICE_DIVISOR, self.policy.batch_steps // 2, 1), longest)
+        steps = min(max(self._grown_steps(), longest // FIRST_SLICE_DIVISOR, 1), longest)
         return int(steps * min(self.pool.stretch, most_stretch))
+
+    def _grown_steps(self) -> int:
+        return self.steps // (SLICES_SO_FAR * max(self.pool.size, 1))
 
     def memory_of(self, host: int) -> int:
         """The bytes of this job's nodes at which splitting stops there."""

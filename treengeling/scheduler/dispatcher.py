@@ -14,6 +14,7 @@ T = TypeVar("T")
 SAVED_SECONDS = 1.0  # a job that can't use its share saves up no more
 MAX_OFFERS = 256  # to starving hosts in one dispatch, so that replies are taken in between
 MAX_REFUSALS = 8  # of those offers
+STARVING_PART = 16  # while over one worker in so many starves, none gets a batch ahead: the nodes are needed
 
 
 @dataclass
@@ -35,7 +36,9 @@ class Dispatcher:
         self._starving: OrderedDict[int, int] = OrderedDict()
         self._owed = 0  # offers to those, that are made however many are turned down
         self._accounts: dict[int, Account] = {}
-        self._advances: dict[int, float] = {}  # by busy worker: the seconds that were charged beforehand
+        # By busy worker: the seconds charged beforehand for its batch, and for one that it got ahead.
+        self._advances: dict[int, list[float]] = {}
+        self._begun: list[int] = []  # remote workers that have just begun their only batch
         self._now = 0.0  # the `used` of the jobs that are being served
         self._held: Set[int] = frozenset()
         self.faults: dict[int, Exception] = {}  # of schedulers, by job; they get no offer until removed
@@ -79,10 +82,11 @@ class Dispatcher:
         if reply.worker not in self.pool.host_of:
             return False
         if reply.frees:
-            advance = self._advances.pop(reply.worker)
-            self._idle.setdefault(host := self.pool.host_of[reply.worker], []).append(reply.worker)
-            self._set_starving(host, 0)
-            self._fresh[host] = None
+            advance = self._advances[reply.worker].pop(0)
+            if self._advances[reply.worker]:
+                self._begun.append(reply.worker)
+            else:
+                self._free(reply.worker)
             if account := self._accounts.get(reply.job):
                 account.used += (reply.seconds - advance) / account.weight
                 account.expected = reply.seconds
@@ -93,7 +97,7 @@ class Dispatcher:
         if self._held - held:
             self._owed = len(self._starving)
         self._held, fresh, self._fresh = held, list(self._fresh), {}
-        batches = self._feed_starving() + self._employ(fresh)
+        batches = self._feed_starving() + self._employ(fresh) + self._employ_ahead()
         if len(self.pool.hosts) > 1:
             fed: list[int] = []
             for account in self._accounts.values():
@@ -102,6 +106,12 @@ class Dispatcher:
                 fed += hosts
             batches += self._employ(fed)
         return batches
+
+    def _free(self, worker: int) -> None:
+        del self._advances[worker]
+        self._idle.setdefault(host := self.pool.host_of[worker], []).append(worker)
+        self._set_starving(host, 0)
+        self._fresh[host] = None
 
     def _feed_starving(self) -> list[Batch]:
         """What one is refused, most are. So a few refusals end it, and a thousand cost no more than ten."""
@@ -121,25 +131,34 @@ class Dispatcher:
             self._set_starving(host, 0)
             while host in self._idle and (batch := self._offer(self._idle[host][-1])):
                 batches.append(batch)
-                self._idle[host].pop()
+                worker = self._idle[host].pop()
+                if self.pool.hosts[host].is_remote:
+                    self._begun.append(worker)
                 if not self._idle[host]:
                     del self._idle[host]
             self._set_starving(host, len(self._idle.get(host, ())))
         return batches
+
+    def _employ_ahead(self) -> list[Batch]:
+        workers, self._begun = dict.fromkeys(self._begun), []
+        if STARVING_PART * self.pool.starving > self.pool.size:
+            return []
+        offers = (self._offer(one, ahead=True) for one in workers if len(self._advances.get(one, ())) == 1)
+        return [batch for batch in offers if batch]
 
     def _set_starving(self, host: int, workers: int) -> None:
         self.pool.starving += workers - self._starving.pop(host, 0)
         if workers:
             self._starving[host] = workers
 
-    def _offer(self, worker: int) -> Batch | None:
+    def _offer(self, worker: int, ahead: bool = False) -> Batch | None:
         for account in sorted(self._accounts.values(), key=lambda account: account.used):
-            if slices := self._ask(account, account.scheduler.employ, worker):
+            if slices := self._ask(account, account.scheduler.employ, worker, ahead):
                 self._now = max(self._now, account.used)
                 account.used = max(account.used, self._now - SAVED_SECONDS)
                 account.used += account.expected / account.weight
                 account.hosts.add(self.pool.host_of[worker])
-                self._advances[worker] = account.expected
+                self._advances.setdefault(worker, []).append(account.expected)
                 self.pool.most_busy = max(self.pool.most_busy, len(self._advances))
                 return Batch(worker, account.job, tuple(slices), account.scheduler.policy.node_memory)
         return None

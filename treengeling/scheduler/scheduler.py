@@ -191,13 +191,13 @@ class Scheduler:
             self._divide_steps()
         return commands + self._explanation()
 
-    def employ(self, worker: int) -> list[RunSlice]:
-        """Slices for an idle worker, as far as its host has the nodes."""
+    def employ(self, worker: int, ahead: bool = False) -> list[RunSlice]:
+        """Slices for a worker, as far as its host has the nodes. It is idle, unless it asks ahead."""
         host = self._context.pool.host_of[worker]
-        batch = [] if self._finished else self._batch_for(worker)
+        batch = [] if self._finished else self._batch_for(worker, ahead)
         if batch and self.early and (unwanted := self.early.take_unwanted(host)):
             batch[0] = replace(batch[0], unwanted=unwanted)
-        (self._context.idle_hosts.discard if batch else self._context.idle_hosts.add)(host)
+        (self._context.idle_hosts.discard if batch or ahead else self._context.idle_hosts.add)(host)
         self._offered.add(host)
         return batch
 
@@ -264,9 +264,10 @@ class Scheduler:
         solver = f"the same solver ({running.approach.name})"
         return [GiveUp(f"{failures} workers {fate} while they ran {solver}; the last: {event.cause}")]
 
-    def _batch_for(self, worker: int) -> list[RunSlice]:
-        filler = False
-        for approach in sorted(self._approaches.values(), key=self._steps_until_due):
+    def _batch_for(self, worker: int, ahead: bool) -> list[RunSlice]:
+        """A worker that asks ahead gets only what is due, since it may still get that when it is idle."""
+        filler, in_turn = False, sorted(self._approaches.values(), key=self._steps_until_due)
+        for approach in in_turn[:1] if ahead else in_turn:
             if filler and self._context.pool.stretch > 1 and self._credit[approach.role] <= 0:
                 continue  # its messages would hold up the tree that the worker is waiting for
             expected = approach.expected_steps()

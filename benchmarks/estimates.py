@@ -46,9 +46,8 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: 
         yield "live can't tell"
     else:
         shown = then.seconds_left, then.seconds_left_low, then.seconds_left_high
-        yield "live {:.2f} ({:.2f} to {:.2f})".format(
-            *(one / (stats.seconds - then.seconds) for one in shown)
-        )
+        middle, low, high = (seconds / (stats.seconds - then.seconds) for seconds in shown)
+        yield f"live {middle:.2f} ({low:.2f} to {high:.2f})"
     truth = stats.seconds * stats.workers
     written = proof_bytes(formula, limit) if proofs else None
     for seed in range(seeds):

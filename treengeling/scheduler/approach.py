@@ -17,6 +17,7 @@ from treengeling.scheduler.worker_pool import WorkerPool
 
 FIRST_SLICE_DIVISOR = 10
 SLICES_SO_FAR = 10
+REMOTE_STRETCH = 2  # of slices that cost a call to an actor: the time for calls, against how soon shares act
 NOWHERE = -1  # the host of a solver that is yet to be built
 
 
@@ -44,6 +45,8 @@ class SchedulerContext:
     def slice_steps(self, longest: int, most_stretch: float = math.inf) -> int:
         """Slices start short and grow with the run, so that a quick job wastes little on what doesn't pay."""
         steps = min(max(self._grown_steps(), longest // FIRST_SLICE_DIVISOR, 1), longest)
+        if self.policy.batch_steps:
+            steps *= REMOTE_STRETCH
         return int(steps * min(self.pool.stretch, most_stretch))
 
     def _grown_steps(self) -> int:

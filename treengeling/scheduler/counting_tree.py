@@ -20,9 +20,9 @@ class CountingTree(DepthFirstTree):
         commands = super().end_slice(command, event)
         return [Deliver(event.found, event.models), *commands] if event.found else commands
 
-    def fetch_node_for(self, index: int) -> ExportNode | None:
+    def fetch_nodes_for(self, index: int) -> list[ExportNode]:
         """A host that has none takes the next dual."""
-        return None
+        return []
 
     def estimate(self) -> tuple[float, float] | None:
         """The rest is taken to cost as much for its share as what is closed."""

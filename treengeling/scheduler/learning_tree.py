@@ -95,7 +95,7 @@ class LearningTree(Tree):
 
     def _least_conflicts(self) -> int:
         """In a large worker pool, one slice must fill a batch."""
-        steps = self._policy.batch_steps / 2 * (self._stretch() - 1)
+        steps = self._policy.batch_steps * (self._stretch() - 1)
         return int(steps * self._conflicts / (self._conflict_steps + 1))
 
     def _take_node(self, host: Host) -> OpenNode:

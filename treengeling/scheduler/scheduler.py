@@ -207,7 +207,7 @@ class Scheduler:
         for tree in () if self._finished else self._trees:
             is_wanted = self._credit[tree.role] >= 0 or self._shares[tree.role] >= 0.5
             for host in self._offered if is_wanted else self._offered & self._context.idle_hosts:
-                exports += filter(None, [tree.fetch_node_for(host)])
+                exports += tree.fetch_nodes_for(host)
         self._offered.clear()
         fed, self._context.fed_hosts = self._context.fed_hosts, []
         return exports, fed
@@ -266,14 +266,14 @@ class Scheduler:
 
     def _batch_for(self, worker: int, ahead: bool) -> list[RunSlice]:
         """A worker that asks ahead gets only what is due, since it may still get that when it is idle."""
-        filler, in_turn = False, sorted(self._approaches.values(), key=self._steps_until_due)
+        host, filler = self._context.pool.host_of[worker], False
+        in_turn = sorted(self._approaches.values(), key=self._steps_until_due)
         for approach in in_turn[:1] if ahead else in_turn:
             if filler and self._context.pool.stretch > 1 and self._credit[approach.role] <= 0:
                 continue  # its messages would hold up the tree that the worker is waiting for
-            expected = approach.expected_steps()
             if batch := approach.next_slices(worker, filler):
                 for command in batch:
-                    host, steps = self._context.pool.host_of[worker], command.step_limit or expected
+                    steps = command.step_limit or approach.expected_steps()
                     self._running[command.node] = Running(command, host, approach, steps)
                     self._charge(approach, steps)
                 return batch

@@ -28,6 +28,9 @@ from treengeling.scheduler.state import SavedTree
 from treengeling.scheduler.worker_pool import stretch_for
 
 DONORS_ASKED = 8
+WORKERS_PER_SPARE = 4  # a host asks for nodes until it has a waiting one for so many workers, and one more
+# To which slices stretch at most: the number of workers that can be kept busy, against how soon they react.
+LONGEST_SECONDS = 4.6
 ALL_BUT_CLOSED = 1 - 1e-9  # the most progress of a tree with an open node, whatever the rounding
 
 
@@ -49,7 +52,7 @@ class Host:
     ready: list[OpenNode] = field(default_factory=list)  # the shallowest first
     nodes: int = 0  # open ones, ready or not
     memory: int = 0
-    awaits_node: bool = False
+    awaited: int = 0  # nodes that other hosts are giving up for it
 
 
 class Tree(ABC):
@@ -76,6 +79,7 @@ class Tree(ABC):
         self._forecaster = Forecaster(self.role, context.shape)
         self.is_sampled = False  # others have most of the steps
         self.steps: int = notes.get("steps", 0)
+        self._timed_steps, self._timed_seconds = 0, 0.0  # of its nodes' slices in this run
         self.progress = saved.progress
         self._unbuilt = [
             OpenNode(next(context.ids), self.role, cube=cube, path=path) for cube, path in saved.open
@@ -108,6 +112,8 @@ class Tree(ABC):
     def end_slice(self, command: RunSlice, event: SliceEnded) -> list[Command]:
         node = self.open[event.node]
         host = self._hosts[node.host]
+        self._timed_steps += event.steps
+        self._timed_seconds += event.seconds
         if command.dual is not None:
             host.memory -= node.memory
         if event.status is Status.UNSAT:
@@ -139,33 +145,34 @@ class Tree(ABC):
             return
         for node in self.open.values():
             if node.exporter == index and node.host in self._hosts:
-                self._hosts[node.host].awaits_node = False
+                self._hosts[node.host].awaited -= 1
             if node.exporter == index or (node.host, node.exporter) == (index, NOWHERE):
                 self._unbuild(node)
 
-    def fetch_node_for(self, index: int) -> ExportNode | None:
-        """Have a host with many waiting nodes give up its shallowest, which is likely the largest.
+    def fetch_nodes_for(self, index: int) -> list[ExportNode]:
+        """Have hosts with many waiting nodes give up their shallowest, which are likely the largest.
 
-        A host that has just started on its last node asks already, if that leaves the donor some.
+        A host that has started on its last nodes asks already, if that leaves the donor more than it has.
         """
-        host = self._host(index)
-        if host.awaits_node or host.ready or self._unbuilt:
-            return None
-        donor = self._best_donor()
-        if donor is None or len(donor.ready) <= (1 if host.nodes else 0):
-            return None
-        if donor.ready[0].snapshot is not None and index not in self._context.idle_hosts:
-            return None
-        node = donor.ready.pop(0)
-        donor.nodes -= 1
-        donor.memory -= node.memory
-        node.host = index
-        if node.snapshot is not None:  # the donor never got round to it
-            self.receive(node.id, node.snapshot)
-            return None
-        node.exporter = donor.index
-        host.awaits_node = True
-        return ExportNode(self._context.pool.hosts[donor.index].workers[0], node.id)
+        host, exports = self._host(index), []
+        spares = len(self._context.pool.hosts[index].workers) // WORKERS_PER_SPARE
+        while (stock := len(host.ready) + host.awaited) <= spares and not self._unbuilt:
+            donor = self._best_donor()
+            if donor is None or len(donor.ready) <= 2 * stock + bool(host.nodes):
+                break
+            if donor.ready[0].snapshot is not None and index not in self._context.idle_hosts:
+                break
+            node = donor.ready.pop(0)
+            donor.nodes -= 1
+            donor.memory -= node.memory
+            node.host = index
+            host.awaited += 1
+            if node.snapshot is not None:  # the donor never got round to it
+                self.receive(node.id, node.snapshot)
+            else:
+                node.exporter = donor.index
+                exports.append(ExportNode(self._context.pool.hosts[donor.index].workers[0], node.id))
+        return exports
 
     def receive(self, node_id: NodeId, snapshot: Snapshot) -> None:
         node = self.open[node_id]
@@ -173,7 +180,7 @@ class Tree(ABC):
             self._unbuild(node)
             return
         node.snapshot, node.exporter = snapshot, NOWHERE
-        self._hosts[node.host].awaits_node = False
+        self._hosts[node.host].awaited -= 1
         self._settle(self._hosts[node.host], node)
         self._context.tally.moves += 1
         self._context.fed_hosts.append(node.host)
@@ -244,7 +251,9 @@ class Tree(ABC):
 
     def _stretch(self) -> float:
         """A tree with few nodes sends few messages, however many workers the others keep busy."""
-        return min(self._context.pool.stretch, stretch_for(len(self.open)))
+        stretch = min(self._context.pool.stretch, stretch_for(len(self.open)))
+        batch_seconds = self._policy.batch_steps * self._timed_seconds / (self._timed_steps + 1)
+        return max(min(stretch, LONGEST_SECONDS / batch_seconds), 1.0) if batch_seconds else stretch
 
     def _dual_for(self, node: OpenNode) -> NodeId | None:
         """None if memory forbids a split. Else the room is held until the slice ends."""

@@ -6,8 +6,8 @@ from treengeling.common.messages import HostJoined
 
 UNSTRETCHED_WORKERS = 12  # their messages are about a quarter of what one thread can handle
 # Slices grow with this power of the workers beyond those: how soon a large cluster reacts, against the
-# scheduler's load. At 8,192 workers they are 65 times as long.
-STRETCH_POWER = 0.64
+# scheduler's load. At 8,192 workers they are 26 times as long.
+STRETCH_POWER = 0.5
 
 
 @dataclass

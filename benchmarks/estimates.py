@@ -42,12 +42,12 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: 
     if stats.status != "UNSAT":
         return
     then = next((progress for progress in seen if progress.seconds >= stats.seconds / 4), None)
-    if then is None or then.seconds_left is None:
-        yield "live can't tell"
+    if then and then.seconds_left and then.seconds_left_low and then.seconds_left_high:
+        left = stats.seconds - then.seconds
+        low, high = then.seconds_left_low / left, then.seconds_left_high / left
+        yield f"live {then.seconds_left / left:.2f} ({low:.2f} to {high:.2f})"
     else:
-        shown = then.seconds_left, then.seconds_left_low, then.seconds_left_high
-        middle, low, high = (seconds / (stats.seconds - then.seconds) for seconds in shown)
-        yield f"live {middle:.2f} ({low:.2f} to {high:.2f})"
+        yield "live can't tell"
     truth = stats.seconds * stats.workers
     written = proof_bytes(formula, limit) if proofs else None
     for seed in range(seeds):

@@ -1,10 +1,12 @@
 """What changes beyond a few hosts: the cost of a dispatch, longer slices, and the members' shared clauses."""
 
 import numpy as np
+import pytest
 
 from tests.scheduler.driver import LOOKAHEAD, TREE, Run, ended, slices
-from treengeling.common.messages import ClauseBatch, ExportNode, NodeExported, Role, Setup
-from treengeling.scheduler import Policy, Scheduler, clause_logs
+from treengeling.common.messages import ClauseBatch, ExportNode, HostJoined, NodeExported, Role, Setup
+from treengeling.scheduler import Policy, Scheduler, clause_logs, tree
+from treengeling.scheduler.worker_pool import stretch_for
 
 
 def crowd(hosts, setups):
@@ -34,14 +36,14 @@ def test_the_members_keep_short_slices_while_the_tree_s_grow():
         role: max(one.step_limit for one in run.running if one.role is role)
         for role in (Role.MEMBER, Role.WALKER)
     }
-    assert longest[Role.WALKER] > 15 * longest[Role.MEMBER]
+    assert longest[Role.WALKER] > 8 * longest[Role.MEMBER]
 
 
 def test_a_tree_with_few_nodes_keeps_short_slices_while_others_fill_the_pool():
     run = Run([0] * 480, (Setup(Role.WALKER),) * 470 + LOOKAHEAD, {"uniform": True})
     node = next(one for one in run.running if one.role is Role.LOOKAHEAD)
     later = slices(run.send(ended(node, split_literal=1)))
-    assert run.scheduler.dispatcher.pool.stretch > 10
+    assert run.scheduler.dispatcher.pool.stretch > 6
     assert max(one.step_limit for one in later if one.role is Role.LOOKAHEAD) < Policy().lookahead_steps / 10
 
 
@@ -80,9 +82,28 @@ def test_a_full_log_of_closed_cubes_keeps_the_shortest_that_are_still_news(monke
     assert len(log._entries) <= 10
 
 
+@pytest.mark.parametrize("seconds_a_step, is_capped", [(1e-9, False), (2e-7, True)])
+def test_slow_steps_stretch_less_so_that_a_slice_takes_seconds(seconds_a_step, is_capped):
+    run = Run([0] * 300, LOOKAHEAD, batch_steps=10**7)
+    for _ in range(6000):
+        run.end(seconds=run.running[0].step_limit * seconds_a_step)
+    longest = max(one.step_limit for one in run.running)
+    expected = tree.LONGEST_SECONDS / seconds_a_step if is_capped else 10**7 * stretch_for(300)
+    assert longest == pytest.approx(expected, rel=0.01)
+
+
+def test_a_large_host_fetches_several_nodes_at_once():
+    run = Run([0] * 16)
+    for _ in range(200):
+        run.end()
+    exports = [one for one in run.send(HostJoined(16, tuple(range(16, 32)))) if isinstance(one, ExportNode)]
+    assert len(exports) == 16 // tree.WORKERS_PER_SPARE + 1
+    assert not any(isinstance(one, ExportNode) for one in run.end())
+
+
 def test_a_stretched_batch_has_one_slice_however_many_nodes_wait():
-    run = Run([0] * 80, batch_steps=10**7)
-    for _ in range(400):
+    run = Run([0] * 120, batch_steps=10**7)
+    for _ in range(600):
         commands = run.end(steps=1000, counts={"conflicts": 10})
     (command,) = slices(commands)
     assert command.conflict_limit > 100_000

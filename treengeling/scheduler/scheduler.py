@@ -265,10 +265,12 @@ class Scheduler:
         return [GiveUp(f"{failures} workers {fate} while they ran {solver}; the last: {event.cause}")]
 
     def _batch_for(self, worker: int, ahead: bool) -> list[RunSlice]:
-        """A worker that asks ahead gets only what is due, since it may still get that when it is idle."""
+        """A worker that asks ahead gets only what is due or leads, since it can wait for that."""
         host, filler = self._context.pool.host_of[worker], False
         in_turn = sorted(self._approaches.values(), key=self._steps_until_due)
-        for approach in in_turn[:1] if ahead else in_turn:
+        for approach in in_turn:
+            if ahead and approach is not in_turn[0] and self._shares[approach.role] <= 0.5:
+                continue
             if filler and self._context.pool.stretch > 1 and self._credit[approach.role] <= 0:
                 continue  # its messages would hold up the tree that the worker is waiting for
             if batch := approach.next_slices(worker, filler):

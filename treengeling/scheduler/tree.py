@@ -30,7 +30,7 @@ from treengeling.scheduler.worker_pool import stretch_for
 DONORS_ASKED = 8
 WORKERS_PER_SPARE = 4  # a host asks for nodes until it has a waiting one for so many workers, and one more
 # To which slices stretch at most: the number of workers that can be kept busy, against how soon they react.
-LONGEST_SECONDS = 4.6
+LONGEST_SECONDS = 4.4
 ALL_BUT_CLOSED = 1 - 1e-9  # the most progress of a tree with an open node, whatever the rounding
 
 

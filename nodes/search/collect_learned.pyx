@@ -18,7 +18,9 @@ from treengeling.nodes.state.arena cimport (
     scan_from,
 )
 from treengeling.nodes.state.trail cimport BY_CLAUSE, Assignment, assignment_of
-from treengeling.nodes.state.watches cimport Watch, close_holes, is_binary, watch_count, watch_pair, watches_of
+from treengeling.nodes.state.watches cimport (
+    Watch, close_holes, is_binary, watch_count, watch_pair, watches_of
+)
 
 
 cdef void lock_reasons(Solver* solver) noexcept nogil:

@@ -19,9 +19,9 @@ import treengeling as tg
 from benchmarks import families
 from tests.cluster.machines import ADDRESS, Machines, processes, until
 
-SPARE_KILLS = 0.3  # a kill between two slices is not counted among the lost workers
-LIFE_SECONDS = 0.2, 0.4  # of an actor's CPU time, from its first slice on
-SHORT_SLICES = {"portfolio_steps": 500_000, "lookahead_steps": 500_000}
+SPARE_KILLS = 0.05  # a kill between two slices is not counted among the lost workers
+LIFE_SECONDS = 0.15, 0.3  # of an actor's CPU time, from its first slice on
+SHORT_SLICES = {"portfolio_steps": 250_000, "lookahead_steps": 250_000}  # twice that on Ray
 SHORT_SLICES |= dict.fromkeys(("min_conflicts", "initial_conflicts", "max_conflicts"), 200)
 
 

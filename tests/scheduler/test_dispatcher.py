@@ -9,6 +9,7 @@ from treengeling.common.messages import HostJoined, HostLost, Path, Reply, Role,
 from treengeling.executors.demand import Demand, fitting_sizes
 from treengeling.result import Status
 from treengeling.scheduler import Dispatcher, Policy, RootSimplified, Scheduler
+from treengeling.scheduler.failure_counts import FailureCounts
 from treengeling.scheduler.worker_pool import STRETCH_POWER
 
 
@@ -87,6 +88,18 @@ def test_no_worker_gets_a_batch_ahead_while_others_starve():
     pool.add("second", members=1)
     pool.add("third", members=1)
     assert sorted(batch.worker for batch in pool.dispatcher.dispatch()) == [1, 1]
+
+
+def test_a_crash_does_not_count_for_a_solver_that_was_still_waiting_for_its_worker(monkeypatch):
+    blamed = []
+    monkeypatch.setattr(FailureCounts, "record", lambda self, node, event: blamed.append(node))
+    pool = Pool(2, is_remote=True)
+    pool.add("job", members=2)
+    scheduler, _ = pool.jobs["job"]
+    (first,), (waiting,) = scheduler.employ(0), scheduler.employ(0, ahead=True)
+    scheduler.handle(HostLost(0, "killed", crashed=True))
+    assert blamed == [first.node] != [waiting.node]
+    assert scheduler.tally.rebuilds == 2
 
 
 def test_the_reply_of_a_worker_given_up_for_dead_is_void():

@@ -63,6 +63,7 @@ class Running(NamedTuple):
     host: int
     approach: Approach
     charged: float  # steps
+    batch: NodeId  # the first solver of its batch
 
 
 class Scheduler:
@@ -143,7 +144,7 @@ class Scheduler:
 
     def place_of(self, node: NodeId) -> tuple[Role, Cube | None]:
         """Of a running solver. Only a node of a tree that refutes has a cube."""
-        command, _, approach, _ = self._running[node]
+        command, _, approach, *_ = self._running[node]
         if isinstance(approach, Tree) and node in approach.open and command.role is not Role.COUNTER:
             return command.role, approach.open[node].cube
         return command.role, None
@@ -181,7 +182,8 @@ class Scheduler:
                     tree.receive(event.node, event.snapshot)
                 case NodeLost():
                     running = self._running[event.node]
-                    commands += self._write_off(running, event)
+                    self._write_off(running)
+                    commands += self._blame(running, event)
                     running.approach.lose_slice(running.command)
                 case HostLost():
                     commands += self._lose_host(event)
@@ -233,7 +235,7 @@ class Scheduler:
             tree.is_sampled = self._shares[tree.role] < 0.5
 
     def _end_slice(self, event: SliceEnded) -> list[Command]:
-        command, _, approach, charged = self._running.pop(event.node)
+        command, _, approach, charged, _ = self._running.pop(event.node)
         self._failures.record_success(command.role, event)
         self._estimator.record(approach.role, event)
         approach.steps += event.steps
@@ -246,18 +248,24 @@ class Scheduler:
         return commands
 
     def _lose_host(self, event: HostLost) -> list[Command]:
+        """A batch that a worker got ahead has not begun, so its solvers are not to blame."""
         commands: list[Command] = []
+        begun: dict[int, NodeId] = {}  # by worker
         for running in [running for running in self._running.values() if running.host == event.host]:
-            commands += self._write_off(running, event)
+            self._write_off(running)
+            if begun.setdefault(running.command.worker, running.batch) == running.batch:
+                commands += self._blame(running, event)
         for approach in self._approaches.values():
             approach.lose_host(event.host)
         self._context.idle_hosts.discard(event.host)
         self._offered.discard(event.host)
         return commands
 
-    def _write_off(self, running: Running, event: NodeLost | HostLost) -> list[Command]:
+    def _write_off(self, running: Running) -> None:
         del self._running[running.command.node]
         self._charge(running.approach, -running.charged)
+
+    def _blame(self, running: Running, event: NodeLost | HostLost) -> list[Command]:
         if not (failures := self._failures.record(running.command.node, event)):
             return []
         fate = "died" if isinstance(event, HostLost) else "failed"
@@ -276,7 +284,7 @@ class Scheduler:
             if batch := approach.next_slices(worker, filler):
                 for command in batch:
                     steps = command.step_limit or approach.expected_steps()
-                    self._running[command.node] = Running(command, host, approach, steps)
+                    self._running[command.node] = Running(command, host, approach, steps, batch[0].node)
                     self._charge(approach, steps)
                 return batch
             filler |= approach in self._trees and self._shares[approach.role] > 0.5

@@ -8,7 +8,7 @@ from tests.scheduler.driver import LOOKAHEAD, Run, ended, slices
 from treengeling.common.messages import HostJoined, HostLost, Path, Reply, Role, Setup
 from treengeling.executors.demand import Demand, fitting_sizes
 from treengeling.result import Status
-from treengeling.scheduler import Dispatcher, Policy, RootSimplified, Scheduler
+from treengeling.scheduler import Dispatcher, Policy, RootSimplified, SavedSearch, SavedTree, Scheduler
 from treengeling.scheduler.failure_counts import FailureCounts
 from treengeling.scheduler.worker_pool import STRETCH_POWER
 
@@ -94,12 +94,18 @@ def test_a_crash_does_not_count_for_a_solver_that_was_still_waiting_for_its_work
     blamed = []
     monkeypatch.setattr(FailureCounts, "record", lambda self, node, event: blamed.append(node))
     pool = Pool(2, is_remote=True)
-    pool.add("job", members=2)
-    scheduler, _ = pool.jobs["job"]
+    halves = SavedSearch({Role.BRANCH: SavedTree((((1,), None), ((-1,), None)))})
+    scheduler = Scheduler(Policy(), pool.dispatcher.pool, RootSimplified("clone", saved=halves))
     (first,), (waiting,) = scheduler.employ(0), scheduler.employ(0, ahead=True)
     scheduler.handle(HostLost(0, "killed", crashed=True))
     assert blamed == [first.node] != [waiting.node]
-    assert scheduler.tally.rebuilds == 2
+
+
+def test_a_worker_does_not_take_the_member_of_another_ahead():
+    pool = Pool(2, is_remote=True)
+    pool.add("job", members=2)
+    scheduler, _ = pool.jobs["job"]
+    assert scheduler.employ(0) and not scheduler.employ(0, ahead=True) and scheduler.employ(1)
 
 
 def test_the_reply_of_a_worker_given_up_for_dead_is_void():

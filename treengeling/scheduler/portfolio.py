@@ -41,6 +41,7 @@ class Member(Placed):
     reading: int = 0  # the first that its running slice got
     steps: int = 0
     running: bool = False
+    worker: int = 0  # of its latest slice
     backup: tuple[ClauseBatch, ...] = ()  # no other member reads it, so the next may delete it from the proof
     backup_steps: int = 0
 
@@ -104,13 +105,16 @@ class Portfolio:
         return len(self._members)
 
     def next_slices(self, worker: int, filler: bool) -> list[RunSlice]:
+        """A worker gets no second member ahead, since another worker would be left without one."""
         members = self._members_on(self._context.pool.host_of[worker])
+        if any(member.running and member.worker == worker for member in members):
+            return []
         leading = 1 if self.role is Role.WALKER else LEADING
         in_turn = sorted(members[:leading], key=lambda member: member.steps) + members[leading:]
         member = next((member for member in in_turn if not member.running), None)
         if member is None:
             return []
-        member.running = True
+        member.running, member.worker = True, worker
         steps = max(self.expected_steps() // (FILLER_DIVISOR if filler else 1), 1)
         if self.role is Role.WALKER:
             return [member.next_slice(worker, step_limit=steps)]

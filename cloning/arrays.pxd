@@ -2,6 +2,7 @@ from libc.stdint cimport uint32_t
 
 from treengeling.nodes.base.vectors cimport Bytes, Words
 from treengeling.nodes.solver cimport Solver
+from treengeling.nodes.state.order cimport Order
 
 
 cdef enum:
@@ -26,6 +27,10 @@ cdef inline Array* add(Array* end, void* field, size_t bytes) noexcept nogil:
 cdef inline Array* add_words(Array* end, Words* words) noexcept nogil:
     words.capacity = words.size
     return add(end, &words.data, words.size * sizeof(uint32_t))
+
+
+cdef inline Array* add_order(Array* end, Order* order) noexcept nogil:
+    return add_words(add_words(add_words(end, &order.literals), &order.generators), &order.witnesses)
 
 
 cdef inline Array* add_bytes(Array* end, Bytes* buffer) noexcept nogil:

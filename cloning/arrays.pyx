@@ -32,6 +32,7 @@ cdef int list_arrays(Solver* solver, Array* arrays) noexcept nogil:
     end = add_words(end, &solver.assumptions)
     end = add_words(end, &solver.failed)
     end = add_words(end, &solver.guide)
+    end = add_order(end, &solver.order)
     end = add_words(end, &solver.externals.outward)
     end = add_words(end, &solver.externals.inward)
     end = add_words(end, &solver.externals.names)

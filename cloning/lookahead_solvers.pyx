@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy, memmove, memset
 
-from treengeling.cloning.arrays cimport MAX_ARRAYS, add, add_bytes, add_words, copy_arrays
+from treengeling.cloning.arrays cimport MAX_ARRAYS, add, add_bytes, add_order, add_words, copy_arrays
 from treengeling.lookahead.search.branch cimport update_level
 from treengeling.lookahead.search.invariants cimport check_levels
 from treengeling.lookahead.search.lemmas cimport extend_suffix
@@ -29,6 +29,7 @@ cdef void start_lookahead(LookaheadSolver* solver, const Solver* clone, uint64_t
     """Make a look-ahead solver from the irredundant clauses of a fresh internal clone."""
     cdef uint32_t variable
     require(clone.trail.size == 0 and clone.variables == clone.externals.inward.size)
+    require(not clone.order.generators.size)
     if clone.variables > MAX_VARIABLES:
         run_out_of_memory()
     solver.variables = clone.variables
@@ -40,6 +41,9 @@ cdef void start_lookahead(LookaheadSolver* solver, const Solver* clone, uint64_t
     reserve_levels(solver, 1)
     solver.levels[0] = Level(NO_LITERAL, NO_LITERAL, False, 0, 0, 0, 1, 0)
     append_words(&solver.guide, clone.guide.data, clone.guide.size)
+    append_words(&solver.order.literals, clone.order.literals.data, clone.order.literals.size)
+    solver.order.vertices, solver.order.rows = clone.order.vertices, clone.order.rows
+    solver.order.keeps_witnesses = clone.order.keeps_witnesses
     cdef Residue* residue = solver.residues
     reserve(&residue.weights, 2 * clone.variables)
     residue.weights.size = 2 * clone.variables
@@ -97,6 +101,7 @@ cdef int list_lookahead_arrays(LookaheadSolver* solver, Array* arrays) noexcept 
     end = add(end, &solver.imported, solver.variables)
     end = add_words(end, &solver.trail)
     end = add_words(end, &solver.guide)
+    end = add_order(end, &solver.order)
     end = add_words(end, &solver.scratch.spare.clauses)
     end = add_words(end, &solver.scratch.spare.names)
     end = add_words(end, &solver.scratch.spare.weights)

@@ -10,6 +10,7 @@ from treengeling.nodes.state.arena cimport (
 from treengeling.nodes.state.externals cimport Externals
 from treengeling.nodes.state.heap cimport Heap
 from treengeling.nodes.state.heuristics cimport Mode, Phases, Restarts, Tiers
+from treengeling.nodes.state.order cimport Order
 from treengeling.nodes.state.proof cimport Proof
 from treengeling.nodes.state.queue cimport Queue
 from treengeling.nodes.state.rounds cimport Rounds
@@ -75,6 +76,7 @@ cdef struct Solver:
     Words assumptions  # external literals of frozen variables
     Words failed  # the assumptions that together are refuted
     Words guide  # the user's cubes that lie below this node, as a tree (state/guide.pxd)
+    Order order  # its literals are external, and frozen
     Externals externals
     Proof proof
     Sharing sharing

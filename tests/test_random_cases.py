@@ -9,7 +9,8 @@ import shutil
 from collections import Counter
 
 import treengeling as tg
-from benchmarks.families import write_dimacs
+from benchmarks.families import shuffled, write_dimacs
+from tests.job.isomorphism.cases import symmetric_formula
 from tests.random_cases import random_case
 from tests.support import is_accepted, is_satisfiable, join_folder, load_lookahead_node, load_node, satisfies
 from treengeling.common.settings import MODES
@@ -20,6 +21,8 @@ PROOFS = "binary", "binary", "dsr", "lrat", "lrat-text", "certify", "folder", "f
 
 def check_case(seed, proof):
     clauses, options, rng = random_case(seed)
+    if seed % 12 == 11:  # the online checker has no step for symmetry clauses
+        clauses, options = shuffled(symmetric_formula(rng)[0], seed), options | {"check": 0}
     mode = rng.choice(("tree", "tree", "portfolio", "lookahead", "auto", *MODES))
     kind = rng.choice(PROOFS) if rng.random() < 0.4 else None
     folder, formula = proof.with_name("pieces"), proof.with_name("formula.cnf")
@@ -39,6 +42,13 @@ def check_case(seed, proof):
         assert satisfies(result.model, clauses)
     elif result.status is tg.Status.UNSAT:
         assert result.stats.certified == (kind in ("certify", "folder", "lrat", "lrat-text"))
+        if kind == "folder" and result.stats.counts.get("ordered_variables"):
+            shutil.rmtree(export := proof.with_name("export"), ignore_errors=True)
+            tg.check(clauses, folder, export=export)
+            assert not (export / "whole.cnf").exists() or is_accepted(
+                export / "whole.cnf", export / "whole.lrat", "lrat-text"
+            )
+            kind = None
         if kind == "folder":
             proof, kind = join_folder(clauses, folder, proof), "dsr"
         if kind not in (None, "certify"):

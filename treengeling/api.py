@@ -41,6 +41,7 @@ def solve(
     cubes: Iterable[Iterable[int]] | None = None,
     within_cubes: bool = False,
     split_on: Iterable[int] | None = None,
+    graph: int | None = None,
     progress: Callable[[Progress], object] | bool | None = None,
 ) -> Result:
     """Decide a formula. A model has been checked against the input clauses before it is returned.
@@ -68,6 +69,8 @@ def solve(
         cubes: search only these cases. Unless they cover the whole space, refuting them gives UNKNOWN.
         within_cubes: answer for the cubes alone, so that UNSAT means that none of them has a model.
         split_on: the variables on which the top of the tree splits, in this order.
+        graph: the claim that the first variables are the edges of a graph with so many vertices, in the order
+            of `itertools.combinations`, and that relabelling them keeps a model. It is used to prune.
         progress: called a few times a second, in this thread. What it raises ends the run, and propagates.
             True shows a bar in a terminal or a notebook.
 
@@ -84,6 +87,8 @@ def count(
     formula: FormulaSource,
     *,
     project: Iterable[int] | None = None,
+    up_to_symmetry: bool = False,
+    graph: int | None = None,
     workers: int | None = None,
     ray: str | None = None,
     timeout: float | None = None,
@@ -100,9 +105,12 @@ def count(
 
     Args:
         project: only these variables tell models apart. By default those of the formula's `c p show` or
-            `c ind` lines, or else all.
+            `c ind` lines, or else the edges of `graph`, or else all.
+        up_to_symmetry: count classes of models: under relabelling with `graph`, and else under all
+            symmetries of the clauses.
 
     Raises:
+        SymmetryError: if the claim of `graph` is seen to be false, or the search for the group is cut short.
         FormulaError: also for weights, and for a projection or a multiplier that can't be read.
         CountTimeout: a TimeoutError at the time limit, whose `lower_bound` is a number of models that is
             certain. With a checkpoint, the same call goes on from there.
@@ -122,6 +130,8 @@ def models(
     *,
     project: Iterable[int] | None = None,
     limit: int | None = None,
+    up_to_symmetry: bool = False,
+    graph: int | None = None,
     workers: int | None = None,
     ray: str | None = None,
     timeout: float | None = None,
@@ -152,7 +162,7 @@ def models(
 
     check_progress(progress)
     limit = None if limit is None else checked_integer("limit", limit, 0, 2**63 - 1)
-    loaded = for_question(load_formula(formula, strict=strict, xors=True), "models", project, strict)
+    loaded = for_question(load_formula(formula, strict=strict, xors=True), "models", settings, project)
 
     def generate() -> Generator[NDArray[np.int32], None, None]:
         if limit == 0:

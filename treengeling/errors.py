@@ -23,6 +23,10 @@ class OptionError(TreengelingError, ValueError):
     """An option is unknown, or its value is not allowed."""
 
 
+class SymmetryError(TreengelingError, ValueError):
+    """A declared symmetry does not hold, or the search for a formula's group was cut short."""
+
+
 class OutputError(TreengelingError):
     """A file that was asked for can't be written. If the run had ended by then, `result` is its outcome."""
 

@@ -51,6 +51,8 @@ class Statistics:
     core_seconds_low: float | None = None
     core_seconds_high: float | None = None
     count_type: str | None = None  # of a finished `count`: "mc", or "pmc" if it is projected
+    rests_on_claim: bool = False  # the answer is right only if the declared graph has its symmetry
+    group_order: str | None = None  # of a count or a list up to symmetry, in decimal digits
 
     @property
     def outlook(self) -> str:

@@ -3,6 +3,7 @@
 from .arithmetic import adder_miter, factoring, multiplier_miter
 from .circuits import Circuit, random_circuit
 from .clauses import Clauses, shuffled, write_dimacs
+from .graphs import cycle_free, steiner_triples
 from .puzzles import langford, latin_squares, mutilated_chessboard, pigeonhole, quasigroup_completion, queens
 from .ramsey_theory import rado, ramsey, schur, van_der_waerden, weak_schur
 from .randomized import graph_colouring, parity_chains, uniform_random
@@ -11,6 +12,7 @@ __all__ = [
     "Circuit",
     "Clauses",
     "adder_miter",
+    "cycle_free",
     "factoring",
     "graph_colouring",
     "langford",
@@ -26,6 +28,7 @@ __all__ = [
     "random_circuit",
     "schur",
     "shuffled",
+    "steiner_triples",
     "uniform_random",
     "van_der_waerden",
     "weak_schur",

@@ -10,6 +10,7 @@ from treengeling.lookahead.search.infer cimport infer
 from treengeling.lookahead.search.invariants cimport check_levels
 from treengeling.lookahead.search.lanes cimport LANES, in_lane
 from treengeling.lookahead.search.measure cimport measure
+from treengeling.lookahead.search.orderly cimport has_smaller_image, ordered_decision
 from treengeling.lookahead.search.residue cimport (
     Residue, assign_fact, assumption_of, find_literal, is_fact, weights_of,
 )
@@ -56,6 +57,9 @@ cdef Decision next_decision(LookaheadSolver* solver) noexcept nogil:
     require(residue.present and residue.clauses.size and top_level(solver).pending == NO_LITERAL)
     top_level(solver).is_restricted = False
     solver.counts.lookahead_nodes += 1
+    if solver.order.literals.size and has_smaller_image(solver):
+        close_level(solver)
+        return none
     weigh(solver, residue)
     preselect(solver, residue)
     if solver.has_imports:
@@ -64,6 +68,8 @@ cdef Decision next_decision(LookaheadSolver* solver) noexcept nogil:
         close_level(solver)
         return none
     cdef Literal guided = guided_decision(solver, residue)
+    if guided == NO_LITERAL:
+        guided = ordered_decision(solver)
     if guided != NO_LITERAL:
         if is_fact(&residue.values, guided) or is_fact(&residue.values, negate(guided)):
             return none

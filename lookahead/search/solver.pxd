@@ -12,6 +12,7 @@ from treengeling.nodes.base.literals cimport Literal, Value
 from treengeling.nodes.base.random cimport Random
 from treengeling.nodes.base.vectors cimport Bytes, Words
 from treengeling.nodes.solver cimport Status
+from treengeling.nodes.state.order cimport Order
 from treengeling.option_fields cimport Options
 
 
@@ -47,6 +48,7 @@ cdef struct Counts:
     uint64_t lookahead_local_clauses
     uint64_t lookahead_double_failures
     uint64_t lookahead_rebuilds
+    uint64_t symmetry_clauses
 
 
 # Kept from one node to the next only to save allocations.
@@ -67,6 +69,7 @@ cdef struct LookaheadSolver:
     Residue* residues  # by level; the lowest is always present
     Words trail  # external literals
     Words guide  # the user's cubes, which give the first decisions
+    Order order  # of a graph; its literals are external
     Value* imported  # by external variable
     bint has_imports
     float trigger  # the measure above which a literal gets double look-ahead

@@ -34,12 +34,16 @@ cdef inline float clamped(float weight) noexcept nogil:
 
 
 cdef void weigh(LookaheadSolver* solver, Residue* residue) noexcept nogil:
-    """Every clause adds to the sums of its literals' negations. So a weight of 0 proves a literal pure."""
+    """Every clause adds to the sums of its literals' negations. So a weight of 0 proves a literal pure.
+
+    An isomorph-free search has none, since a pure literal may lose the least model of a class.
+    """
     require(residue.weights.size == 2 * residue.names.size)
     cdef size_t literal, count = 2 * residue.names.size
     cdef float* weights = weights_of(residue)
     cdef float total = 1e-30, kept = solver.options.residue_damping / <float> 100
     cdef float fresh
+    cdef bint finds_pure = not solver.order.literals.size
     reserve(&solver.scratch.sums, count)
     cdef float* sums = <float*> solver.scratch.sums.data
     for literal in range(count):
@@ -51,7 +55,8 @@ cdef void weigh(LookaheadSolver* solver, Residue* residue) noexcept nogil:
     cdef float scale = (1 - MIN_WEIGHT) * count / total
     for literal in range(count):
         fresh = min(MIN_WEIGHT + sums[literal] * scale, MAX_WEIGHT)
-        weights[literal] = 0 if sums[literal] == 0 else fresh + kept * (weights[literal] - fresh)
+        fresh += kept * (weights[literal] - fresh)
+        weights[literal] = 0 if sums[literal] == 0 and finds_pure else fresh
     solver.work += 13 * residue.clauses.size + 50 * count
 
 

@@ -9,6 +9,7 @@ from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
 from treengeling.nodes.base.literals cimport NO_LITERAL, Variable, literal_of, negate, positive, variable_of
 from treengeling.nodes.base.vectors cimport push
 from treengeling.nodes.count.enumerator cimport row_of, row_size
+from treengeling.nodes.count.orderly cimport first_unassigned
 
 
 # Better decisions, against their cost on a large formula.
@@ -19,7 +20,9 @@ cdef enum:
 
 cdef Choice choose(Enumerator* enumerator) noexcept nogil:
     """A guide is a model, so it has values for the hidden variables that need no search."""
-    cdef Choice choice = choose_before(enumerator, enumerator.shown)
+    cdef Choice choice = Choice(first_unassigned(enumerator), 0.5)
+    if choice.literal == NO_LITERAL:
+        choice = choose_before(enumerator, enumerator.shown)
     if choice.literal == NO_LITERAL and not enumerator.is_guided:
         choice = choose_before(enumerator, enumerator.variables)
     if choice.literal == NO_LITERAL:

@@ -9,6 +9,8 @@ from libc.stdint cimport uint32_t, uint64_t
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport Literal, Value, Variable, negate, variable_of
 from treengeling.nodes.base.vectors cimport Bytes, Words
+from treengeling.nodes.minimality.state cimport MinimalityTest
+from treengeling.nodes.state.order cimport Order
 
 
 cdef enum:
@@ -65,6 +67,12 @@ cdef struct Enumerator:
     Value* phases  # by variable
     bint is_guided  # the phases are a model that agrees with the trail
 
+    Order order  # with one, only the least model of each class counts; its variables are shown
+    MinimalityTest test
+    uint64_t cutoff  # the steps of a test of a partial assignment
+    bint is_least  # the ordered variables have their values, and these have passed the test
+    uint32_t least_size  # of the trail at that test
+
     uint64_t* leaves  # by their free shown variables
     bint is_listing  # then every shown variable is decided
     Bytes models  # a row of bits for each
@@ -73,6 +81,7 @@ cdef struct Enumerator:
     uint64_t fresh_work  # when the fresh branch was entered
     uint64_t decisions
     uint64_t conflicts
+    uint64_t pruned  # branches that had a smaller image
     const int* stop
 
 

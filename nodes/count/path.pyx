@@ -95,6 +95,7 @@ cdef void retreat(Enumerator* enumerator, uint32_t depth) noexcept nogil:
         enumerator.values[literal] = enumerator.values[negate(literal)] = 0
         enumerator.shown_left += is_shown(enumerator, literal)
     enumerator.trail_size = level.trail_size
+    enumerator.is_least &= enumerator.least_size <= level.trail_size
     enumerator.implied = min(enumerator.implied, level.trail_size)
     enumerator.counted = min(enumerator.counted, level.trail_size)
     enumerator.active_size, enumerator.cursor = level.active_size, level.cursor

@@ -8,11 +8,16 @@ from treengeling.nodes.base.literals cimport NO_LITERAL, Value, Variable, positi
 from treengeling.nodes.base.vectors cimport reserve_bytes
 from treengeling.nodes.count.branching cimport Choice, choose
 from treengeling.nodes.count.enumerator cimport is_shown, row_bytes
+from treengeling.nodes.count.orderly cimport test_branch
 from treengeling.nodes.count.path cimport decide, next_branch, propagate, retreat
+from treengeling.nodes.minimality.state cimport NO_SMALLER, SMALLER, Finding
 
 
 cdef bint visit_models(Enumerator* enumerator, Limits limits) noexcept nogil:
-    """True if it lost patience with the fresh branch. A guided descent is never cut short by a limit."""
+    """True if it lost patience with the fresh branch. A guided descent is never cut short by a limit.
+
+    Nor does it need a minimality test, since its guide has passed one.
+    """
     while not enumerator.is_done and not load_flag(enumerator.stop):
         if not propagate(enumerator):
             require(not enumerator.is_guided)
@@ -24,9 +29,20 @@ cdef bint visit_models(Enumerator* enumerator, Limits limits) noexcept nogil:
             return True
         elif enumerator.work >= limits.work or enumerator.models.size >= limits.model_bytes:
             break
+        elif enumerator.order.literals.size:
+            descend_if_least(enumerator)
         else:
             descend(enumerator)
     return False
+
+
+cdef inline void descend_if_least(Enumerator* enumerator) noexcept nogil:
+    cdef Finding finding = test_branch(enumerator)
+    if finding == NO_SMALLER:
+        descend(enumerator)
+    elif finding == SMALLER:
+        enumerator.pruned += 1
+        next_branch(enumerator)
 
 
 cdef inline void descend(Enumerator* enumerator) noexcept nogil:

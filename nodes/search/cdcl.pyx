@@ -4,6 +4,8 @@ from treengeling.nodes.base.literals cimport NO_LITERAL
 from treengeling.nodes.compact cimport resume
 from treengeling.nodes.exchange cimport exchange_clauses, exchange_is_due
 from treengeling.nodes.invariants cimport check_invariants
+from treengeling.nodes.minimality.state cimport MinimalityTest
+from treengeling.nodes.minimality.test cimport new_test, release_test
 from treengeling.nodes.propagate cimport propagate, propagate_units
 from treengeling.nodes.search.analysis cimport Analysis, new_analysis, release_analysis
 from treengeling.nodes.search.assume cimport assume, pending_assumption
@@ -16,6 +18,7 @@ from treengeling.nodes.search.prune cimport prune_or_decide, pruning_is_due
 from treengeling.nodes.search.reduce cimport reduce_learned, reduction_is_due
 from treengeling.nodes.search.rephase cimport rephase, rephasing_is_due
 from treengeling.nodes.search.restart cimport restart, restart_is_due
+from treengeling.nodes.search.symmetry_clauses cimport decide_in_order, is_least_so_far, learn_symmetry_clause
 from treengeling.nodes.simplify.schedule cimport IN_SEARCH, simplification_is_due, simplify
 from treengeling.nodes.solver cimport SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_assigned, is_stopped
 
@@ -37,6 +40,7 @@ cdef Status continue_search(Solver* solver, uint64_t conflicts, uint64_t steps) 
     """
     resume(solver)
     cdef Analysis analysis = new_analysis(solver.variables)
+    cdef MinimalityTest test = new_test(&solver.order, solver.stop)
     cdef bint satisfied = False
     solver.failed.size = 0
     while not solver.refuted and not solver.failed.size and not solver.suspended:
@@ -49,6 +53,10 @@ cdef Status continue_search(Solver* solver, uint64_t conflicts, uint64_t steps) 
         elif solver.assumptions.size and pending_assumption(solver) != NO_LITERAL:
             assume(solver, pending_assumption(solver))
             analysis.assumed = solver.trail.level
+        elif test.positions and not is_least_so_far(solver, &test):
+            learn_symmetry_clause(solver, &test, &analysis)
+            if solver.statistics.steps >= steps:
+                conflicts = 0
         elif all_assigned(solver):
             satisfied = True
             break
@@ -76,8 +84,10 @@ cdef Status continue_search(Solver* solver, uint64_t conflicts, uint64_t steps) 
             prune_or_decide(solver)
         else:
             analysis.assumed = min(analysis.assumed, solver.trail.level)
-            decide(solver)
+            if not (test.positions and decide_in_order(solver)):
+                decide(solver)
     release_analysis(&analysis)
+    release_test(&test)
     check_invariants(solver)
     if solver.refuted or solver.failed.size:
         return UNSATISFIABLE

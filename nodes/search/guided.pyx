@@ -17,6 +17,7 @@ from treengeling.nodes.search.cdcl cimport search
 from treengeling.nodes.solver cimport FROZEN, SATISFIABLE, UNKNOWN, UNSATISFIABLE, is_stopped
 from treengeling.nodes.state.arena cimport Span, contains, span_of_words
 from treengeling.nodes.state.guide cimport FORK_WORDS, LEAF, ONLY_FIRST, ONLY_SECOND, branch_of, fork_at
+from treengeling.nodes.state.order cimport FIXED_VARIABLE
 
 
 cdef Status search_cubes(Solver* solver, uint64_t conflicts, uint64_t steps) noexcept nogil:
@@ -81,9 +82,14 @@ cdef void drop_guide(Solver* solver) noexcept nogil:
 
 
 cdef void melt_all(Solver* solver) noexcept nogil:
+    """All but the variables of an isomorph-free search's order."""
     cdef Variable variable
+    cdef Literal literal
     for variable in range(solver.variables):
         solver.flags[variable] &= ~FROZEN
+    for literal in solver.order.literals.data[:solver.order.literals.size]:
+        if variable_of(literal) != FIXED_VARIABLE and to_internal(solver, literal) != NO_LITERAL:
+            solver.flags[variable_of(to_internal(solver, literal))] |= FROZEN
 
 
 cdef size_t skip_settled_forks(const Solver* solver, size_t position) noexcept nogil:

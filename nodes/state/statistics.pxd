@@ -57,3 +57,6 @@ cdef struct Statistics:
     uint64_t rephasing_walks
     uint64_t random_bursts
     uint64_t cold_restarts
+    uint64_t symmetry_clauses
+    uint64_t minimality_steps
+    uint64_t idle_minimality_steps  # of the tests that found no clause

@@ -19,7 +19,7 @@ from treengeling.nodes.base.vectors cimport (
 from treengeling.nodes.symmetry.budget cimport has_steps_left, note_shortage, scramble
 from treengeling.nodes.symmetry.fix cimport fix_literals
 from treengeling.nodes.symmetry.formula cimport (
-    Formula, clause_at, clause_count, name_of, read_formula, size_of,
+    MAX_NUMBERS, Formula, clause_at, clause_count, name_of, read_formula, size_of,
 )
 from treengeling.nodes.symmetry.invariants cimport (
     check_clauses, check_equitable, check_frozen, check_partition,
@@ -33,7 +33,6 @@ from treengeling.nodes.symmetry.simplify cimport simplify_formula
 
 # The budget is divided by each constant whose name ends in PART.
 cdef enum:
-    MAX_NUMBERS = 1 << 29  # offsets have 32 bits
     INPUT_PART = 50  # a longer input is skipped, as not even one round would end
     UNSCREENED_PART = 4000  # a shorter input is not screened, as a round on it costs little
     FAILURE_PART = 200  # the steps for searches that fail

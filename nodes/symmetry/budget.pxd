@@ -31,6 +31,7 @@ cdef struct Budget:
     uint64_t limit
     uint64_t failure_steps  # what is left for searches that fail; a search that succeeds adds its steps
     bint is_reduced  # the limit was lowered, as the formula can have only a small group
+    bint is_exhaustive  # the search for symmetries gives up nowhere until all steps are spent
     const int* stop
     bint stopped
     Counts counts

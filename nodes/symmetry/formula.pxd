@@ -6,6 +6,10 @@ from treengeling.nodes.base.vectors cimport Bytes, Words
 from treengeling.nodes.symmetry.budget cimport Budget
 
 
+cdef enum:
+    MAX_NUMBERS = 1 << 29  # of an input, since offsets have 32 bits
+
+
 cdef struct Input:
     const int32_t* numbers
     size_t count

@@ -215,6 +215,8 @@ cdef bint map_to(
 
 cdef bint branch(Search* search, Literal last, Literal last_image, int depth) noexcept nogil:
     require(depth > 0)
+    if depth == 1 and search.budget.is_exhaustive:  # it can go no deeper, and might miss a symmetry
+        search.budget.spent = search.budget.limit
     cdef Partition* left = search.left.partition
     cdef const Partition* right = search.right.partition
     cdef Literal literal = last_image, first = last  # a symmetry that is its own inverse is preferred
@@ -239,6 +241,8 @@ cdef bint branch(Search* search, Literal last, Literal last_image, int depth) no
 
 
 cdef inline bint may_backtrack(const Search* search) noexcept nogil:
+    if search.budget.is_exhaustive:
+        return has_steps_left(search.budget)
     return search.dead_ends < MAX_DEAD_ENDS and search.budget.spent < search.give_up_at
 
 

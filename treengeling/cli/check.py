@@ -24,6 +24,7 @@ from treengeling.job.checking import check
 @click.option("--join", metavar="OUT", help="Join a folder that holds into one file of DRAT or DSR.")
 @click.option("--export", metavar="DIR", help="Write each piece of a folder as a formula with its proof.")
 @click.option("--binary", is_flag=True, help="Write --lrat and --join in binary, not as text.")
+@click.option("--graph", type=int, metavar="N", help="Accept a folder that rests on this claim.")
 @strict_flag
 def check_command(file: str, proof: str, **chosen: Any) -> int:
     """Check a proof that FILE is unsatisfiable, or that its cubes are. Exit code 0 if it is verified, else 1.

@@ -3,7 +3,7 @@
 import logging
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from functools import partial
 from typing import Any
 
@@ -11,10 +11,21 @@ import click
 
 from treengeling.cli import streams
 from treengeling.cli.display import progress_display
-from treengeling.cli.flags import HELP, Function, limit_flag, project_flag, run_flags, search_flags
+from treengeling.cli.flags import (
+    HELP,
+    Function,
+    classes_flag,
+    graph_flag,
+    limit_flag,
+    project_flag,
+    run_flags,
+    search_flags,
+)
 from treengeling.cli.output import announce, comment_log, log_summary, print_answer
 from treengeling.common.deadline import TimeIsUp
 from treengeling.common.settings import Settings
+from treengeling.formats.models.graph6 import graph6_lines
+from treengeling.formats.models.rows import Rows
 from treengeling.job.clock import Watch
 from treengeling.job.counting.count_question import CountQuestion, Listing
 from treengeling.job.counting.stream import ModelStream
@@ -23,7 +34,8 @@ from treengeling.result import Result, Status, decimal
 
 
 def _question_flags(function: Function) -> Function:
-    return click.argument("file", default="-")(project_flag(run_flags(search_flags(function))))
+    function = classes_flag(graph_flag(run_flags(search_flags(function))))
+    return click.argument("file", default="-")(project_flag(function))
 
 
 @click.command(context_settings=HELP)
@@ -35,10 +47,18 @@ def count_command(project: Iterable[int] | None, **chosen: Any) -> int:
 
 @click.command(context_settings=HELP)
 @limit_flag
+@click.option("--graph6", is_flag=True, help="Print graphs in nauty's format, and all else on stderr.")
 @_question_flags
-def models_command(project: Iterable[int] | None, limit: int | None, **chosen: Any) -> int:
+def models_command(project: Iterable[int] | None, limit: int | None, graph6: bool, **chosen: Any) -> int:
     """Print every model of a formula, one a line. Without FILE, or with -, read standard input."""
-    return _answer(CountQuestion(project, Listing(limit)), _list, **chosen)
+    if not graph6:
+        return _answer(CountQuestion(project, Listing(limit)), partial(_list, Rows.lines), **chosen)
+    if (vertices := chosen["graph"]) is None or project is not None:
+        raise click.UsageError("--graph6 needs --graph, and takes no --project")
+    question = CountQuestion(range(1, vertices * (vertices - 1) // 2 + 1), Listing(limit))
+    return _answer(
+        question, partial(_list, partial(graph6_lines, vertices=vertices)), to_stderr=True, **chosen
+    )
 
 
 def _answer(
@@ -47,9 +67,10 @@ def _answer(
     file: str,
     quiet: bool,
     verbose: bool,
+    to_stderr: bool = False,
     **chosen: Any,
 ) -> int:
-    settings, log = Settings(**chosen), comment_log(quiet, verbose)
+    settings, log = Settings(**chosen), comment_log(quiet, verbose, to_stderr)
     streams.deadline.shorten(settings.timeout)
 
     def obtain() -> Result:
@@ -57,16 +78,16 @@ def _answer(
             watch: Watch | None = None if quiet else display
             return run(Job(streams.input_source(file), settings, question, watch=watch), question)
 
-    return announce(obtain, partial(_show, log, question))
+    return announce(obtain, partial(_show, log, question, to_stderr))
 
 
-def _list(job: Job, question: CountQuestion) -> Result:
+def _list(spell: Callable[[Rows], str], job: Job, question: CountQuestion) -> Result:
     """The time limit or a signal ends the list between two lines, and it never passes for a whole one."""
     streams.keep_writing_at_signals()
     is_whole = False
     with ModelStream(job, question.model_queue) as stream, suppress(TimeIsUp):
         for rows in stream.rows(streams.check):
-            _print_until_deadline(rows.lines())
+            _print_until_deadline(spell(rows))
         is_whole = True
     result = stream.result()
     return result if is_whole else Result(Status.UNKNOWN, None, result.stats)
@@ -82,8 +103,9 @@ def _print_until_deadline(lines: str) -> None:
         start = end
 
 
-def _show(log: logging.Logger, question: CountQuestion, result: Result) -> None:
+def _show(log: logging.Logger, question: CountQuestion, to_stderr: bool, result: Result) -> None:
     log_summary(log, result)
     if result.status is Status.UNKNOWN:
         log.info("there are at least %s models", decimal(question.lower_bound))
-    print_answer(result, False)
+    with redirect_stdout(sys.stderr if to_stderr else sys.stdout):
+        print_answer(result, False)

@@ -105,6 +105,10 @@ project_flag = click.option(
     metavar="V,V-V",
     help="Only these variables tell models apart.",
 )
+graph_flag = click.option(
+    "--graph", type=int, metavar="N", help="The first variables are the edges of a graph with N vertices."
+)
+classes_flag = click.option("--up-to-symmetry", is_flag=True, help="One model of each class.")
 limit_flag = click.option("--limit", type=click.IntRange(1), metavar="N", help="List so many models at most.")
 seed_flag = click.option("-s", "--seed", type=int, default=0, metavar="SEED", help="Default: 0.")
 # How a formula is read and searched, whatever the question.

@@ -10,7 +10,15 @@ from typing import Any
 import click
 
 from treengeling.cli.connect import ServiceAddress, address_flags
-from treengeling.cli.flags import DURATION, HELP, limit_flag, project_flag, solver_flags
+from treengeling.cli.flags import (
+    DURATION,
+    HELP,
+    classes_flag,
+    graph_flag,
+    limit_flag,
+    project_flag,
+    solver_flags,
+)
 from treengeling.cli.output import announce, print_answer
 from treengeling.cli.streams import input_source, output
 from treengeling.job.checkpoints.contents import packed
@@ -36,6 +44,8 @@ job_argument = click.argument("job", metavar="ID")
 @click.option("--question", type=click.Choice(QUESTIONS), default="solve", help="Default: solve.")
 @project_flag
 @limit_flag
+@classes_flag
+@graph_flag
 @solver_flags
 @address_flags
 @json_flag

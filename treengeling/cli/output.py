@@ -59,15 +59,19 @@ def print_model(model: NDArray[np.int32]) -> None:
 
 
 class CommentLines(logging.Handler):
-    """It looks up standard output for each line, since the live display stands in for that."""
+    """It looks up its stream for each line, since the live display stands in for that."""
+
+    def __init__(self, to_stderr: bool = False) -> None:
+        super().__init__()
+        self._to_stderr = to_stderr
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(f"c {record.getMessage()}\n", end="", flush=True)
+        print(f"c {record.getMessage()}\n", end="", flush=True, file=sys.stderr if self._to_stderr else None)
 
 
-def comment_log(quiet: bool, verbose: bool) -> logging.Logger:
+def comment_log(quiet: bool, verbose: bool, to_stderr: bool = False) -> logging.Logger:
     log = logging.getLogger("treengeling")
-    log.addHandler(CommentLines())
+    log.addHandler(CommentLines(to_stderr))
     log.setLevel(logging.ERROR if quiet else logging.DEBUG if verbose else logging.INFO)
     log.propagate = False
     return log

@@ -7,7 +7,7 @@ import click
 from treengeling.cli import streams
 from treengeling.cli.classic import ClassicCommand, Flag, classic_options, notices
 from treengeling.cli.display import progress_display
-from treengeling.cli.flags import HELP, run_flags, solver_flags, split_flag
+from treengeling.cli.flags import HELP, graph_flag, run_flags, solver_flags, split_flag
 from treengeling.cli.operands import read_operands
 from treengeling.cli.output import announce, comment_log, log_summary, print_answer
 from treengeling.common.settings import Settings
@@ -31,6 +31,7 @@ from treengeling.version import __version__
 @run_flags
 @solver_flags
 @split_flag
+@graph_flag
 @click.option(
     "--proof", metavar="FILE", help="Write a proof: to an archive by its suffix, or with - to stdout."
 )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.order import Order
 from treengeling.result import Status
 
 Cube = tuple[int, ...]
@@ -73,6 +74,7 @@ class Space:
     patience: int  # steps without a model, before clause learning is asked
     options: dict[str, int]  # for that
     seed: int
+    order: Order | None = None  # with one, only the least model of each class counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,6 +231,7 @@ class SliceEnded:
     models: bytes = b""  # their rows of bits, if they are listed
     lacks_memory: bool = False  # an early solver is gone for that, and the job does without it
     proof: bytes = b""
+    witnesses: tuple[int, ...] = ()  # of the symmetry clauses that the proof rests on
     receipt: Any = None  # in its place, where the worker has checked it as a piece
     deletions: bytes = b""  # of what the node handed over at its split
     counts: dict[str, int] = field(default_factory=dict)

@@ -11,6 +11,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Any, ClassVar
 
+from treengeling.common.order import MAX_VERTICES
 from treengeling.errors import OptionError
 from treengeling.options import CORE_OPTIONS, OPTIONS, Trait, switched_off, switched_on
 
@@ -42,6 +43,8 @@ class Settings:
     within_cubes: bool = False
     certify: bool = False
     proof_dir: StrPath | None = None
+    graph: int | None = None  # its vertices
+    up_to_symmetry: bool = False
     format_is_from_name: bool = field(default=False, init=False, compare=False)
     samples: ClassVar[bool] = False
 
@@ -57,6 +60,8 @@ class Settings:
         if self.workers is not None:
             object.__setattr__(self, "workers", checked_integer("workers", self.workers, 1, MAX_WORKERS))
         object.__setattr__(self, "seed", checked_integer("seed", self.seed, 0, 2**63 - 1))
+        if self.graph is not None:
+            object.__setattr__(self, "graph", checked_integer("graph", self.graph, 1, MAX_VERTICES))
         object.__setattr__(self, "options", _checked(self.options))
         _check_choice("mode", self.mode, MODES)
         check_duration("timeout", self.timeout)
@@ -91,6 +96,11 @@ class Settings:
     @property
     def is_traced(self) -> bool:
         return self.is_proved or self.samples or bool(self.values["check"])
+
+    @property
+    def admits_symmetry_clauses(self) -> bool:
+        """Only a proof in pieces has a step for them."""
+        return self.is_in_pieces or not (self.is_proved or self.values["check"])
 
     @cached_property
     def values(self) -> dict[str, int]:

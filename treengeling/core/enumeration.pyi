@@ -3,6 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.order import Order
 from treengeling.core.pooled import StopFlag
 
 _Numbers = NDArray[np.int32]
@@ -15,6 +16,8 @@ class EnumeratorNode:
     def load(
         clauses: _Numbers, variables: int, shown: int, is_listing: bool, stop: StopFlag, memory_limit: int = 0
     ) -> EnumeratorNode: ...
+    def keep_least(self, order: Order, cutoff: int) -> None:
+        """Count only the least model of each class. A test of a partial assignment gets `cutoff` steps."""
     def enter(self, literals: Sequence[int], forks: _Forks, share: float, fresh: int) -> None: ...
     def path(self) -> tuple[tuple[int, ...], _Forks, float, int] | None:
         """What is left of the one that it entered."""

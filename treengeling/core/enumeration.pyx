@@ -5,6 +5,7 @@ from libc.stdlib cimport abs
 from libc.string cimport memcpy
 
 from treengeling.core.buffers cimport address_of, checked_numbers, numbers_in
+from treengeling.core.orders cimport copy_order
 from treengeling.core.pooled cimport Call, Pooled
 from treengeling.cloning.rows cimport (
     LANES, Numbers, falsified_lanes, read_rows, reconstruct_lanes, write_rows,
@@ -15,12 +16,18 @@ from treengeling.nodes.count.build cimport build_enumerator
 from treengeling.nodes.count.enumerator cimport WORK_PER_STEP, Enumerator, Level, is_shown, row_bytes
 from treengeling.nodes.count.path cimport decide, next_branch, propagate, retreat
 from treengeling.nodes.count.search cimport Limits, visit_models
+from treengeling.nodes.minimality.test cimport new_test
 
 import numpy as np
 
 
 cdef void build_task(Call* call) noexcept nogil:
     build_enumerator(<Enumerator*> call.output, call.numbers, call.count)
+
+
+cdef void test_task(Call* call) noexcept nogil:
+    cdef Enumerator* enumerator = <Enumerator*> call.output
+    enumerator.test = new_test(&enumerator.order, enumerator.stop)
 
 
 cdef void visit_task(Call* call) noexcept nogil:
@@ -45,6 +52,12 @@ cdef class EnumeratorNode(Pooled):
         call.output, call.numbers, call.count = &node.state, numbers_in(numbers), len(numbers)
         node.run(build_task, &call)
         return node
+
+    def keep_least(self, order, uint64_t cutoff):
+        cdef Call call
+        copy_order(self, &self.state.order, order, self.state.shown)
+        call.output, self.state.cutoff = &self.state, cutoff
+        self.run(test_task, &call)
 
     def enter(self, literals, forks, double share, uint32_t fresh):
         cdef Enumerator* state = &self.state
@@ -109,7 +122,8 @@ cdef class EnumeratorNode(Pooled):
         return self.take(&self.state.models)
 
     def statistics(self):
-        return {"steps": self.steps, "decisions": self.state.decisions, "conflicts": self.state.conflicts}
+        counts = {"steps": self.steps, "decisions": self.state.decisions, "conflicts": self.state.conflicts}
+        return counts | {"symmetry_clauses": self.state.pruned, "minimality_steps": self.state.test.steps}
 
     @property
     def steps(self):

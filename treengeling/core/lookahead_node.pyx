@@ -8,7 +8,7 @@ from treengeling.cloning.lookahead_solvers cimport (
     own_lookahead_arrays, resume_lookahead, start_lookahead,
 )
 from treengeling.core.buffers cimport (
-    address_of, borrow_arrays, checked_numbers, numbers_in, read_state, snapshot_of,
+    address_of, borrow_arrays, checked_numbers, numbers_in, read_state, snapshot_of, take_numbers,
 )
 from treengeling.core.node cimport Node
 from treengeling.core.pooled cimport Call, Pooled
@@ -110,7 +110,7 @@ cdef class LookaheadNode(Pooled):
         cdef Call call
         call.output = &estimate
         call.steps = self.solver.work + steps * WORK_PER_STEP
-        path.solver.lemmas.enabled = False
+        path.solver.lemmas.enabled = path.solver.order.keeps_witnesses = False
         seed_random(&path.solver.random, random_word(&self.solver.random))
         path.run(probe_task, &call)
         self.solver.work = path.solver.work
@@ -173,6 +173,9 @@ cdef class LookaheadNode(Pooled):
 
     def take_proof(self):
         return self.take(&self.solver.lemmas.piece)
+
+    def take_witnesses(self):
+        return take_numbers(&self.solver.order.witnesses)
 
     def take_closed_share(self):
         share, self.solver.closed = self.solver.closed, 0

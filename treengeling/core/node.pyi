@@ -3,6 +3,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.order import Order
 from treengeling.core.pooled import StopFlag
 
 ASSERTIONS: bool
@@ -37,6 +38,8 @@ class Node:
 
         `values` has one for each fork: 1 or -1 where the root has settled its literal, else 0.
         """
+    def keep_least(self, order: Order, keeps_witnesses: bool = False) -> None:
+        """From now on, search only for models that are the least of their class. This freezes the order."""
     def shape(self) -> tuple[bool, bool]:
         """Whether the formula looks uniformly random, and whether its clauses have one length."""
     def walk(self, steps: int) -> bool:
@@ -85,6 +88,8 @@ class Node:
     def extend(self, values: NDArray[np.int8]) -> NDArray[np.int8]:
         """The same, from a model of this node's internal clone."""
     def take_proof(self) -> bytes: ...
+    def take_witnesses(self) -> tuple[int, ...]:
+        """For each symmetry clause: its size, its points, and the vertices of the smaller graph."""
     def names(self) -> NDArray[np.int32]:
         """The input's number of each external variable."""
     def statistics(self) -> dict[str, int]: ...

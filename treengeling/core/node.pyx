@@ -17,6 +17,7 @@ from treengeling.core.buffers cimport (
     address_of, borrow_arrays, checked_numbers, numbers_in, numbers_of, read_options, read_state, snapshot_of,
     take_numbers,
 )
+from treengeling.core.orders cimport copy_order
 from treengeling.core.pooled cimport Call, Pooled
 from treengeling.lookahead.choose cimport choose_split_literal, free_variables_under
 from treengeling.nodes.base.intrinsics cimport CHECKED, require
@@ -264,6 +265,14 @@ cdef class Node(Pooled):
         call.numbers, call.count = words, len(guide)
         self.run(guide_task, &call)
 
+    def keep_least(self, order, bint keeps_witnesses=False):
+        cdef int32_t variables = self.solver.externals.inward.size
+        copy_order(self, &self.solver.order, order, variables)
+        self.solver.order.keeps_witnesses = keeps_witnesses
+        for literal in order.literals.tolist():
+            if abs(literal) <= variables:
+                self.freeze(literal)
+
     def shape(self):
         cdef Shape shape
         cdef Call call
@@ -415,6 +424,9 @@ cdef class Node(Pooled):
 
     def take_proof(self):
         return self.take(&self.solver.proof.piece)
+
+    def take_witnesses(self):
+        return take_numbers(&self.solver.order.witnesses)
 
     def names(self):
         return numbers_of(&self.solver.externals.names)

@@ -36,6 +36,7 @@ def check(
     binary: bool = False,
     strict: bool = False,
     cubes: Iterable[Iterable[int]] | None = None,
+    graph: int | None = None,
     progress: Callable[[Progress], object] | bool | None = None,
 ) -> "Verdict":
     """Check that a proof refutes a formula, or each of its cubes. It returns only if the proof holds.
@@ -55,6 +56,7 @@ def check(
         binary: write `lrat` and `join` in binary, not as text.
         strict: refuse the DIMACS forms that otherwise give a FormulaWarning.
         cubes: those that `solve` was given, for a proof that was made with `within_cubes`.
+        graph: accept a folder that rests on this claim, as `solve` was given it.
         progress: called in this thread while a folder is checked; `closed` is the share that is done.
             True shows a bar.
 
@@ -68,7 +70,7 @@ def check(
     from treengeling.proofs.checker import LratOutput, check_proof
     from treengeling.proofs.checker.interruption import polling
 
-    Settings(workers=workers, ray=ray, timeout=timeout)  # which refuses bad values
+    Settings(workers=workers, ray=ray, timeout=timeout, graph=graph)  # which refuses bad values
     check_progress(progress)
     _check_paths(proof, lrat=lrat, join=join, export=export)
     folder = Path(proof) if isinstance(proof, str | os.PathLike) and Path(proof).is_dir() else None
@@ -97,7 +99,9 @@ def check(
             if folder is None:
                 verdict = check_proof(loaded.literals, proof, loaded.cubes, output)
             else:
-                verdict = check_and_pass_on(loaded, folder, workers, ray, watch, joined_file, export, output)
+                verdict = check_and_pass_on(
+                    loaded, folder, workers, ray, watch, joined_file, export, output, graph
+                )
             if not verdict.verified:
                 raise WrongProof(verdict.reason)
             if lrat_file is not None:

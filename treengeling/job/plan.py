@@ -59,7 +59,7 @@ BRANCH_PROFILE = {
 
 MEMBER_PROFILES: tuple[dict[str, int], ...] = (
     {"stable": 0},
-    {"stable": 2, "rephase_interval": 300},
+    {"stable": 2, "rephase_interval": 300, "ordered_percent": 15},
     {"phase": 0, "cold_interval": 3_000},
     {"stable": 2, "stable_restart_interval": 128, "target_phases": 0, "rephase": 0},
     {"stable": 0, "phase": 0, "restart_interval": 20, "chronological": 0, "rephase": 2, "bump_reasons": 1},
@@ -124,6 +124,8 @@ def clone_phase(
 ) -> Phase:
     """A cluster may grow, so its first plan is for two workers at least, which have every role."""
     executor = engine.executor
+    if root.order is not None:  # nothing else may choose among the models
+        settings = settings.without(Trait.LOSES_MODELS_IN_SEARCH)
     size = Size(clone.variables, clone.clauses, clone.memory)
     plan = partial(solver_setups, settings, root.shape, size=size)
     setups = plan(max(engine.workers, 1 if executor.is_one_process else 2))

@@ -14,7 +14,6 @@ from treengeling.core.node import Node
 from treengeling.core.pooled import StopFlag
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Phase, Search
-from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import SavedRoot
 from treengeling.job.plan import clone_phase, early_phase, make_policy
 from treengeling.job.proving import start_proof, with_evidence_kept
@@ -72,7 +71,7 @@ class ProblemSolver:
             run.root_counts["early_answers"] += 1
             run.clock.stop.clear()
             if self._proof is None:
-                self._start_proof(None, finish.proof)
+                self._start_proof(Recovered(self._problem.formula), finish.proof)
         if finish.status is Status.UNSAT:
             self._conclude_proof()
         return finish.status, self._model(finish) if finish.status is Status.SAT else None
@@ -87,7 +86,7 @@ class ProblemSolver:
         if not engine.call(search.end_early_proofs):
             return
         assert self._root is not None
-        self._start_proof(self._recovered.trusted, [self._recovered.proof, *self._root.take_proof()])
+        self._start_proof(self._recovered, [self._recovered.proof, *self._root.take_proof()])
         if clone is None:
             engine.call(partial(search.finish, Finish(status)))
             return
@@ -115,7 +114,7 @@ class ProblemSolver:
         root = load(problem.formula)
         if root.guess():  # before broken symmetry can hide such a model
             return root
-        recovered = self._recovered = recover_structure(problem, self._settings, stop)
+        recovered = self._recovered = recover_structure(problem, self._settings, stop, is_searched=True)
         run.root_counts.update(recovered.counts)
         for finding in findings(recovered.counts):
             log.debug("%s", finding)
@@ -127,6 +126,8 @@ class ProblemSolver:
             root.freeze(np.abs(problem.guide[::2]))
         if problem.guard is not None:
             root.freeze(np.array(problem.frozen, np.int32))
+        if recovered.graph is not None:
+            root.keep_least(recovered.graph.order)
         return root
 
     def _let_early_solvers_run(self) -> None:
@@ -150,9 +151,11 @@ class ProblemSolver:
             end, seconds = run.clock.seconds, run.clock.busy_seconds
             self._engine.call(lambda: journal.record_root(end, seconds, run.root_counts))
 
-    def _start_proof(self, trusted: Formula | None, records: Iterable[bytes]) -> None:
+    def _start_proof(self, start_from: Recovered, records: Iterable[bytes]) -> None:
         def start() -> None:
-            self._proof = start_proof(self._problem, trusted, self._run, self._engine.executor.is_one_process)
+            self._proof = start_proof(
+                self._problem, start_from, self._run, self._engine.executor.is_one_process
+            )
             for part in records:
                 self._proof.append(part)
 
@@ -165,7 +168,7 @@ class ProblemSolver:
         assert self._proof is not None and self._root is not None
         run, root = self._run, self._root
         run.names = clone.names()
-        self._proof.end_root(run.names, root.variables)
+        self._proof.end_root(run.names, root.variables, root.order)
         self._saved_root = root.save(clone, self._recovered.loose) if self._saver.is_on else None
         saved = run.earlier.search if run.earlier else SavedSearch()
         return clone_phase(root, clone, self._proof, self._settings, self._engine, saved)

@@ -6,22 +6,24 @@ from treengeling.common.deadline import TimeIsUp
 from treengeling.common.settings import Settings
 from treengeling.errors import InternalError
 from treengeling.formats.formula import Formula
+from treengeling.job.isomorphism.recognition import GraphSymmetry
 from treengeling.job.question import Problem
 from treengeling.job.run import Run
+from treengeling.job.structure import Recovered
 from treengeling.proofs.proof import Proof, RejectedPiece
 from treengeling.proofs.tree_proof import TreeProof, proof_sinks
 
 
-def start_proof(problem: Problem, trusted: Formula | None, run: Run, is_one_process: bool) -> Proof:
-    """It leads to the problem's formula, unless it resumes. The online check may start from `trusted`."""
+def start_proof(problem: Problem, recovered: Recovered, run: Run, is_one_process: bool) -> Proof:
+    """It leads to the problem's formula, unless it resumes. The online check may start from a trusted one."""
     earlier, guard = run.earlier, problem.guard
     premise = guard.premise if guard else problem.formula
     proof: Proof
     if run.settings.is_in_pieces:
-        proof = _piece_proof(premise, guard is not None, run, is_one_process)
+        proof = _piece_proof(premise, guard is not None, recovered.graph, run, is_one_process)
     else:
         writer = run.files.proof
-        sinks = proof_sinks(trusted or premise, run.settings, writer, earlier is not None, guard)
+        sinks = proof_sinks(recovered.trusted or premise, run.settings, writer, earlier is not None, guard)
         sinks += [run.measure_proof] * run.settings.samples
         proof = TreeProof(sinks, earlier.deletions if earlier else {}, writer, guard)
     if earlier is None:
@@ -46,8 +48,11 @@ def with_evidence_kept(error: RejectedPiece, settings: Settings) -> InternalErro
     return InternalError(f"{error}; please report this, with {file.name}")
 
 
-def _piece_proof(premise: Formula, within_cubes: bool, run: Run, is_one_process: bool) -> Proof:
+def _piece_proof(
+    premise: Formula, within_cubes: bool, graph: GraphSymmetry | None, run: Run, is_one_process: bool
+) -> Proof:
     from treengeling.proofs.piece_proof import PieceProof
+    from treengeling.proofs.symmetry_steps import declaration_of
 
     def poll() -> None:
         if run.clock.stop.is_set():
@@ -59,5 +64,5 @@ def _piece_proof(premise: Formula, within_cubes: bool, run: Run, is_one_process:
     if earlier and earlier.ledger:
         proof.resume(earlier.ledger, earlier.deletions)
     else:
-        proof.begin(premise.literals, within_cubes)
+        proof.begin(premise.literals, within_cubes, graph and declaration_of(*graph))
     return proof

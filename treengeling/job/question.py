@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from treengeling.engine.engine import Engine
 from treengeling.formats.formula import Formula
+from treengeling.job.isomorphism.recognition import GraphSymmetry
 from treengeling.job.run import Run
 from treengeling.result import Result
 
@@ -34,3 +35,4 @@ class Problem:
     guard: "CubeGuard | None" = None  # with a proof for cubes that leave part of the space out
     derivation: bytes = b""  # from the guard's premise to the formula
     first_link: int | None = None  # of the variables for XOR lines; a checkpoint may have others
+    graph: GraphSymmetry | None = None  # that the user has declared

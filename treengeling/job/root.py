@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.deadline import never
+from treengeling.common.order import TRUE, Order
 from treengeling.common.settings import Settings
 from treengeling.core.models import falsified_clause, reconstruct
 from treengeling.core.node import Node
@@ -16,6 +17,7 @@ from treengeling.errors import CheckpointError, InternalError
 from treengeling.formats.constraints.xors import falsified_xor
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import SavedRoot
+from treengeling.job.isomorphism.orders import renumbered
 from treengeling.result import Status
 
 log = logging.getLogger("treengeling")
@@ -40,6 +42,8 @@ class Root:
         self._is_trivial: bool | None = None
         self.rounds = 0
         self.shape = Shape()
+        self.order: Order | None = None  # in the clone's numbers, once there is a clone
+        self._input_order: Order | None = None
         self.lost_models = False  # its formula has fewer than the input
         self.node = Node.load(formula.literals, settings.core_options(), settings.seed, is_traced, stop)
         self.node.prepare_proof(formula.variables, is_traced and settings.is_in_pieces)
@@ -52,6 +56,13 @@ class Root:
     def freeze(self, variables: NDArray[np.int32]) -> None:
         """In the input's numbers, before it is simplified."""
         self.node.freeze_named(variables)
+
+    def keep_least(self, order: Order) -> None:
+        """Its clone searches isomorph-free. That needs each ordered variable to be in a clause."""
+        variables = np.abs(order.literals[order.literals != -TRUE])
+        self.freeze(variables)
+        if np.isin(variables, self.node.names()).all():
+            self._input_order = order
 
     def take_proof(self) -> list[bytes]:
         records, self._records = [*self._records, self.node.take_proof()], []
@@ -100,13 +111,16 @@ class Root:
         self.node.retire()
         if guide is not None:
             clone.follow(*_renumbered(guide, clone.names(), self._reconstruction()))
+        if self._input_order is not None and not self._stop.is_set():
+            self.order = renumbered(self._input_order, clone.names(), fixed_literals(self._reconstruction()))
+        if self.order is not None and not self._stop.is_set():
+            clone.keep_least(self.order, self._settings.is_in_pieces)
         return clone
 
     def save(self, clone: Node, loose: NDArray[np.int32]) -> SavedRoot:
         clauses = clone.irredundant_clauses()
-        return SavedRoot(
-            clone.names(), clauses, self._reconstruction(), self.variables, self.rounds, *self.shape, loose
-        )
+        names, steps = clone.names(), self._reconstruction()
+        return SavedRoot(names, clauses, steps, self.variables, self.rounds, *self.shape, loose, self.order)
 
     def model(self, tree_model: NDArray[np.int8] | None) -> NDArray[np.int32]:
         """From a model of the internal clone, or else from the root's own."""
@@ -132,6 +146,7 @@ class RestoredRoot(Root):
         formula = Formula(literals, saved.variables, int(np.count_nonzero(literals == 0)))
         super().__init__(formula, settings, stop, settings.is_traced)
         self.node.take_proof()
+        self.order = saved.order
         self.rounds, self.shape = saved.rounds, Shape(saved.uniform, saved.one_length)
 
     def simplify(self, may_guess: bool = True, after_round: Callable[[], None] = never) -> Status:

@@ -2,21 +2,25 @@
 
 import logging
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.deadline import TimeIsUp
 from treengeling.engine.engine import Engine
 from treengeling.errors import InternalError, OptionError
 from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.counting import with_edges
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import with_cubes
 from treengeling.job.checkpoints import format_1
 from treengeling.job.checkpoints.contents import Identity
 from treengeling.job.cubes.cubing import Cuber
 from treengeling.job.cubes.restriction import has_cube_with, restrict, variables_of
+from treengeling.job.isomorphism.graph_claim import RESTS_ON_CLAIM, GraphClaim
 from treengeling.job.problem_solver import ProblemSolver
 from treengeling.job.question import Problem
 from treengeling.job.root import check_model
@@ -33,16 +37,26 @@ class SolveQuestion:
     ) -> None:
         self._cubes, self._split_on = cubes, None if split_on is None else list(split_on)
         self._cubes_cover: bool | None = None
+        self._rests_on_claim = False
         self._found: tuple[Status, NDArray[np.int32] | None] = Status.UNKNOWN, None  # within the cubes
 
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
+        if run.settings.graph is not None:
+            formula = with_edges(formula, run.settings.graph)
         given = with_cubes(formula, self._cubes, run.clock.poll)
         formula = with_xors_encoded(given, run.clock.poll)
         first_link = None if given.xors is None else given.variables + 1
         problem = replace(self._pose(formula, run), first_link=first_link)
         # Cubes that cover say where to split, which no checkpoint depends on.
         limits = formula.cubes if self._cubes_cover is False else None
-        saver = Saver(run, partial(Identity.of, given, limits))
+        claim = self._graph_claim(formula, run)
+        if claim is not None:
+            run.clock.in_background(claim.check_before_search)
+            problem = replace(problem, graph=claim.symmetry())
+            is_unproved = problem.graph is not None and problem.graph.generators is None
+            self._rests_on_claim = is_unproved if run.settings.is_proved else claim.is_open
+        vertices = None if claim is None else claim.vertices
+        saver = Saver(run, lambda: Identity.of(given, limits)._replace(graph=vertices))
         saver.resume(partial(format_1.is_of, formula, self._split_on or (), run.clock.stop))
         while True:
             earlier = run.earlier
@@ -59,6 +73,9 @@ class SolveQuestion:
                 raise InternalError("the model that was found lies in no cube; please report this")
             log.info("the checkpoint's search went beyond the cubes; starting afresh")  # format 1 could
             run.earlier = run.search = None
+        if claim is not None and model is not None:
+            with suppress(TimeIsUp):  # the model is right in any case
+                claim.check_models(model[np.newaxis])
         late = run.files.late_proof if status is Status.UNSAT else None
         self._found = (Status.UNKNOWN, None) if late else (status, model)
         if not is_stored:
@@ -66,6 +83,8 @@ class SolveQuestion:
         if late:
             late.write(replace(formula, cubes=limits), run.clock.poll)
             self._found = status, model
+        if status is Status.UNSAT and self._rests_on_claim:
+            log.info(RESTS_ON_CLAIM)
         if status is Status.UNSAT and self._cubes_cover is False:
             log.info("every cube is refuted, but they do not cover the whole space")
 
@@ -78,7 +97,20 @@ class SolveQuestion:
             status = Status.UNKNOWN
         certified = status is Status.UNSAT and (run.settings.is_in_pieces or run.files.late_proof is not None)
         stats = replace(run.statistics(status), cubes_cover=self._cubes_cover, certified=certified)
+        stats = replace(stats, rests_on_claim=self._rests_on_claim and status is Status.UNSAT)
         return Result(status, model, replace(stats, progress=1.0) if is_partial else stats)
+
+    def _graph_claim(self, formula: Formula, run: Run) -> GraphClaim | None:
+        """None unless the search can rely on one. A cube may hold a model and not the least of its class."""
+        vertices = run.settings.graph
+        if vertices is None:
+            return None
+        if not run.settings.admits_symmetry_clauses or self._cubes_cover is False:
+            log.info(
+                "the graph's symmetry is not used with a proof file, nor with cubes that leave a part out"
+            )
+            return None
+        return GraphClaim(formula, vertices, run.settings, run.clock.stop)
 
     def _pose(self, formula: Formula, run: Run) -> Problem:
         clock = run.clock

@@ -9,15 +9,18 @@ import logging
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from treengeling.common.order import TRUE
 from treengeling.common.settings import Settings
 from treengeling.core.addition import add_variables
 from treengeling.core.pooled import StopFlag
 from treengeling.core.symmetry import break_symmetry
 from treengeling.formats.formula import MAX_VARIABLE, Formula
+from treengeling.job.isomorphism.recognition import GraphSymmetry, may_be_all_edges, recognised_graph
 from treengeling.job.question import Problem
 
 log = logging.getLogger("treengeling")
@@ -31,6 +34,7 @@ SHORTAGES = {
     "out_of_budget": (logging.INFO, "ran out of its budget"),
     "gave_up": (logging.DEBUG, "found too little in the first part of its budget, and gave up"),
 }
+STALLED = "graph_symmetries", "row_column_symmetries"  # these are counted where fixing has ended
 FINDINGS = {
     "generators": "symmetries",
     "row_symmetries": "sets of interchangeable rows",
@@ -39,6 +43,7 @@ FINDINGS = {
     "symmetry_units": "literals fixed by symmetry",
     "symmetry_binaries": "binary clauses from symmetry",
     "lex_constraints": "lex-leader constraints",
+    "ordered_variables": "variables ordered for isomorph-free search",
     "added_variables": "variables added",
     "saved_clauses": "clauses saved by them",
 }
@@ -52,20 +57,36 @@ class Recovered:
     trusted: Formula | None = None  # where that proof starts, if symmetry was broken without one
     loose: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))  # variables that it lost
     lost_models: bool = False
+    graph: GraphSymmetry | None = None  # of the input, for the search to break
 
 
-def recover_structure(problem: Problem, settings: Settings, stop: StopFlag) -> Recovered:
-    """Local search on its own gets the formula as it is: chains of new variables only slow it down."""
+def recover_structure(
+    problem: Problem, settings: Settings, stop: StopFlag, is_searched: bool = False
+) -> Recovered:
+    """Local search on its own gets the formula as it is: chains of new variables only slow it down.
+
+    Only a formula that our own solvers search can be left with a symmetry for them to break.
+    """
     formula = problem.formula
     if settings.mode == "walk":
         return Recovered(formula)
-    broken = _without_symmetry(problem, settings, stop) if settings.values["symmetry"] else Recovered(formula)
+    if problem.graph is not None or not settings.values["symmetry"]:
+        broken = Recovered(formula, graph=problem.graph)
+    elif (
+        is_searched
+        and settings.values["orderly"]
+        and settings.admits_symmetry_clauses
+        and not len(problem.frozen)
+    ):
+        broken = _broken_or_left_to_search(problem, settings, stop)
+    else:
+        broken = _without_symmetry(problem, settings, stop)
     factored = _factored(broken.formula, settings, stop)
     counts = factored.counts
     _log_shortage("addition", counts, settings)
     counts.update(broken.counts)
     counts["steps"] = counts["symmetry_steps"] + counts["addition_steps"]
-    proof, lost_models = broken.proof + factored.proof, broken.formula is not formula
+    proof, lost_models = broken.proof + factored.proof, broken.formula is not formula or bool(broken.graph)
     return replace(broken, formula=factored.formula, counts=counts, proof=proof, lost_models=lost_models)
 
 
@@ -92,12 +113,31 @@ def _without_symmetry(problem: Problem, settings: Settings, stop: StopFlag) -> R
     _log_shortage("symmetry", found, settings)
     if not literals.size or variables > MAX_VARIABLE:
         names = [f"symmetry_{suffix}" for suffix in ("steps", *SHORTAGES)]
-        return Recovered(formula, Counter({name: found[name] for name in names}))
+        return Recovered(formula, Counter({name: found[name] for name in [*names, *STALLED]}))
     if not settings.is_proved:
         broken = _formula_of(np.concatenate([formula.literals, literals]), variables)
         return Recovered(broken, Counter(found), trusted=broken)
     loose = np.setdiff1d(np.abs(formula.literals), np.abs(literals))
     return Recovered(_formula_of(literals, variables), Counter(found), proof, loose=loose)
+
+
+def _broken_or_left_to_search(problem: Problem, settings: Settings, stop: StopFlag) -> Recovered:
+    """Symmetry clauses prune far more than lex-leader constraints, but fixing may refute a formula outright.
+
+    So fixing is tried first, unless the formula is just a graph, and is kept if it settles a row or more.
+    """
+    formula = problem.formula
+    recognise = partial(recognised_graph, formula, settings.values["symmetry_budget"] * MILLION, stop)
+    graph = recognise() if may_be_all_edges(formula) else None
+    counts = Counter(graph_symmetries=1)
+    if graph is None or graph.order.rows:
+        broken = _without_symmetry(problem, settings, stop)
+        graph = (graph or recognise()) if any(map(broken.counts.get, STALLED)) else None
+        if graph is None or broken.counts["symmetry_units"] >= graph.order.vertices:
+            return broken
+        counts = Counter({name: broken.counts[name] for name in ("symmetry_steps", *STALLED)})
+    counts["ordered_variables"] = int(np.count_nonzero(graph.order.literals != -TRUE))
+    return Recovered(formula, counts, graph=graph)
 
 
 def _factored(formula: Formula, settings: Settings, stop: StopFlag) -> Recovered:

@@ -15,7 +15,7 @@ from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import Deadline
 from treengeling.common.machine import usable_cores
 from treengeling.common.settings import StrPath
-from treengeling.errors import ProofError
+from treengeling.errors import OptionError, ProofError
 from treengeling.formats.formula import Formula
 from treengeling.proofs.checker import LratOutput, Verdict
 from treengeling.proofs.checker.bundles import Bundle
@@ -23,6 +23,7 @@ from treengeling.proofs.checker.files import REFUTES_CUBES, REFUTES_FORMULA, con
 from treengeling.proofs.checker.folder import FolderChecker, ProofFolder, Task
 from treengeling.proofs.checker.interruption import poll_now, polling
 from treengeling.proofs.checker.pieces import WrongPiece
+from treengeling.proofs.checker.symmetry import Declaration
 from treengeling.proofs.export import export_pieces, joined
 from treengeling.proofs.proof_file import ProofFile
 from treengeling.proofs.within_cubes import CubeGuard
@@ -45,29 +46,34 @@ def check_and_pass_on(
     joined_file: ProofFile | None,
     export: StrPath | None,
     lrat: LratOutput | None,
+    graph: int | None = None,
 ) -> Verdict:
     """Check a folder, and write the wanted outputs if it holds. Each stays once it is whole."""
-    verdict, folder = check_folder(formula, path, workers, ray, watch)
+    verdict, folder = check_folder(formula, path, workers, ray, watch, graph)
     if folder is None:
         return verdict
+    if folder.declaration is not None and (joined_file is not None or lrat is not None):
+        raise OptionError(
+            "the proof holds, but no single file has a step for its symmetry clauses; use export"
+        )
     if joined_file is not None:
         for records in joined_proof(formula, folder):
             joined_file.write_records(records, poll_now)
         joined_file.mark(poll_now)
         joined_file.close()
     if export is not None:
-        log.info("%d pieces exported", export_pieces(folder, Path(export)))
+        log.info("%d pieces exported", export_pieces(folder, Path(export), formula.literals))
     if lrat is None:
         return verdict
     return convert_to_lrat(formula.literals, partial(joined_proof, formula, folder), formula.cubes, lrat)
 
 
 def check_folder(
-    formula: Formula, path: Path, workers: int | None, ray: str | None, watch: Watch
+    formula: Formula, path: Path, workers: int | None, ray: str | None, watch: Watch, graph: int | None = None
 ) -> tuple[Verdict, ProofFolder | None]:
     """The folder comes with a verdict that it holds."""
     try:
-        folder = ProofFolder(path, formula.literals, formula.variables, formula.cubes)
+        folder = ProofFolder(path, formula.literals, formula.variables, formula.cubes, graph)
         runs = _runs(list(folder.tasks()), workers or usable_cores())
         if ray is None:
             lemmas = _check_on_threads(folder, runs, workers or usable_cores(), watch)
@@ -75,7 +81,10 @@ def check_folder(
             lemmas = _check_on_ray(folder, runs, workers, ray, watch)
     except WrongPiece as error:
         return Verdict(False, str(error), 0), None
-    return Verdict(True, REFUTES_CUBES if folder.within_cubes else REFUTES_FORMULA, lemmas), folder
+    reason = REFUTES_CUBES if folder.within_cubes else REFUTES_FORMULA
+    if folder.declaration is not None and folder.declaration.generators is None:
+        reason += ", if the graph's vertices are interchangeable as you claim"
+    return Verdict(True, reason, lemmas), folder
 
 
 def joined_proof(formula: Formula, folder: ProofFolder) -> Iterator[bytes]:
@@ -111,7 +120,7 @@ def _check_on_threads(folder: ProofFolder, runs: list[list[Task]], workers: int,
     total, waiting, done, lock, stop = sum(map(_weight, runs)), iter(runs), [0], threading.Lock(), Deadline()
 
     def work() -> int:
-        checker, lemmas, run = FolderChecker(folder.path, folder.premise), 0, list[Task]()
+        checker, lemmas, run = FolderChecker(folder.path, folder.premise, folder.declaration), 0, list[Task]()
         with polling(stop.check):
             while True:
                 with lock:
@@ -148,7 +157,9 @@ def _check_on_ray(
         for machine, is_there in ask_machines(path.is_dir, poll_now).items():
             if not is_there:
                 raise ProofError(f"the machine {machine} can't reach the proof folder {path}")
-        for run, outcome in map_unordered(_check_run, (path, folder.premise), runs, workers, poll_now):
+        for run, outcome in map_unordered(
+            _check_run, (path, folder.premise, folder.declaration), runs, workers, poll_now
+        ):
             if isinstance(outcome, ProofError):
                 raise outcome
             done, lemmas = done + _weight(run), lemmas + outcome
@@ -156,7 +167,7 @@ def _check_on_ray(
     return lemmas
 
 
-def _check_run(shared: tuple[Path, Bundle], run: list[Task]) -> int | ProofError:
+def _check_run(shared: tuple[Path, Bundle, Declaration | None], run: list[Task]) -> int | ProofError:
     try:
         return FolderChecker(*shared).check(run)
     except ProofError as error:

@@ -3,21 +3,25 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from treengeling.errors import OutputError
+from treengeling.errors import InternalError, OutputError
 from treengeling.formats.streams.output_file import OutputFile
 from treengeling.proofs._drat_text import drat_as_text
 from treengeling.proofs.checker.bundles import Bundle, Name, Source
-from treengeling.proofs.checker.clauses import Clause, each_clause
+from treengeling.proofs.checker.clauses import Clause, Numbers, each_clause
+from treengeling.proofs.checker.files import LratOutput, convert_to_lrat
 from treengeling.proofs.checker.folder import FIRST_LINE, ProofFolder
 from treengeling.proofs.checker.interruption import poll_now
 from treengeling.proofs.checker.lines import JoinLine, PieceLine
 from treengeling.proofs.checker.pieces import Piece
 from treengeling.proofs.checker.stored import PieceReader
+from treengeling.proofs.checker.symmetry import Declaration
 from treengeling.proofs.records import additions, deletions, with_literals
+from treengeling.proofs.symmetry_steps import symmetry_text
 
 
 def joined(folder: ProofFolder) -> Iterator[bytes]:
@@ -50,7 +54,7 @@ def joined(folder: ProofFolder) -> Iterator[bytes]:
                     yield deletions(held.pop(bundle.name, b""))
 
 
-def export_pieces(folder: ProofFolder, target: Path) -> int:
+def export_pieces(folder: ProofFolder, target: Path, literals: Numbers) -> int:
     """Write all pieces or none, and return their number. docs/certificates.md tells what the files are."""
     digits = len(str(len(folder.lines) + FIRST_LINE))
     with ExitStack() as undo:
@@ -61,8 +65,32 @@ def export_pieces(folder: ProofFolder, target: Path) -> int:
                 undo.callback(_remove, path)
                 with OutputFile(path, "piece") as file:
                     file.write(data)
+        if folder.declaration is not None:
+            _export_whole(folder, folder.declaration, literals, target, undo)
         undo.pop_all()
     return len(folder.needed)
+
+
+def _export_whole(
+    folder: ProofFolder, declaration: Declaration, literals: Numbers, target: Path, undo: ExitStack
+) -> None:
+    """The symmetry clauses with their witnesses, and a refutation of the formula with those clauses."""
+    steps = {
+        one.clause: one for _, step in _steps(folder) if isinstance(step, Piece) for one in step.symmetry
+    }
+    added = np.array([literal for clause in steps for literal in (*clause, 0)], np.int32)
+    whole = np.concatenate([literals, added])
+    paths = [target / name for name in ("symmetry.txt", "whole.cnf", "whole.lrat")]
+    for path in paths:
+        undo.callback(_remove, path)
+    with OutputFile(paths[0], "symmetry clauses") as file:
+        file.write(symmetry_text(declaration, steps.values()))
+    with OutputFile(paths[1], "formula") as file:
+        file.write(_dimacs(additions(whole), int(np.abs(whole).max(initial=0))))
+    with OutputFile(paths[2], "proof") as file:
+        verdict = convert_to_lrat(whole, partial(joined, folder), None, LratOutput(file.write, False))
+    if not verdict.verified:
+        raise InternalError(f"the joined proof fails its check: {verdict.reason}; please report this")
 
 
 def _make_empty_folder(path: Path, undo: ExitStack) -> None:
@@ -89,7 +117,7 @@ def _files_of(step: Piece | JoinLine, premise: Bundle) -> Iterator[tuple[str, by
         assumed = _records([(*step.clause, step.variable), (*step.clause, -step.variable)])
         provided, lemmas = _records([step.clause]), b""
     else:
-        assumed = _records(step.assumed_facts)
+        assumed = _records([*step.assumed_facts, *(one.clause for one in step.symmetry)])
         assumed += b"".join(with_literals(one.records(), _negation(one.bundle.cube)) for one in step.sources)
         provided = _records(step.provided_facts)
         provided += b"".join(with_literals(one.records, _negation(one.cube)) for one in step.provides)

@@ -16,16 +16,19 @@ from treengeling.common.messages import (
     Snapshot,
     TracedSnapshot,
 )
+from treengeling.common.order import Order
 from treengeling.errors import InternalError, ProofError
 from treengeling.proofs.checker.bundles import Bundle
-from treengeling.proofs.checker.clauses import Numbers
+from treengeling.proofs.checker.clauses import Clause, Numbers
 from treengeling.proofs.checker.interruption import polling
 from treengeling.proofs.checker.ledger import Ledger
 from treengeling.proofs.checker.lines import Header, JoinLine, PieceLine
 from treengeling.proofs.checker.pieces import Piece, PieceChecker
+from treengeling.proofs.checker.symmetry import Declaration
 from treengeling.proofs.proof import RejectedPiece, SavedLedger
 from treengeling.proofs.receipts import PieceState, ProofSettings, Receipt, each_name, rejecting
 from treengeling.proofs.storing import FolderAddress, PieceStore, header_text, line_text
+from treengeling.proofs.symmetry_steps import declaration_of, fixed_units
 from treengeling.proofs.writer import ProofWriter
 
 
@@ -46,16 +49,20 @@ class PieceProof:
     def __init__(self, destination: Destination | None, durable: bool, poll: Poll) -> None:
         self._destination, self._durable, self._poll = destination, durable, poll
         self._premise: Bundle | None = None  # until the root's piece is checked
+        self._declaration: Declaration | None = None
         self._root_records: list[bytes] = []
         self._root = Bundle((), b"")
         self._address = destination.address if destination else None
         self._files: dict[str, int] = {}
         self.deletions: dict[tuple[Role, Cube], bytes] = {}
 
-    def begin(self, premise: Numbers, within_cubes: bool) -> None:
-        self._premise = Bundle.of(premise)
+    def begin(self, premise: Numbers, within_cubes: bool, declaration: Declaration | None = None) -> None:
+        self._premise, self._declaration = Bundle.of(premise), declaration
+        if declaration is not None:
+            with polling(self._poll), _refusing():
+                declaration.check(premise)
         self._ledger = Ledger(self._premise.name)
-        self._write(header_text(Header(self._premise.name, within_cubes)))
+        self._write(header_text(Header(self._premise.name, within_cubes, declaration)))
 
     def resume(self, saved: SavedLedger, deletions: Mapping[tuple[Role, Cube], bytes]) -> None:
         self._ledger = Ledger.restored(saved.names, saved.facts)
@@ -71,9 +78,13 @@ class PieceProof:
     def append(self, records: bytes) -> None:
         self._root_records.append(records)
 
-    def end_root(self, names: Numbers, highest: int) -> None:
-        self._settings = ProofSettings(names, highest, self._address, self._durable)
-        self._check_root(refuted=False)
+    def end_root(self, names: Numbers, highest: int, order: Order | None = None) -> None:
+        """A resumed run takes the order from its checkpoint, as it does the ledger."""
+        if order is not None and self._premise is None:
+            self._declaration = declaration_of(order, None)
+        fixed = () if order is None else tuple(fixed_units(order))
+        self._settings = ProofSettings(names, highest, self._address, self._durable, self._declaration, fixed)
+        self._check_root(fixed)
 
     def dispatch(self, clone: Snapshot) -> Snapshot:
         sources = (self._root.whole(),) if self._root.size else ()
@@ -99,23 +110,22 @@ class PieceProof:
             self._ledger.release(name)
 
     def conclude(self) -> None:
-        self._check_root(refuted=True)
+        self._check_root(((),))
         if self._ledger.refutation is None:
             raise InternalError(
                 "the search has ended, but its ledger lacks the empty clause; please report this"
             )
 
-    def _check_root(self, refuted: bool) -> None:
+    def _check_root(self, facts: tuple[Clause, ...]) -> None:
         lemmas, self._root_records = b"".join(self._root_records), []
         if (premise := self._premise) is None:
             return
-        checker, piece = PieceChecker(), Piece((), None, [premise.whole()])
+        checker, piece = PieceChecker(self._declaration), Piece((), None, [premise.whole()])
         with polling(self._poll), rejecting(piece, lemmas):
             checker.start(piece, trims=self._destination is not None)
             checker.follow(lemmas)
-            if refuted:
-                checker.provide_facts([()])
-            piece, _ = checker.end(None if refuted else [premise])
+            checker.provide_facts(facts)
+            piece, _ = checker.end(None if () in facts else [premise])
         place = PieceStore(self._address, self._durable).store(piece) if self._address else None
         self._enter(Receipt(piece.entry(), place))
         self._premise, self._root = None, next(iter(piece.provides), self._root)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.messages import Cube, JoinBranches, KeepDeletions, Role, SliceEnded, Snapshot
+from treengeling.common.order import Order
 from treengeling.errors import InternalError
 
 
@@ -39,7 +40,7 @@ class Proof(Protocol):
     def append(self, records: bytes) -> None:
         """The root's, in binary DRAT."""
 
-    def end_root(self, names: NDArray[np.int32], highest: int) -> None:
+    def end_root(self, names: NDArray[np.int32], highest: int, order: Order | None = None) -> None:
         """It has been cloned. `names` are the input's numbers of the clone's variables."""
 
     def dispatch(self, clone: Snapshot) -> Snapshot:

@@ -13,6 +13,7 @@ from treengeling.proofs.checker.bundles import Name, Source
 from treengeling.proofs.checker.clauses import Clause, Numbers
 from treengeling.proofs.checker.lines import Place
 from treengeling.proofs.checker.pieces import Entry, Piece
+from treengeling.proofs.checker.symmetry import Declaration
 from treengeling.proofs.proof import RejectedPiece
 from treengeling.proofs.records import additions, with_literals
 from treengeling.proofs.storing import FolderAddress
@@ -28,6 +29,8 @@ class ProofSettings:
     highest: int  # of the variables that pieces share
     folder: FolderAddress | None  # without one, a piece is thrown away once it is checked
     durable: bool  # a solver may have to be rebuilt, or a machine be lost
+    declaration: Declaration | None = None  # of an isomorph-free search
+    fixed: tuple[Clause, ...] = ()  # the units of its ordered variables that the root has provided
 
 
 class PieceState(NamedTuple):
@@ -61,7 +64,11 @@ def each_name(names: bytes) -> Iterable[Name]:
 
 
 def _evidence(piece: Piece, lemmas: bytes, cause: str) -> bytes:
-    singles = [*piece.assumed_facts, *((literal,) for literal in piece.cube)]
+    singles = [
+        *piece.assumed_facts,
+        *(step.clause for step in piece.symmetry),
+        *((literal,) for literal in piece.cube),
+    ]
     records = additions(literal for clause in singles for literal in (*clause, 0))
     records += b"".join(source.records() for source in piece.sources)
     archive = io.BytesIO()

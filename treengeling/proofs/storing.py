@@ -5,7 +5,7 @@ import json
 import os
 import secrets
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from threading import Lock
 
@@ -80,7 +80,8 @@ class PieceStore:
 
 def header_text(header: Header) -> bytes:
     fields = {"kind": KIND, "version": VERSION, "input": header.input.hex()}
-    return _json(fields | {"within_cubes": header.within_cubes})
+    symmetry = header.declaration and asdict(header.declaration)
+    return _json(fields | {"within_cubes": header.within_cubes, "symmetry": symmetry})
 
 
 def line_text(line: Line) -> bytes:
@@ -104,9 +105,8 @@ def _packed(piece: Piece) -> bytes:
     parts = [piece.lemmas, piece.leftover, *(bundle.records for bundle in piece.provides)]
     parts += (np.packbits(np.frombuffer(mask, np.uint8)).tobytes() for _, mask in piece.sources)
     cubes = [bundle.cube for bundle in piece.provides]
-    head = _json(
-        {"cube": piece.cube, "highest": piece.highest, "cubes": cubes, "sizes": list(map(len, parts))}
-    )
+    fields = {"cube": piece.cube, "highest": piece.highest, "cubes": cubes, "sizes": list(map(len, parts))}
+    head = _json(fields | ({"symmetry": piece.symmetry} if piece.symmetry else {}))
     return zstandard.ZstdCompressor().compress(b"".join([head, *parts]))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.messages import Cube, JoinBranches, KeepDeletions, Role, SliceEnded, Snapshot
+from treengeling.common.order import Order
 from treengeling.common.settings import Settings
 from treengeling.formats.formula import Formula
 from treengeling.proofs.writer import ProofWriter
@@ -61,7 +62,7 @@ class TreeProof:
         for sink in self._sinks if records else ():
             sink(records)
 
-    def end_root(self, names: NDArray[np.int32], highest: int) -> None:
+    def end_root(self, names: NDArray[np.int32], highest: int, order: Order | None = None) -> None:
         self.names = names
 
     def dispatch(self, clone: Snapshot) -> Snapshot:

@@ -7,6 +7,7 @@ import secrets
 import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
 from treengeling.common.machine import usable_cores
@@ -105,6 +106,8 @@ class Client:
         question: str = "solve",
         project: Iterable[int] | None = None,
         limit: int | None = None,
+        up_to_symmetry: bool = False,
+        graph: int | None = None,
     ) -> JobHandle:
         """Read the formula, and hand it over. Other arguments are those of `solve`.
 
@@ -115,7 +118,7 @@ class Client:
             proof: True keeps a proof for `save_proof`. With a path, `result` also saves it there.
             proof_format: by default what the name of `proof` says, and else binary DRAT.
             question: `count` gives `result().count`, and `models` also the job's `models()`. They take
-                `project` and `limit` as the functions of those names do.
+                `project`, `limit` and `up_to_symmetry` as the functions of those names do.
         """
         path = None if isinstance(proof, bool) else proof
         proof_format = Settings(
@@ -132,7 +135,7 @@ class Client:
             raise OptionError("a projection is for the questions count and models")
         loaded = load_formula(formula, strict=strict, xors=not request.is_proved)
         loaded = with_cubes(loaded, cubes)
-        loaded = for_question(loaded, question, project, strict)
+        loaded = for_question(loaded, question, replace(request.settings(), strict=strict), project)
         self._service.check_room(loaded.size)
         job = self._service.submit(secrets.token_hex(16), loaded, request)
         proof_target = path if path in (None, "-") else Path(path).absolute()

@@ -42,6 +42,8 @@ class Request:
     certify: bool = False
     question: str = "solve"  # the projection of the other two is the formula's
     limit: int | None = None  # of the models that are listed
+    graph: int | None = None
+    up_to_symmetry: bool = False
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> "Request":
@@ -73,6 +75,8 @@ class Request:
             options=settings.options,
             within_cubes=bool(self.within_cubes),
             certify=bool(self.certify),
+            graph=settings.graph,
+            up_to_symmetry=bool(self.up_to_symmetry),
         )
 
     def settings(

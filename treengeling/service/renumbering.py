@@ -23,8 +23,8 @@ SUBFOLDER = "renumbered"  # of the job's checkpoints, since they are of another 
 
 
 def is_to_be_renumbered(formula: Formula, request: Request, checkpoints: Path | None) -> bool:
-    """A proof needs the user's numbers. So does a job that an earlier release has begun."""
-    if request.question != "solve" or request.is_proved:
+    """A proof and a graph need the user's numbers. So does a job that an earlier release has begun."""
+    if request.question != "solve" or request.is_proved or request.graph is not None:
         return False
     if checkpoints is not None and checkpoints.is_dir() and checkpoint_files(checkpoints):
         return False

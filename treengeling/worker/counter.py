@@ -21,13 +21,15 @@ MIN_TRUST, MAX_TRUST = -5, 4
 
 
 class Counter:
-    """It serves any path of its space, since the oracle learns only what follows from the clauses."""
+    """It serves any path of its space, since the oracle learns only what holds in every model that counts."""
 
     def __init__(self, space: Space, stop: StopFlag, memory_limit: int = 0) -> None:
         self._space, self._stop = space, stop
         self._enumerator = EnumeratorNode.load(
             space.clauses, space.variables, space.shown, space.is_listing, stop, memory_limit
         )
+        if space.order is not None:
+            self._enumerator.keep_least(space.order, space.options["minimality_cutoff"])
         self._oracle: IncrementalNode | None = None
         self._oracle_steps = self._questions = self._trust = 0
         self._share = 0.0  # of the search space, that is left under its path
@@ -114,6 +116,8 @@ class Counter:
         oracle = self._oracle = IncrementalNode.empty(space.options, space.seed, self._stop)
         oracle.add(bytearray(space.clauses.tobytes()), 0)
         oracle.freeze_all(bytearray(np.arange(1, space.shown + 1, dtype=np.int32).tobytes()))
+        if space.order is not None:
+            oracle.keep_least(space.order)
         return oracle
 
     def _steps(self) -> int:

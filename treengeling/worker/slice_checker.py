@@ -16,6 +16,7 @@ from treengeling.proofs.checker.interruption import polling
 from treengeling.proofs.checker.pieces import Piece, PieceChecker
 from treengeling.proofs.receipts import PieceState, ProofSettings, Receipt, rejecting
 from treengeling.proofs.storing import PieceStore
+from treengeling.proofs.symmetry_steps import symmetry_clauses
 from treengeling.result import Status
 
 # A solver with more sources provides the clauses of its smallest ones anew. Fewer make the ledger's entries
@@ -45,7 +46,7 @@ class SliceChecker:
     def certify(self, command: RunSlice, event: SliceEnded) -> SliceEnded:
         """The event with a receipt in place of its proof, and names of bundles in place of its deletions."""
         if command.role in (Role.SCOUT, Role.WALKER) or event.status is Status.SAT:
-            return replace(event, proof=b"")
+            return replace(event, proof=b"", witnesses=())
         if self._stop.is_set():  # the job has ended, and only counts the slice
             return SliceEnded(event.worker, event.node, counts=event.counts)
         state = self.states.pop(command.node)
@@ -55,9 +56,12 @@ class SliceChecker:
             facts = [fact for fact in facts if len(fact) == 1]
             lemmas = Bundle.of_clauses(facts).records + lemmas
         sources = [*state.sources, *(bundle.whole() for bundle in passing)]
-        piece = Piece(state.cube, self.settings.highest, sources, facts)
+        declaration = self.settings.declaration
+        steps = list(symmetry_clauses(declaration, event.witnesses)) if declaration else []
+        facts += self.settings.fixed if steps else ()
+        piece = Piece(state.cube, self.settings.highest, sources, facts, symmetry=steps)
         key = command.node if command.role is Role.MEMBER else (command.role, threading.get_ident())
-        checker = self._checkers.pop(key, None) or PieceChecker()
+        checker = self._checkers.pop(key, None) or PieceChecker(declaration)
         try:
             with polling(self._poll), rejecting(piece, lemmas):
                 checker.start(piece, trims=self._store is not None)
@@ -121,7 +125,7 @@ class SliceChecker:
             | ({"stored_bytes": place.size} if place else {})
         )
         receipt = Receipt(piece.entry(), place, b"".join(released))
-        return replace(event, proof=b"", deletions=handed, receipt=receipt, counts=counts)
+        return replace(event, proof=b"", witnesses=(), deletions=handed, receipt=receipt, counts=counts)
 
     def _provide_paths(
         self, checker: PieceChecker, cube: Clause, event: SliceEnded

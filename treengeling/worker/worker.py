@@ -227,4 +227,5 @@ def _scout(node: LookaheadNode, command: RunSlice) -> SliceEnded:
 
 def _outcome(node: AnyNode, command: RunSlice, status: Status) -> SliceEnded:
     model = node.model() if status is Status.SAT else None
-    return SliceEnded(command.worker, command.node, status, model=model, proof=node.take_proof())
+    proof, witnesses = node.take_proof(), node.take_witnesses()
+    return SliceEnded(command.worker, command.node, status, model=model, proof=proof, witnesses=witnesses)

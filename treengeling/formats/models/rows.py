@@ -31,15 +31,15 @@ class Rows:
 
     def literals(self) -> NDArray[np.int32]:
         """A row of signed literals for each model."""
-        return (2 * self._bits().astype(np.int32) - 1) * self.shown
+        return (2 * self.bits().astype(np.int32) - 1) * self.shown
 
     def lines(self) -> str:
         """Each is the line in which all variables are false, less the minus signs of the true ones."""
         line = np.frombuffer(f"v{''.join(map(' -{}'.format, self.shown.tolist()))} 0\n".encode(), np.uint8)
         lines = np.tile(line, (len(self), 1))
-        lines[:, line == ord("-")] = (1 - self._bits()) * ord("-")
+        lines[:, line == ord("-")] = (1 - self.bits()) * ord("-")
         return lines.tobytes().translate(None, b"\0").decode()
 
-    def _bits(self) -> NDArray[np.uint8]:
+    def bits(self) -> NDArray[np.uint8]:
         rows = np.frombuffer(self.data, np.uint8).reshape(-1, row_bytes(self.shown.size))
         return np.unpackbits(rows, axis=1, count=self.shown.size, bitorder="little")

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.messages import Cube, Role
+from treengeling.common.order import Order
 from treengeling.formats.formula import Formula
 from treengeling.proofs.proof import SavedLedger
 from treengeling.proofs.proof_file import ProofMark
 from treengeling.result import Status
 from treengeling.scheduler import SavedSearch
 
-VERSION = 4
+VERSION = 5
 
 
 class Identity(NamedTuple):
@@ -26,6 +27,8 @@ class Identity(NamedTuple):
     cubes: str | None = None  # the hash of cubes that leave part of the space out
     question: str = "solve"  # or "count" or "models"
     shown: str | None = None  # the hash of their projection
+    graph: int | None = None  # the vertices of one that was declared, if the search relies on it
+    up_to_symmetry: bool = False
 
     @classmethod
     def of(
@@ -53,6 +56,7 @@ class SavedRoot:
     uniform: bool
     one_length: bool
     loose: NDArray[np.int32]  # variables of the input that the root never had, and that a model must get
+    order: Order | None = None  # of an isomorph-free search, in the clone's numbers
 
 
 class Part(NamedTuple):
@@ -75,6 +79,9 @@ class SavedCount:
     steps: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
     variables: int = 0
     listed: str = ""  # the hash of the file of the models that were found
+    # A count of classes has one part too, with names and steps.
+    group_size: int | None = None
+    order: Order | None = None  # in the part's numbers
 
     @property
     def total(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from treengeling.common.messages import Path
+from treengeling.common.order import Order
 from treengeling.job.checkpoints.container import Arrays
 from treengeling.job.checkpoints.contents import Part, SavedCount
 
@@ -19,16 +20,19 @@ def encode_count(count: SavedCount, paths: Sequence[Path]) -> tuple[dict[str, An
         ],
         "variables": count.variables,
         "listed": count.listed,
+        "group": count.group_size and hex(count.group_size),
     }
     arrays = {f"count.part.{index}": part.clauses for index, part in enumerate(count.parts)}
     return header, arrays | {"count.names": count.names, "count.steps": count.steps}
 
 
-def decode_count(header: dict[str, Any], arrays: Arrays) -> SavedCount:
+def decode_count(header: dict[str, Any], arrays: Arrays, order: Order | None) -> SavedCount:
     parts = tuple(Part(arrays[f"count.part.{index}"], *sizes) for index, sizes in enumerate(header["parts"]))
     factor, found = int(header["factor"], 16), int(header["found"], 16)
     names, steps = arrays["count.names"], arrays["count.steps"]
-    return SavedCount(factor, found, parts, names, steps, header["variables"], str(header["listed"]))
+    variables, listed = header["variables"], str(header["listed"])
+    group_size = int(header["group"], 16) if header.get("group") else None
+    return SavedCount(factor, found, parts, names, steps, variables, listed, group_size, order)
 
 
 def decode_paths(header: dict[str, Any]) -> list[Path]:

@@ -11,6 +11,7 @@ from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.job.checkpoints.container import Arrays, Damaged
 from treengeling.job.checkpoints.contents import VERSION, Checkpoint, Identity, SavedRoot, packed, unpacked
 from treengeling.job.checkpoints.counts import decode_count, decode_paths, encode_count
+from treengeling.job.checkpoints.orders import decode_order, encode_order
 from treengeling.job.checkpoints.validation import validate
 from treengeling.proofs.proof import SavedLedger
 from treengeling.proofs.proof_file import ProofMark
@@ -49,6 +50,9 @@ def encode(checkpoint: Checkpoint) -> tuple[int, dict[str, Any], Arrays]:
     if checkpoint.count is not None:
         header["count"], more = encode_count(checkpoint.count, search.counted_paths)
         arrays |= more
+    if (searched := root or checkpoint.count) and searched.order is not None:
+        header["order"], more = encode_order(searched.order)
+        arrays |= more
     if checkpoint.model is not None:
         arrays["model"] = packed(checkpoint.model)
     if root is not None:
@@ -81,12 +85,13 @@ def _encode_tree(tree: SavedTree) -> dict[str, Any]:
 
 def _decode(version: int, header: dict[str, Any], arrays: Arrays) -> Checkpoint:
     formula, root, status = Identity(**header["formula"]), header["root"], Status[header["status"]]
+    order = decode_order(header["order"], arrays) if "order" in header else None
     if version == 1 and root is not None:
         root = {**root, "variables": formula.variables}
     if root is not None:
-        root = {**root, "loose": arrays["loose"] if version > 2 else np.zeros(0, np.int32)}
+        root = {**root, "loose": arrays["loose"] if version > 2 else np.zeros(0, np.int32), "order": order}
     model = None
-    count = decode_count(header["count"], arrays) if formula.question != "solve" else None
+    count = decode_count(header["count"], arrays, order) if formula.question != "solve" else None
     if status is Status.SAT and count is None:
         if not formula.variables <= min(8 * arrays["model"].size, MAX_VARIABLE):
             raise ValueError("the model is too short")

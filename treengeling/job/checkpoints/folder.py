@@ -119,6 +119,10 @@ class CheckpointFolder:
             problem += f", with {saved.clauses} clauses"
             if saved.shown:
                 problem += ", projected"
+            if saved.graph is not None:
+                problem += f", as a graph with {saved.graph} vertices"
+            if saved.up_to_symmetry:
+                problem += ", up to symmetry"
             if saved.cubes:
                 problem += ", and cubes that do not cover the whole space"
         elif checkpoint.ledger is not None and (not in_pieces or (mark is None) != (proof is None)):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.messages import Cube, Path
+from treengeling.core.orders import check_order
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.formats.streams.packing import COMPRESSORS
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount, SavedRoot
@@ -65,7 +66,9 @@ def _validate_count(count: SavedCount, paths: Sequence[Path], formula: Identity)
         _require(positions == sorted({*positions} & {*range(len(literals))}), "a fork")
         _require(all(type(position) is int for position in positions), "a fork")
         _validate_amounts([path.share, *(other for _, _, other in path.levels)], 1 + ROUNDING)
-    if formula.question == "models" and count.parts:
+    if count.order is not None and count.parts:
+        check_order(count.order, count.parts[0].shown)
+    if (formula.question == "models" or count.order is not None) and count.parts:
         _require(type(count.variables) is int and len(count.parts) == 1, "the list")
         _require(formula.variables <= count.variables <= 2 * MAX_VARIABLE, "the variables")
         _require(count.names.dtype == np.int32 and count.names.size == count.parts[0].variables, "the names")
@@ -94,6 +97,9 @@ def _validate_root(root: SavedRoot, input_variables: int) -> None:
     _require(names[0] > 0 and names[-1] <= variables and bool(np.all(names[1:] > names[:-1])), "the names")
     _validate_clauses(root.clauses, len(names))
     _validate_clauses(root.steps, variables)
+    if root.order is not None:
+        check_order(root.order, len(names))
+        _require(root.order.declared.size == root.order.literals.size, "the order")
     loose = root.loose
     _require(loose.dtype == np.int32 and bool(np.all((loose > 0) & (loose <= variables))), "a loose variable")
 

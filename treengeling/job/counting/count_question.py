@@ -11,6 +11,7 @@ import numpy as np
 
 from treengeling.common.deadline import TimeIsUp, never
 from treengeling.common.messages import Role, Setup
+from treengeling.common.order import Order
 from treengeling.core.enumeration import joined_rows
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Phase, Search
@@ -30,6 +31,8 @@ from treengeling.job.counting.parts import (
     space_of,
     whole_list,
 )
+from treengeling.job.isomorphism.graph_claim import RESTS_ON_CLAIM, GraphClaim
+from treengeling.job.isomorphism.groups import classes_of
 from treengeling.job.plan import make_policy
 from treengeling.job.question import Problem
 from treengeling.job.root import Root
@@ -38,7 +41,7 @@ from treengeling.job.saving import Saver
 from treengeling.job.structure import recover_structure
 from treengeling.job.supervision import supervise
 from treengeling.options import Trait
-from treengeling.result import Result, Status, decimal
+from treengeling.result import Result, Statistics, Status, decimal
 from treengeling.scheduler import RootSimplified, SavedSearch
 
 log = logging.getLogger("treengeling")
@@ -69,28 +72,29 @@ class CountQuestion:
         # No checkpoint holds the multiplier, so a resumed run applies the one that its formula has now.
         self._multiplier = 1
         self._count_type: str | None = None
+        self._claim: GraphClaim | None = None
 
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
         require_plain_search(run.settings)
         question = "models" if self._listing else "count"
-        formula = for_question(formula, question, self._project, run.settings.strict)
+        formula = for_question(formula, question, run.settings, self._project)
         self._formula, self._run, self._engine = formula, run, engine
         self._shown, self._multiplier = projection_of(formula), formula.multiplier
         if not self._listing:
             self._count_type = "mc" if formula.shown is None else "pmc"
-        self._saver = Saver(run, partial(Identity.of, formula, None, question, self._shown))
+        self._saver = Saver(run, partial(self._identity, question))
         self._saver.resume(lambda _: False)
-        if self._listing and self._shown is None:
+        if (self._listing or run.settings.up_to_symmetry) and self._shown is None:
             self._shown = np.arange(1, formula.variables + 1, dtype=np.int32)
         earlier = run.earlier.count if run.earlier else None
         with ExitStack() as files:
             if self._listing:
                 self._open_list(self._listing, earlier, files)
-            if earlier is None:
-                encoded = with_xors_encoded(formula, run.clock.poll)
-                self._left = run.clock.in_background(partial(self._simplify, encoded))
-            else:
-                self._left = earlier
+            self._left = self._prepare(earlier)
+            if self._left.group_size is not None:
+                log.info("up to symmetry, under a group of order %s", decimal(self._left.group_size))
+            if self._claim is not None and self._claim.is_open:
+                log.info(RESTS_ON_CLAIM)
             self.model_queue.found = self._left.found
             saved = run.earlier.search if run.earlier else SavedSearch()
             while self._left.parts and not self.model_queue.is_at_limit:
@@ -107,9 +111,11 @@ class CountQuestion:
         if left is not None and is_whole:
             count = left.total * self._multiplier
             status = Status.SAT if count else Status.UNSAT
-            return Result(status, None, replace(run.statistics(status), count_type=self._count_type), count)
+            return Result(
+                status, None, replace(self._statistics(run, status), count_type=self._count_type), count
+            )
         status = Status.SAT if self.model_queue.is_at_limit else Status.UNKNOWN
-        return Result(status, None, run.statistics(status))
+        return Result(status, None, self._statistics(run, status))
 
     @property
     def lower_bound(self) -> int:
@@ -118,6 +124,22 @@ class CountQuestion:
         if left is None or len(left.parts) > 1:
             return 0
         return self._multiplier * left.factor * self.model_queue.found
+
+    def _statistics(self, run: Run, status: Status) -> Statistics:
+        size = self._left and self._left.group_size
+        stats = replace(run.statistics(status), group_order=decimal(size) if size else None)
+        return replace(stats, rests_on_claim=self._claim is not None and self._claim.is_open)
+
+    def _identity(self, question: str) -> Identity:
+        identity, settings = (
+            Identity.of(self._formula, None, question, projection_of(self._formula)),
+            self._run.settings,
+        )
+        return (
+            identity._replace(graph=settings.graph, up_to_symmetry=True)
+            if settings.up_to_symmetry
+            else identity
+        )
 
     def _open_list(self, listing: Listing, earlier: SavedCount | None, files: ExitStack) -> None:
         """A resumed run gives its reader the earlier models first, so that each run's list is whole."""
@@ -135,7 +157,25 @@ class CountQuestion:
             self.model_queue.wait_for_room(poll)
             self.model_queue.offer(Rows(self._shown, data))
 
-    def _simplify(self, encoded: Formula) -> SavedCount:
+    def _prepare(self, earlier: SavedCount | None) -> SavedCount:
+        settings, clock = self._run.settings, self._run.clock
+        vertices = settings.graph if settings.up_to_symmetry else None
+        if earlier is not None and vertices is None:
+            return earlier
+        encoded = with_xors_encoded(self._formula, clock.poll)
+        if vertices is not None:
+            self._claim = GraphClaim(encoded, vertices, settings, clock.stop)
+        work = self._classify if settings.up_to_symmetry else self._simplify
+        return earlier or clock.in_background(partial(work, encoded))
+
+    def _classify(self, encoded: Formula) -> SavedCount:
+        assert self._shown is not None
+        if self._claim is not None:
+            self._claim.check_before_search()
+        classes = classes_of(encoded, self._shown, self._run.settings, self._run.clock.stop)
+        return replace(self._simplify(classes.formula, classes.order), group_size=classes.group_size)
+
+    def _simplify(self, encoded: Formula, order: Order | None = None) -> SavedCount:
         """With the shown variables frozen, no step of the root changes which of their values have a model."""
         run, formula, stop = self._run, self._formula, self._run.clock.stop
         frozen = np.flatnonzero(occurring(encoded)).astype(np.int32)
@@ -157,10 +197,10 @@ class CountQuestion:
             raise TimeIsUp
         if root.node.refuted:
             return SavedCount(0)
-        if self._listing is None:
+        if self._listing is None and order is None:
             return factors(root, formula.variables, self._shown, settings, stop)
         assert self._shown is not None
-        return whole_list(root, formula.variables, self._shown)
+        return whole_list(root, formula.variables, self._shown, order)
 
     def _search(self, left: SavedCount, saved: SavedSearch) -> SavedCount:
         """Search the first part, to its end or to the limit."""
@@ -173,7 +213,8 @@ class CountQuestion:
         policy = replace(
             make_policy(run.settings, executor), slice_models=min(rows, model_queue.limit or rows)
         )
-        space = executor.share(space_of(part, run.settings, self._listing is not None))
+        wants_rows = self._listing is not None or bool(self._claim and self._claim.models_wanted)
+        space = executor.share(space_of(part, run.settings, wants_rows, left.order))
         search = Search(
             policy,
             Phase(RootSimplified(space, (Setup(Role.COUNTER),), part.variables, saved=saved)),
@@ -198,7 +239,7 @@ class CountQuestion:
             return replace(left, parts=(), found=model_queue.found)
         factor, model_queue.found = left.factor * model_queue.found, 0
         log.info("that part has %s models", decimal(factor // left.factor))
-        return SavedCount(factor, parts=left.parts[1:] if factor else ())
+        return replace(left, factor=factor, found=0, parts=left.parts[1:] if factor else ())
 
     def _capture(self, left: SavedCount, search: Search) -> Callable[[Checkpoint], Checkpoint]:
         """This runs on the engine's thread. What it returns runs on the job's, and syncs the models first."""
@@ -218,15 +259,17 @@ class CountQuestion:
         formula = self._formula
         xors = np.zeros(0, np.int32) if formula.xors is None else formula.xors
         for batch in self.model_queue.take_unchecked() if batches is None else batches:
-            assert self._listing is not None and self._shown is not None
+            assert self._shown is not None
             data = joined_rows(
                 batch, left.variables, left.names, left.steps, formula.literals, xors, self._shown
             )
             if data is None:
                 raise InternalError("a model that was found falsifies the formula; please report this")
+            if self._claim is not None and self._claim.models_wanted:
+                self._claim.check_models(Rows(self._shown, data).first(self._claim.models_wanted).literals())
             if self._file is not None:
                 self._file.append(data)
-            if self._listing.file is None:
+            if self._listing is not None and self._listing.file is None:
                 self.model_queue.offer(Rows(self._shown, data))
             self.model_queue.release(batch)
 

@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.messages import Path, Role, RunSlice, Space
+from treengeling.common.order import Order
 from treengeling.common.settings import Settings
 from treengeling.core.enumeration import component_labels
 from treengeling.core.pooled import StopFlag
 from treengeling.errors import OptionError
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import Part, SavedCount
-from treengeling.job.root import Root
+from treengeling.job.isomorphism.orders import renumbered
+from treengeling.job.root import Root, fixed_literals
 from treengeling.options import Trait, switched_off
 from treengeling.worker.counter import Counter
 
@@ -33,19 +35,21 @@ def projection_of(formula: Formula) -> Numbers | None:
     return None if formula.shown is None or formula.shown.size == formula.variables else formula.shown
 
 
-def space_of(part: Part, settings: Settings, is_listing: bool) -> Space:
+def space_of(part: Part, settings: Settings, is_listing: bool, order: Order | None = None) -> Space:
     options = switched_off(settings.core_options(), Trait.CHANGES_MODELS)
-    return Space(*part, is_listing, settings.values["count_patience"], options, settings.seed)
+    return Space(*part, is_listing, settings.values["count_patience"], options, settings.seed, order)
 
 
-def whole_list(root: Root, variables: int, shown: Numbers) -> SavedCount:
-    """A list has one part, which also holds the shown variables that no clause has."""
+def whole_list(root: Root, variables: int, shown: Numbers, order: Order | None) -> SavedCount:
+    """A list or a count of classes has one part, which also holds the shown variables that no clause has."""
     loose = np.setdiff1d(shown, root.node.names())
     saved = root.save(root.clone(), np.zeros(0, np.int32))
     part, names = _shown_first(saved.clauses, np.concatenate([saved.names, loose]), shown)
-    return SavedCount(
-        parts=(part,), names=names, steps=saved.steps, variables=max(saved.variables, variables)
+    variables, order = (
+        max(saved.variables, variables),
+        order and renumbered(order, names, fixed_literals(saved.steps)),
     )
+    return SavedCount(parts=(part,), names=names, steps=saved.steps, variables=variables, order=order)
 
 
 def factors(

@@ -24,6 +24,7 @@ from treengeling.proofs.checker.lines import (
 )
 from treengeling.proofs.checker.pieces import PieceChecker, WrongPiece
 from treengeling.proofs.checker.stored import PieceReader
+from treengeling.proofs.checker.symmetry import Declaration, WrongSymmetry
 
 FIRST_LINE = 2  # of the file: the header is line 1
 
@@ -40,10 +41,13 @@ class Task:
 class ProofFolder:
     """Its ledger has been checked. The proof holds once every task has been.
 
+    `graph` has the vertices of the graph whose symmetry the caller takes on trust.
     Raises WrongPiece if the ledger does not hold, and ProofError if it can't be read.
     """
 
-    def __init__(self, path: Path, literals: Numbers, variables: int, cubes: Numbers | None) -> None:
+    def __init__(
+        self, path: Path, literals: Numbers, variables: int, cubes: Numbers | None, graph: int | None = None
+    ) -> None:
         self.path = path
         self.lines: list[Line] = []
         self._dependencies: list[set[int]] = []
@@ -57,6 +61,11 @@ class ProofFolder:
                 if header.input != self.premise.name:
                     cubes_too = ", or other cubes" if header.within_cubes else ""
                     raise WrongPiece(f"the proof is of another formula{cubes_too}")
+                self.declaration = header.declaration
+                if self.declaration is not None and header.within_cubes:
+                    raise WrongPiece("a proof for some cubes alone can't declare an order")
+                if self.declaration is not None:
+                    _check_declaration(self.declaration, literals, graph)
                 self._ledger = Ledger(self.premise.name)
                 self._read(file)
         except OSError as error:
@@ -108,8 +117,8 @@ class ProofFolder:
 class FolderChecker:
     """Checks the pieces that tasks name, on one thread. They go fastest in the ledger's order."""
 
-    def __init__(self, folder: Path, premise: Bundle) -> None:
-        self._reader, self._checker = PieceReader(folder, premise), PieceChecker()
+    def __init__(self, folder: Path, premise: Bundle, declaration: Declaration | None = None) -> None:
+        self._reader, self._checker = PieceReader(folder, premise), PieceChecker(declaration)
 
     def check(self, tasks: Sequence[Task]) -> int:
         """Returns the number of lemmas. After WrongPiece it is of no further use."""
@@ -126,6 +135,21 @@ class FolderChecker:
                     raise WrongPiece(str(error)) from None
                 lemmas += self._checker.lemmas
         return lemmas
+
+
+def _check_declaration(declaration: Declaration, literals: Numbers, graph: int | None) -> None:
+    """A claim counts only if the caller makes the very same one."""
+    try:
+        declaration.check(literals)
+    except WrongSymmetry as error:
+        raise WrongPiece(str(error)) from None
+    edges = range(1, len(declaration.order) + 1)
+    is_plain = not declaration.rows and declaration.order in (tuple(edges), tuple(-edge for edge in edges))
+    if declaration.generators is None and not (is_plain and graph == declaration.vertices):
+        raise WrongPiece(
+            f"the proof rests on the claim that the formula is of a graph with {declaration.vertices} "
+            f"interchangeable vertices; to accept that, give --graph {declaration.vertices}"
+        )
 
 
 @contextmanager

@@ -31,7 +31,8 @@ from treengeling.proofs.checker.reader cimport (
     DELETION, LEMMA, NO_RECORD, Reader, expect_end, read_record, supply,
 )
 from treengeling.proofs.checker.state cimport (
-    CORE_TIER, Hints, State, clear_clause, is_false, is_true, release_state, take_clause, take_literal,
+    CORE_TIER, Hints, State, assignment_of, clear_clause, is_false, is_true, release_state, take_clause,
+    take_literal,
 )
 from treengeling.proofs.checker.store cimport (
     FACT, LIVE, NO_CLAUSE, NO_SLOT, USED, Clause, ClauseRef, clause_at, literals_of, next_ref, words_of,
@@ -88,6 +89,11 @@ cdef class LemmaChecker:
         for index in range(refs.size):
             flags[index] = refs.data[index] != NO_CLAUSE
         return bytes(mask)
+
+    def freeze(self, variables) -> None:
+        """No witness may change them."""
+        for variable in variables:
+            assignment_of(&self.state, take_literal(&self.state, from_dimacs(variable))).frozen = True
 
     def start(self, cube, highest, bint trims) -> None:
         """The root has no `highest`. In any other piece, RAT steps may change only the variables above it."""

@@ -9,9 +9,10 @@ from treengeling.errors import ProofError
 from treengeling.proofs.checker.bundles import Name
 from treengeling.proofs.checker.clauses import MAX_VARIABLE, Clause
 from treengeling.proofs.checker.pieces import Entry
+from treengeling.proofs.checker.symmetry import MAX_VERTICES, Declaration
 
 KIND = "treengeling proof"
-VERSION = 1
+VERSION = 2
 LEDGER = "ledger"
 PIECES_FILE = re.compile(r"pieces-[0-9a-f]+\.zst")
 MAX_OFFSET = 2**62
@@ -20,6 +21,7 @@ MAX_OFFSET = 2**62
 class Header(NamedTuple):
     input: Name  # of the formula, as a bundle
     within_cubes: bool
+    declaration: Declaration | None = None
 
 
 class Place(NamedTuple):
@@ -53,7 +55,9 @@ def parse_header(text: bytes) -> Header:
         if fields["kind"] != KIND:
             raise ValueError
         if integer(fields["version"], 1, MAX_OFFSET) <= VERSION:
-            return Header(_name(fields["input"]), fields["within_cubes"] is True)
+            return Header(
+                _name(fields["input"]), fields["within_cubes"] is True, _declaration(fields.get("symmetry"))
+            )
     except MALFORMED as error:
         raise ProofError("its ledger does not start as one of treengeling does") from error
     raise ProofError(f"it has format version {fields['version']}, and needs a later release of treengeling")
@@ -89,6 +93,19 @@ def clause_of(value: Any) -> Clause:
     if type(value) is not list or not all(integer(one, -MAX_VARIABLE, MAX_VARIABLE) for one in value):
         raise ValueError("a clause is malformed")
     return tuple(value)
+
+
+def _declaration(fields: Any) -> Declaration | None:
+    if fields is None:
+        return None
+    vertices, rows = (integer(fields[key], 0, MAX_VERTICES) for key in ("vertices", "rows"))
+    order = tuple(integer(literal, -MAX_VARIABLE, MAX_VARIABLE) for literal in fields["order"])
+    if fields["generators"] is None:
+        return Declaration(vertices, rows, order, None)
+    generators = (
+        tuple((one, image) for one, image in map(clause_of, moves)) for moves in fields["generators"]
+    )
+    return Declaration(vertices, rows, order, tuple(generators))
 
 
 def _name(text: str) -> Name:

@@ -4,7 +4,7 @@ Clauses come in bundles, or singly as *facts*. That the assumed ones hold is for
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from treengeling.errors import ProofError
 from treengeling.proofs.checker.bundles import Bundle, Name, Source
 from treengeling.proofs.checker.clauses import Clause, spell
 from treengeling.proofs.checker.lemma_checker import LemmaChecker
+from treengeling.proofs.checker.symmetry import Declaration, SymmetryClause
 
 
 class WrongPiece(ProofError):
@@ -39,6 +40,7 @@ class Piece:
     leftover: bytes = b""  # the deletions of the lemmas that are there at the end
     provides: Sequence[Bundle] = ()
     provided_facts: Sequence[Clause] = ()
+    symmetry: Sequence[SymmetryClause] = ()  # it assumes these too, on the strength of their witnesses
 
     def entry(self) -> Entry:
         assumes = tuple(source.bundle.name for source in self.sources)
@@ -56,8 +58,10 @@ class PieceChecker:
     _piece: Piece
     _facts: Bundle
 
-    def __init__(self) -> None:
-        self._lemma_checker = LemmaChecker()
+    def __init__(self, declaration: Declaration | None = None) -> None:
+        """All pieces of a proof must be checked under the same declaration, which the caller has checked."""
+        self._lemma_checker, self._declaration = LemmaChecker(), declaration
+        self._lemma_checker.freeze(declaration.variables if declaration else ())
         self._slots: dict[Bundle, int] = {}
         self._masks: dict[Bundle, bytes] = {}  # which clauses are loaded, where that is known
         self._provides: list[Bundle] = []
@@ -85,9 +89,14 @@ class PieceChecker:
     def start(self, piece: Piece, trims: bool) -> None:
         """Of the piece, only what it assumes is read."""
         self._piece, self._trims, self._provides, self._provided_facts = piece, trims, [], []
-        self._facts = Bundle.of_clauses(piece.assumed_facts)
+        if piece.symmetry and self._declaration is None:
+            raise WrongPiece("it has a symmetry clause, but the proof declares no order")
+        if self._declaration is not None:
+            self._declaration.check_clauses(piece.symmetry)
+        singles = [*piece.assumed_facts, *(step.clause for step in piece.symmetry)]
+        self._facts = Bundle.of_clauses(singles)
         wanted = dict(piece.sources) | {self._facts: self._facts.whole().mask}
-        if len(wanted) <= len(piece.sources) or self._facts.size != len(piece.assumed_facts):
+        if len(wanted) <= len(piece.sources) or self._facts.size != len(singles):
             raise WrongPiece("it assumes a bundle twice, or a malformed fact")
         cube = set(piece.cube)
         for bundle in self._slots.keys() - wanted:
@@ -132,15 +141,16 @@ class PieceChecker:
         if carried is not None:
             survivors = self._lemma_checker.gather([self._slots[bundle] for bundle in carried])
         new = [Bundle(piece.cube, survivors)] if survivors else []
-        sources, facts, lemmas, leftover = piece.sources, piece.assumed_facts, b"", b""
+        lemmas = leftover = b""
+        used = piece
         if self._trims:
-            lemmas, leftover, used = self._lemma_checker.trim()
-            sources, facts = self._used(np.frombuffer(used, np.uint32).reshape(-1, 2))
+            lemmas, leftover, places = self._lemma_checker.trim()
+            used = self._used(np.frombuffer(places, np.uint32).reshape(-1, 2))
         self._slots.update(dict.fromkeys(new, slot))
         self._end_piece(slot)
         left = [Source(bundle, self._masks[bundle]) for bundle in (*dict(piece.sources), *new)]
-        provided = (*self._provides, *new), self._provided_facts
-        piece = Piece(piece.cube, piece.highest, sources, facts, lemmas, leftover, *provided)
+        provides, facts = (*self._provides, *new), self._provided_facts
+        piece = replace(used, lemmas=lemmas, leftover=leftover, provides=provides, provided_facts=facts)
         return piece, [source for source in left if 1 in source.mask]
 
     def _claim(self, cube: Clause, records: bytes) -> None:
@@ -153,7 +163,9 @@ class PieceChecker:
         self._lemma_checker.end(slot)
         self._masks = {bundle: self._lemma_checker.loaded_mask(one) for bundle, one in self._slots.items()}
 
-    def _used(self, places: np.ndarray) -> tuple[list[Source], list[Clause]]:
+    def _used(self, places: np.ndarray) -> Piece:
+        """The piece with just these of the clauses that it assumes."""
+
         def indices(bundle: Bundle) -> np.ndarray:
             return np.extract(places[:, 0] == self._slots[bundle], places[:, 1])
 
@@ -162,7 +174,11 @@ class PieceChecker:
             mask = np.zeros(bundle.size, np.uint8)
             mask[indices(bundle)] = 1
             sources += [Source(bundle, mask.tobytes())] if mask.any() else []
-        return sources, [self._piece.assumed_facts[index] for index in np.sort(indices(self._facts))]
+        piece, singles = self._piece, np.sort(indices(self._facts)).tolist()
+        count = len(piece.assumed_facts)
+        facts = [piece.assumed_facts[index] for index in singles if index < count]
+        steps = [piece.symmetry[index - count] for index in singles if index >= count]
+        return replace(piece, sources=sources, assumed_facts=facts, symmetry=steps)
 
     def _free_slot(self) -> int:
         return min(set(range(len(self._slots) + 1)).difference(self._slots.values()))

@@ -17,6 +17,7 @@ from treengeling.proofs.checker.bundles import Bundle, Name, Source
 from treengeling.proofs.checker.clauses import MAX_VARIABLE, Clause
 from treengeling.proofs.checker.lines import MALFORMED, MAX_OFFSET, PieceLine, Place, clause_of, integer
 from treengeling.proofs.checker.pieces import Piece, WrongPiece
+from treengeling.proofs.checker.symmetry import MAX_VERTICES, SymmetryClause
 
 CACHED_BYTES = 256 << 20  # of bundles. More saves reading an old piece again
 
@@ -29,6 +30,7 @@ class Contents:
     leftover: bytes
     masks: list[bytes]  # a bit for each clause of an assumed bundle, the first in the highest
     provides: list[Bundle]
+    symmetry: list[SymmetryClause]
 
 
 class PieceReader:
@@ -54,7 +56,9 @@ class PieceReader:
             )
         sources = [Source(bundle, mask.tobytes()) for bundle, mask in masks.items()]
         steps = contents.lemmas, contents.leftover, contents.provides, entry.provided_facts
-        piece = Piece(contents.cube, contents.highest, sources, entry.assumed_facts, *steps)
+        piece = Piece(
+            contents.cube, contents.highest, sources, entry.assumed_facts, *steps, contents.symmetry
+        )
         found = piece.entry()
         if (found.is_root, set(found.assumes), found.provides) != (
             entry.is_root,
@@ -112,6 +116,12 @@ def _unpacked(data: bytes) -> Contents:
             raise ValueError("its sizes are wrong")
         highest = None if fields["highest"] is None else integer(fields["highest"], 0, 2 * MAX_VARIABLE)
         provides = list(map(Bundle, cubes, parts))
-        return Contents(clause_of(fields["cube"]), highest, lemmas, leftover, parts[len(cubes) :], provides)
+        steps = [
+            SymmetryClause(clause_of(clause), tuple(integer(vertex, 0, MAX_VERTICES) for vertex in witness))
+            for clause, witness in fields.get("symmetry", ())
+        ]
+        return Contents(
+            clause_of(fields["cube"]), highest, lemmas, leftover, parts[len(cubes) :], provides, steps
+        )
     except (*MALFORMED, zstandard.ZstdError) as error:
         raise WrongPiece("it is malformed") from error

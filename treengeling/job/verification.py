@@ -8,15 +8,18 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from treengeling.common.background import POLL_SECONDS
 from treengeling.common.deadline import Deadline
 from treengeling.common.machine import usable_cores
-from treengeling.common.settings import StrPath
-from treengeling.errors import OptionError, ProofError
+from treengeling.common.settings import Settings, StrPath
+from treengeling.errors import ProofError, WrongProof
 from treengeling.formats.formula import Formula
+from treengeling.job.job import Job
 from treengeling.proofs.checker import LratOutput, Verdict
 from treengeling.proofs.checker.bundles import Bundle
 from treengeling.proofs.checker.files import REFUTES_CUBES, REFUTES_FORMULA, convert_to_lrat
@@ -27,6 +30,7 @@ from treengeling.proofs.checker.symmetry import Declaration
 from treengeling.proofs.export import export_pieces, joined
 from treengeling.proofs.proof_file import ProofFile
 from treengeling.proofs.within_cubes import CubeGuard
+from treengeling.result import Status
 
 log = logging.getLogger("treengeling")
 
@@ -52,20 +56,30 @@ def check_and_pass_on(
     verdict, folder = check_folder(formula, path, workers, ray, watch, graph)
     if folder is None:
         return verdict
-    if folder.declaration is not None and (joined_file is not None or lrat is not None):
-        raise OptionError(
-            "the proof holds, but no single file has a step for its symmetry clauses; use export"
-        )
-    if joined_file is not None:
-        for records in joined_proof(formula, folder):
-            joined_file.write_records(records, poll_now)
-        joined_file.mark(poll_now)
-        joined_file.close()
-    if export is not None:
-        log.info("%d pieces exported", export_pieces(folder, Path(export), formula.literals))
-    if lrat is None:
-        return verdict
-    return convert_to_lrat(formula.literals, partial(joined_proof, formula, folder), formula.cubes, lrat)
+    with ExitStack() as cleanup:
+        plain = folder
+        if folder.declaration is not None and (joined_file is not None or lrat is not None):
+            path = Path(cleanup.enter_context(TemporaryDirectory(prefix="treengeling-")))
+            plain = _without_symmetry_clauses(formula, path, workers)
+        if joined_file is not None:
+            for records in joined_proof(formula, plain):
+                joined_file.write_records(records, poll_now)
+            joined_file.mark(poll_now)
+            joined_file.close()
+        if export is not None:
+            log.info("%d pieces exported", export_pieces(folder, Path(export), formula.literals))
+        if lrat is None:
+            return verdict
+        return convert_to_lrat(formula.literals, partial(joined_proof, formula, plain), formula.cubes, lrat)
+
+
+def _without_symmetry_clauses(formula: Formula, path: Path, workers: int | None) -> ProofFolder:
+    log.info("no single file has a step for symmetry clauses, so the formula is solved again without them")
+    settings = Settings(workers=workers, proof_dir=path, options={"orderly": 0})
+    whole = replace(formula, cubes=None)
+    if Job(whole, settings, watch=lambda _: poll_now()).run().status is not Status.UNSAT:
+        raise WrongProof("the formula has a model, so the claim on which the proof rests is false")
+    return ProofFolder(path, formula.literals, formula.variables, None)
 
 
 def check_folder(

@@ -69,9 +69,12 @@ def test_an_export_needs_only_other_checkers(tmp_path, clauses, mode):
     tg.check(formula, tmp_path / "proof", export=export)
     assert is_accepted(export / "whole.cnf", export / "whole.lrat", "lrat-text")
     assert example_accepts(formula, export)
-    for name in "lrat", "join":
-        with pytest.raises(tg.OptionError, match="use export"):
-            tg.check(formula, tmp_path / "proof", **{name: tmp_path / "single"})
+
+
+def test_a_folder_with_symmetry_clauses_still_gives_one_file(tmp_path):
+    formula = FIXTURES / "proof-folder-2/formula.cnf"
+    tg.check(formula, FIXTURES / "proof-folder-2/proof", join=tmp_path / "whole.dsr")
+    assert is_accepted(formula, tmp_path / "whole.dsr", "dsr")
 
 
 def test_the_example_rejects_a_changed_export(tmp_path):

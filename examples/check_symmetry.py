@@ -7,6 +7,7 @@ If both accept, the formula has no model. For if it had one, some model would be
 literal comes before a false one. That model satisfies each symmetry clause, and so DIR/whole.cnf.
 """
 
+import re
 import sys
 from itertools import combinations
 from pathlib import Path
@@ -18,13 +19,12 @@ def require(condition: object, fault: str) -> None:
 
 
 def read_cnf(path: Path) -> set[frozenset[int]]:
-    lines = [line.strip() for line in path.read_text().splitlines()]
-    clauses, clause = set(), []
-    for word in " ".join(line for line in lines if not line.startswith(("c", "p"))).split():
-        clause.append(int(word))
-        if not clause[-1]:
-            clauses.add(frozenset(clause[:-1]))
-            clause = []
+    """Strictly, so that no other reader can see other clauses in it. Tautologies are left out."""
+    lines = path.read_bytes().removesuffix(b"\n").split(b"\n")
+    header, *lines = (line for line in lines if not line.startswith(b"c"))
+    is_plain = all(re.fullmatch(rb" *(-?[1-9]\d* +)*0 *", line) for line in lines)
+    require(is_plain and re.fullmatch(rb"p cnf +\d+ +\d+ *", header), f"{path} must have one clause a line")
+    clauses = {frozenset(map(int, line.split()[:-1])) for line in lines}
     return {clause for clause in clauses if not any(-literal in clause for literal in clause)}
 
 
@@ -41,6 +41,7 @@ def is_smaller(false: set[int], images: dict[int, int]) -> bool:
 
 
 def main(formula_path: Path, folder: Path) -> None:
+    require((folder / "symmetry.txt").exists(), "the proof has no symmetry clauses, so check it as any other")
     lines = [line.split() for line in (folder / "symmetry.txt").read_text().splitlines()]
     graphs, orders, generators, steps = (
         [list(map(int, line[1:])) for line in lines if line[0] == kind]

@@ -10,11 +10,18 @@ from libc.string cimport memcpy
 
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Value, negate, positive
+from treengeling.nodes.base.memory cimport allocate, release
+from treengeling.nodes.base.vectors cimport Words, no_words, pop, push, release_words
 from treengeling.nodes.minimality.stabilisers cimport set_base_point, start_chain
 from treengeling.nodes.minimality.state cimport (
     AUTOMORPHISM, GAVE_UP, NO_SMALLER, SMALLER, Stabiliser, must_give_up,
 )
 from treengeling.nodes.state.order cimport Point, apply
+
+
+cdef struct Arrival:
+    Point origin
+    const Point* generator  # NULL until the point is reached
 
 
 cdef Finding find_smaller_image(MinimalityTest* test) noexcept nogil:
@@ -94,22 +101,51 @@ cdef inline void choose(MinimalityTest* test, uint32_t level, uint32_t place) no
 
 cdef Finding write_witness(MinimalityTest* test, uint32_t level, Point point, Point better) noexcept nogil:
     """It is the product of the chosen permutations, and of one that maps the point to the better one."""
-    cdef const Stabiliser* group = test.chain + level
-    cdef const Point* permutation
+    cdef const Stabiliser* group
     cdef uint32_t position
-    if better != point:
-        if not set_base_point(test, level, point):
-            return GAVE_UP
-        require(group.base.places[better] > 0)
-        test.chain[level].chosen = group.base.places[better] - 1
-        level += 1
     for position in range(test.positions):
         test.witness[position] = positive(position)
+    if better != point:
+        map_by_generators(test, &test.chain[level].generators, point, better)
     while level:
         level -= 1
         group = test.chain + level
-        permutation = group.base.transversal.data + <size_t> group.chosen * test.positions
-        for position in range(test.positions):
-            test.witness[position] = apply(permutation, test.witness[position])
-        test.steps += test.positions // 8
+        extend_witness(test, group.base.transversal.data + <size_t> group.chosen * test.positions)
     return SMALLER
+
+
+cdef void map_by_generators(
+    MinimalityTest* test, const Words* generators, Point start, Point goal
+) noexcept nogil:
+    """Search the orbit breadth first, and apply the generators on the way to the goal."""
+    cdef Arrival* arrivals = <Arrival*> allocate(2 * test.positions * sizeof(Arrival))
+    cdef Words queue = no_words()
+    cdef const Point* generator
+    cdef size_t index, head = 0
+    cdef Point image
+    push(&queue, start)
+    while not arrivals[goal].generator:
+        require(head < queue.size)
+        for index in range(generators.size // test.positions):
+            generator = generators.data + index * test.positions
+            image = apply(generator, queue.data[head])
+            if image != start and not arrivals[image].generator:
+                arrivals[image] = Arrival(queue.data[head], generator)
+                push(&queue, image)
+        test.steps += 1 + generators.size // test.positions // 2
+        head += 1
+    queue.size = 0
+    while goal != start:
+        push(&queue, goal)
+        goal = arrivals[goal].origin
+    while queue.size:
+        extend_witness(test, arrivals[pop(&queue)].generator)
+    release_words(&queue)
+    release(arrivals)
+
+
+cdef inline void extend_witness(MinimalityTest* test, const Point* permutation) noexcept nogil:
+    cdef uint32_t position
+    for position in range(test.positions):
+        test.witness[position] = apply(permutation, test.witness[position])
+    test.steps += test.positions // 8

@@ -47,8 +47,12 @@ cdef void start_chain(MinimalityTest* test) noexcept nogil:
 
 
 cdef bint set_base_point(MinimalityTest* test, uint32_t level, Point point) noexcept nogil:
-    """Afterwards the next level is its stabiliser. False if that was stopped."""
+    """Afterwards the next level is its stabiliser. False if that was stopped.
+
+    The later levels get the first moved positions for a base, which is often the one that the test will want.
+    """
     cdef Stabiliser* group = test.chain + level
+    cdef uint32_t index
     if group.base.points.size and group.base.points.data[0] == point:
         return True
     release_levels(test, level + 1)
@@ -60,10 +64,11 @@ cdef bint set_base_point(MinimalityTest* test, uint32_t level, Point point) noex
     cdef bint is_whole = log_size_from(&builder, 0) >= group.log_size - ROUNDING
     if is_whole:
         require(log_size_from(&builder, 0) < group.log_size + ROUNDING)
-        append_level(test, builder.levels[1].generators, log_size_from(&builder, 1))
-        group.base = builder.levels[0].orbit
-        builder.levels[1].generators = no_words()
-        builder.levels[0].orbit = Orbit(no_words(), no_words(), NULL)
+        for index in range(builder.depth):
+            append_level(test, builder.levels[index + 1].generators, log_size_from(&builder, index + 1))
+            group[index].base = builder.levels[index].orbit
+            builder.levels[index + 1].generators = no_words()
+            builder.levels[index].orbit = Orbit(no_words(), no_words(), NULL)
     release_builder(&builder)
     return is_whole
 

@@ -110,7 +110,7 @@ class SolveQuestion:
                 "the graph's symmetry is not used with a proof file, nor with cubes that leave a part out"
             )
             return None
-        return GraphClaim(formula, vertices, run.settings, run.clock.stop)
+        return run.clock.in_background(partial(GraphClaim, formula, vertices, run.settings, run.clock.stop))
 
     def _pose(self, formula: Formula, run: Run) -> Problem:
         clock = run.clock

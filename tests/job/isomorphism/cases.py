@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from functools import cache
 from itertools import combinations, permutations, product
+from math import factorial
 
 import numpy as np
 
@@ -56,6 +57,8 @@ class PlantedCase(Case):
         shown = sorted(everything if self.project is None else self.project)
         self.models = _models(self.clauses, self.variables, shown)
         self.group_order, symmetries = _group(self.clauses, self.variables, shown)
+        unused = len(set(shown) - {abs(literal) for clause in self.clauses for literal in clause})
+        self.group_order //= factorial(unused) << unused
         self.labels = _orbit_labels(symmetries, len(shown))
 
 
@@ -73,7 +76,7 @@ class GraphCase(Case):
             self.clauses += at_most(range(1, edges + 1), most, edges + 1)
             self.variables += edges * most
             self.models = self.models[[number.bit_count() <= most for number in self.models.tolist()]]
-        self.group_order, self.labels = int(np.prod(range(1, self.graph + 1))), _graph_labels(self.graph)
+        self.group_order, self.labels = factorial(self.graph), _graph_labels(self.graph)
 
 
 def any_case(seed):

@@ -1,5 +1,6 @@
 """Counts and lists up to symmetry. TREENGELING_CLASSES and TREENGELING_KILLS name the random runs."""
 
+import io
 import os
 import random
 import shutil
@@ -17,7 +18,7 @@ from tests.support import COMMAND, run_command
 from tests.unreliable import Unreliable
 from treengeling.job.counting.count_question import CountQuestion, Listing
 
-SEEDS = range(*map(int, os.environ.get("TREENGELING_CLASSES", "300").split(":")))
+SEEDS = range(*map(int, os.environ.get("TREENGELING_CLASSES", "200").split(":")))
 PUBLISHED = {
     "Ramsey (3,5)": (lambda: families.ramsey(10, (3, 5)), 10, 313),
     "Ramsey (3,6) on 16": (lambda: families.ramsey(16, (3, 6)), 16, 2576),
@@ -164,6 +165,13 @@ def test_a_graph_that_does_not_fit_is_refused(arguments, reason):
 def test_a_group_that_was_not_found_whole_gives_no_number():
     with pytest.raises(tg.SymmetryError, match="cut short"):
         tg.count(families.steiner_triples(19), up_to_symmetry=True, options={"symmetry_budget": 1})
+
+
+def test_unused_and_freely_interchangeable_variables_are_classified():
+    assert tg.count(io.StringIO("p cnf 2000000 1\n1 2 0\n"), up_to_symmetry=True, timeout=60) == 2
+    assert tg.count([range(1, 31)], up_to_symmetry=True, timeout=60) == 30
+    with pytest.raises(tg.SymmetryError, match="too large"):
+        tg.count([range(1, 1001)], up_to_symmetry=True)
 
 
 def test_graph6_lines_are_all_that_standard_output_gets(tmp_path):

@@ -81,7 +81,11 @@ def test_the_example_rejects_a_changed_export(tmp_path):
     formula, export = FIXTURES / "proof-folder-2/formula.cnf", tmp_path / "export"
     tg.check(formula, FIXTURES / "proof-folder-2/proof", export=export)
     assert example_accepts(formula, export)
-    for name, old, new in ("whole.cnf", "\n", "\n1 0\n"), ("symmetry.txt", "order ", "order -"):
+    for name, old, new in (
+        ("whole.cnf", "\n", "\n1 0\n"),
+        ("whole.cnf", "\n", "\nc \r1 -1\n1 0\n"),
+        ("symmetry.txt", "order ", "order -"),
+    ):
         text = (export / name).read_text()
         (export / name).write_text(text.replace(old, new, 1))
         assert not example_accepts(formula, export)
@@ -98,6 +102,12 @@ def test_a_certificate_says_that_it_rests_on_a_claim(tmp_path):
         with pytest.raises(tg.WrongProof, match="give --graph 9"):
             tg.check(TURAN, tmp_path / "proof", graph=graph)
     assert "as you claim" in tg.check(TURAN, tmp_path / "proof", graph=9).reason
+
+
+@pytest.mark.parametrize("more", [[1, -1], [40, -40], [-1, -1, -2, -9]])
+def test_tautologies_and_repeats_leave_a_graph_proved(more):
+    stats = tg.solve([*families.ramsey(9, (3, 4)), [-one for one in more]], graph=9, certify=True).stats
+    assert stats.certified and not stats.rests_on_claim
 
 
 def test_a_proof_file_does_not_rest_on_the_claim(tmp_path):

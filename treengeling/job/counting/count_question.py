@@ -164,7 +164,7 @@ class CountQuestion:
             return earlier
         encoded = with_xors_encoded(self._formula, clock.poll)
         if vertices is not None:
-            self._claim = GraphClaim(encoded, vertices, settings, clock.stop)
+            self._claim = clock.in_background(partial(GraphClaim, encoded, vertices, settings, clock.stop))
         work = self._classify if settings.up_to_symmetry else self._simplify
         return earlier or clock.in_background(partial(work, encoded))
 

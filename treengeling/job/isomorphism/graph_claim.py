@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from treengeling.common.deadline import TimeIsUp
 from treengeling.common.settings import Settings
+from treengeling.core.groups import are_symmetries
 from treengeling.core.incremental_node import IncrementalNode
 from treengeling.core.pooled import StopFlag
 from treengeling.errors import SymmetryError
@@ -41,13 +42,17 @@ class GraphClaim:
         # A swap and a rotation generate all relabellings.
         labels = np.arange(vertices)
         self._generators = [np.r_[labels[1::-1], labels[2:]], np.roll(labels, -1)]
-        has_others = vertices > 2 and int(np.abs(formula.literals).max(initial=0)) > self._edges
-        self.is_open = has_others  # the checks can't settle it
-        self._is_plain = not has_others  # relabelling maps the clauses onto themselves
-        self.models_wanted = TRIED_MODELS if has_others else 0
+        edges = np.arange(1, self._edges + 1, dtype=np.int32)
+        self._moves = tuple(np.column_stack([edges, self._images(one)[edges]]) for one in self._generators)
+        self._is_plain = vertices < 3 or self._keeps_clauses(edges)
+        has_others = int(np.abs(formula.literals).max(initial=0)) > self._edges
+        self.is_open = has_others and not self._is_plain  # the checks can't settle it
+        self.models_wanted = TRIED_MODELS if self.is_open else 0
 
     def check_before_search(self) -> None:
         """A false claim may leave the search no model at all, so some are looked for without it."""
+        if self._is_plain:
+            return
         self._steps_left = CLAUSE_STEPS
         self._check_edge_clauses()
         self._steps_left = MODEL_STEPS
@@ -58,10 +63,8 @@ class GraphClaim:
         self._steps_left, self._solver = MODEL_STEPS, None
 
     def symmetry(self) -> GraphSymmetry | None:
-        """After the check before the search."""
-        edges, order = np.arange(1, self._edges + 1), graph_order(self._formula, self.vertices)
-        moves = tuple(np.column_stack([edges, self._images(labels)[edges]]) for labels in self._generators)
-        return None if order is None else GraphSymmetry(order, moves if self._is_plain else None)
+        order = graph_order(self._formula, self.vertices)
+        return None if order is None else GraphSymmetry(order, self._moves if self._is_plain else None)
 
     def check_models(self, models: NDArray[np.int32]) -> None:
         """A row of literals for each, with the edges first."""
@@ -69,16 +72,22 @@ class GraphClaim:
             self.models_wanted -= 1
             self._relabel(model[: self._edges])
 
+    def _keeps_clauses(self, edges: Numbers) -> bool:
+        """Whether relabelling the edges alone maps the clauses onto themselves."""
+        formula, moves = self._formula, np.concatenate([np.pad(one, ((0, 1), (0, 0))) for one in self._moves])
+        is_used = np.isin(edges, np.abs(formula.literals))
+        if not is_used.all():
+            return not is_used.any()
+        return are_symmetries(formula.literals, formula.variables, moves, self._stop)
+
     def _check_edge_clauses(self) -> None:
         """Clauses are compared by a sum of random words, one for each literal."""
         literals, edges = self._formula.literals, self._edges
-        if not literals.size or self.vertices < 3:
-            return
         ends = np.flatnonzero(literals == 0)
         starts = np.r_[0, ends[:-1] + 1]
         is_on_edges = np.maximum.reduceat(np.abs(literals), starts) <= edges
         clipped = np.clip(literals, -edges, edges)
-        words = self._random.integers(0, 2**64, 2 * edges + 1, np.uint64)
+        words = np.random.default_rng().integers(0, 2**64, 2 * edges + 1, np.uint64)
         present = np.add.reduceat(words[clipped], starts)[is_on_edges]
         for labels in self._generators:
             images = self._images(labels)
@@ -88,7 +97,7 @@ class GraphClaim:
                 self._require_implied(clause, images[clause])
 
     def _require_implied(self, clause: Numbers, image: Numbers) -> None:
-        status, self._is_plain = self._solve(-image), False
+        status = self._solve(-image)
         if status is not Status.UNSAT:
             verb = "does not follow" if status is Status.SAT else "could not be shown to follow"
             raise self._refusal(

@@ -16,6 +16,8 @@ from treengeling.formats.formula import Formula
 from treengeling.job.isomorphism.orders import Numbers, graph_order, ordered_literals
 from treengeling.job.structure import MILLION
 
+MAX_CHAIN_BYTES = 1 << 30  # a worker keeps a permutation for each point of each orbit of a stabiliser chain
+
 
 class Classes(NamedTuple):
     formula: Formula  # it has one model for each class, once only the least under the order are kept
@@ -24,12 +26,12 @@ class Classes(NamedTuple):
 
 
 def classes_of(formula: Formula, shown: Numbers, settings: Settings, stop: StopFlag) -> Classes:
-    """Shown variables that no clause has can be permuted and negated at will, so they are made false."""
+    """Shown variables that no clause has can be negated at will. They are made false, and left out."""
     if settings.graph is not None:
         return Classes(formula, math.factorial(settings.graph), graph_order(formula, settings.graph))
     is_used = np.isin(shown, np.abs(formula.literals))
     order, unused = _found_order(formula, shown[is_used], settings, stop), shown[~is_used]
-    size = (order.size if order else 1) * math.factorial(unused.size) << unused.size
+    size = order.size if order else 1
     literals = np.concatenate([formula.literals, np.column_stack([-unused, 0 * unused]).ravel()])
     return Classes(replace(formula, literals=literals, clauses=formula.clauses + unused.size), size, order)
 
@@ -52,6 +54,10 @@ def _found_order(formula: Formula, shown: Numbers, settings: Settings, stop: Sto
         return None
     (variables, images), owners = moves[is_shown].T, np.unique(owners[is_shown], return_inverse=True)[1]
     literals = ordered_literals(formula, np.unique(variables), stop)
+    if 4 * literals.size * sum(orbit_sizes) > MAX_CHAIN_BYTES:
+        raise SymmetryError(
+            f"the group, which moves {literals.size} variables, is too large to classify under"
+        )
     positions = np.arange(1, literals.size + 1, dtype=np.int32)
     points = np.zeros(variables.max() + 1, np.int32)  # of each variable's positive literal
     points[np.abs(literals)] = np.sign(literals) * positions

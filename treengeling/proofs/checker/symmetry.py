@@ -55,9 +55,10 @@ class Declaration:
         if len(relabellings) != len(self.generators):
             raise WrongSymmetry("the declaration has the wrong number of generators")
         clauses, order = _clauses_by_length(formula), np.array(self.order, np.int64)
+        highest = max(int(np.abs(formula).max(initial=0)), len(self.order))
         for number, (moves, labels) in enumerate(zip(self.generators, relabellings, strict=True), 1):
             poll_now()
-            mapping = _Mapping(moves)
+            mapping = _Mapping(moves, highest)
             if not np.array_equal(mapping.of(order), order[self._positions(labels[np.newaxis])[0]]):
                 raise WrongSymmetry(f"generator {number} does not relabel the graph as it should")
             if not all(_has_all(rows, np.sort(mapping.of(rows))) for rows in clauses):
@@ -131,10 +132,11 @@ class Declaration:
 
 
 class _Mapping:
-    def __init__(self, moves: Moves) -> None:
+    def __init__(self, moves: Moves, highest: int) -> None:
         variables, images = np.array(sorted(moves), np.int64).reshape(-1, 2).T
-        if np.any(variables <= 0) or not np.array_equal(np.unique(np.abs(images)), variables):
-            raise WrongSymmetry("a generator is no permutation of its variables")
+        is_known = (variables > 0) & (variables <= highest)
+        if not is_known.all() or not np.array_equal(np.unique(np.abs(images)), variables):
+            raise WrongSymmetry("a generator is no permutation of the formula's variables")
         self._images = np.arange(variables.max(initial=0) + 1, dtype=np.int32)
         self._images[variables] = images
 

@@ -11,20 +11,15 @@ import treengeling as tg
 from . import families
 
 SAMPLE_DIVISOR = 20
+PATIENCE = 1.5  # a single mode gets so many times the default mode's seconds
 # Nothing is tuned on these.
 SUITE: dict[str, Callable[[], families.Clauses]] = {
-    "uniform-3": lambda: families.uniform_random(3, 465, 2045, 101),
-    "uniform-4": lambda: families.uniform_random(4, 160, 1680, 102),
-    "uniform-5": lambda: families.uniform_random(5, 95, 2090, 103),
-    "colouring-4": lambda: families.graph_colouring(310, 1455, 4, 104),
-    "colouring-5": lambda: families.graph_colouring(200, 1450, 5, 105),
+    "uniform-3": lambda: families.uniform_random(3, 440, 1935, 211),
+    "uniform-5": lambda: families.uniform_random(5, 90, 1980, 212),
+    "colouring-4": lambda: families.graph_colouring(280, 1315, 4, 213),
     "multiplier-10-10": lambda: families.multiplier_miter(10, 10),
-    "multiplier-12-9": lambda: families.multiplier_miter(12, 9),
-    "multiplier-14-8": lambda: families.multiplier_miter(14, 8),
-    "factor-2000000000003": lambda: families.factoring(2_000_000_000_003),
-    "factor-3500000000039": lambda: families.factoring(3_500_000_000_039),
-    "waerden-186-3-14": lambda: families.van_der_waerden(186, (3, 14)),
-    "weak-schur-4-67": lambda: families.weak_schur(4, 67),
+    "factor-1000000000039": lambda: families.factoring(1_000_000_000_039),
+    "waerden-160-3-13": lambda: families.van_der_waerden(160, (3, 13)),
 }
 
 
@@ -35,7 +30,19 @@ def proof_bytes(formula: Path | families.Clauses, limit: float) -> int | None:
         return file.stat().st_size if is_refuted else None
 
 
-def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: bool) -> Iterator[str]:
+def best_single_mode(formula: Path | families.Clauses, limit: float) -> tuple[float, str]:
+    """Each is stopped at the best time so far."""
+    best = limit, "none"
+    for mode in "lookahead", "tree", "portfolio":
+        stats = tg.solve(formula, timeout=best[0], mode=mode).stats
+        if stats.status == "UNSAT":
+            best = min(best, (stats.seconds, mode))
+    return best
+
+
+def compare(
+    formula: Path | families.Clauses, limit: float, seeds: int, proofs: bool, modes: bool
+) -> Iterator[str]:
     seen: list[tg.Progress] = []
     stats = tg.solve(formula, timeout=limit, progress=seen.append).stats
     yield f"{stats.status} in {stats.seconds:.0f} s, last led by {seen[-1].leader if seen else None}"
@@ -48,6 +55,9 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: 
         yield f"live {then.seconds_left / left:.2f} ({low:.2f} to {high:.2f})"
     else:
         yield "live can't tell"
+    if modes:
+        seconds, mode = best_single_mode(formula, PATIENCE * stats.seconds)
+        yield f"{stats.seconds / seconds:.2f} of the best single mode, {mode}"
     truth = stats.seconds * stats.workers
     written = proof_bytes(formula, limit) if proofs else None
     for seed in range(seeds):
@@ -63,7 +73,7 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: 
 @click.command(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--limit", type=float, default=600.0, help="Seconds for a formula.")
-@click.option("--seeds", type=click.IntRange(0), default=3, help="Estimates of each.")
+@click.option("--seeds", type=click.IntRange(0), default=2, help="Estimates of each.")
 @click.option(
     "--generated",
     type=click.Choice(list(SUITE)),
@@ -71,18 +81,21 @@ def compare(formula: Path | families.Clauses, limit: float, seeds: int, proofs: 
     help="A generated formula, after the files. Repeatable. Without it and without files, all of them.",
 )
 @click.option("--proofs", is_flag=True, help="Solve once more with a proof file, and compare its size.")
-def main(files: list[Path], limit: float, seeds: int, generated: tuple[str, ...], proofs: bool) -> None:
+@click.option("--modes", is_flag=True, help="Also compare the time with that of the best single mode.")
+def main(
+    files: list[Path], limit: float, seeds: int, generated: tuple[str, ...], proofs: bool, modes: bool
+) -> None:
     """Solve each formula with the default options.
 
     Then print over the truth: the time left that was shown at a quarter of the run, and the core-seconds of
     estimates that get a twentieth of its time, with their intervals.
     """
     for file in files:
-        click.echo(f"{file.name}: {'; '.join(compare(file, limit, seeds, proofs))}")
+        click.echo(f"{file.name}: {'; '.join(compare(file, limit, seeds, proofs, modes))}")
     if not files and not generated:
         generated = tuple(SUITE)
     for name in generated:
-        click.echo(f"{name}: {'; '.join(compare(SUITE[name](), limit, seeds, proofs))}")
+        click.echo(f"{name}: {'; '.join(compare(SUITE[name](), limit, seeds, proofs, modes))}")
 
 
 if __name__ == "__main__":

@@ -115,6 +115,8 @@ def test_a_result_is_true_and_warns_that_its_status_is_meant():
 
 def test_every_setting_is_a_keyword_and_a_flag():
     settings = {field.name for field in dataclasses.fields(Settings) if field.init}
+    assert "up_to_symmetry" in inspect.signature(tg.count).parameters
+    settings.remove("up_to_symmetry")
     assert settings <= inspect.signature(tg.solve).parameters.keys()
     assert settings <= {parameter.name for parameter in solve_command.params}
 

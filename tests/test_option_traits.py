@@ -29,6 +29,7 @@ def test_a_trait_switches_off_its_options_whether_given_or_on_by_default():
     assert {name for name in before if before[name] != after[name]} == {
         "symmetry",
         "lex_length",
+        "orderly",
         "add_blocked",
     }
 

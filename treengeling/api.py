@@ -162,7 +162,14 @@ def models(
 
     check_progress(progress)
     limit = None if limit is None else checked_integer("limit", limit, 0, 2**63 - 1)
-    loaded = for_question(load_formula(formula, strict=strict, xors=True), "models", settings, project)
+    loaded = for_question(
+        load_formula(formula, strict=strict, xors=True),
+        "models",
+        project,
+        strict,
+        settings.graph,
+        up_to_symmetry,
+    )
 
     def generate() -> Generator[NDArray[np.int32], None, None]:
         if limit == 0:

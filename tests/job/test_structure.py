@@ -27,7 +27,7 @@ def test_a_shuffled_ramsey_formula_needs_few_conflicts():
 
 @pytest.mark.parametrize(
     ("clauses", "options"),
-    [(families.ramsey(13, (3, 5)), {}), (families.pigeonhole(12, 12), ADDING | {"symmetry": 0})],
+    [(families.ramsey(13, (3, 5)), {"orderly": 0}), (families.pigeonhole(12, 12), ADDING | {"symmetry": 0})],
     ids=["lex-leader", "addition"],
 )
 def test_new_variables_never_show_in_a_model(clauses, options):
@@ -57,7 +57,7 @@ def test_a_proof_has_added_variables_and_no_symmetry(tmp_path):
 def test_a_checkpoint_with_new_variables_resumes_under_other_options(tmp_path, vertices, answer):
     clauses = families.ramsey(vertices, (3, 6))
     run = {"mode": "tree", "checkpoint": tmp_path}
-    first = solve_on(Unreliable(0, stop_after=2), clauses, options=EAGER, **run)
+    first = solve_on(Unreliable(0, stop_after=2), clauses, options=EAGER | {"orderly": 0}, **run)
     assert first.status is tg.Status.UNKNOWN
     assert first.stats.counts["lex_constraints"]
     second = tg.solve(clauses, options={"symmetry": 0, "addition": 0}, timeout=60, **run)

@@ -7,40 +7,50 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from treengeling.common.settings import Settings, checked_integer
+from treengeling.common.settings import checked_integer
 from treengeling.errors import FormulaError, OptionError
 from treengeling.formats.faults import warn_of
 from treengeling.formats.formula import Formula
 
 
 def for_question(
-    formula: Formula, question: str, settings: Settings, project: Iterable[int] | None = None
+    formula: Formula,
+    question: str,
+    project: Iterable[int] | None = None,
+    strict: bool = False,
+    graph: int | None = None,
+    up_to_symmetry: bool = False,
 ) -> Formula:
     """As `settle_question`, but the warnings go to the user."""
-    formula, warnings = settle_question(formula, question, settings, project)
+    formula, warnings = settle_question(formula, question, project, strict, graph, up_to_symmetry)
     for warning in warnings:
         warn_of(warning)
     return formula
 
 
 def settle_question(
-    formula: Formula, question: str, settings: Settings, project: Iterable[int] | None = None
+    formula: Formula,
+    question: str,
+    project: Iterable[int] | None = None,
+    strict: bool = False,
+    graph: int | None = None,
+    up_to_symmetry: bool = False,
 ) -> tuple[Formula, list[str]]:
     """The formula with just what `solve`, `count` or `models` heeds of it, and the warnings about that.
 
     The result has no faults, and settling it again changes nothing.
     """
-    if settings.graph is not None:
-        formula = with_edges(formula, settings.graph)
+    if graph is not None:
+        formula = with_edges(formula, graph)
     if question == "solve":
-        if settings.up_to_symmetry:
+        if up_to_symmetry:
             raise OptionError("up_to_symmetry is for the questions count and models")
         return replace(formula, shown=None, multiplier=1, count_faults=()), []
     if formula.cubes is not None:
         raise OptionError("the models of a formula with cubes can't be counted or listed")
-    if settings.graph is not None:
-        project = _graph_projection(formula, settings.graph, settings.up_to_symmetry, project)
-    warnings = judge_count_faults(formula, settings.strict, heeds_projection=project is None)
+    if graph is not None:
+        project = _graph_projection(formula, graph, up_to_symmetry, project)
+    warnings = judge_count_faults(formula, strict, heeds_projection=project is None)
     variables, shown, multiplier = formula.variables, formula.shown, formula.multiplier
     if shown is not None:
         # PySAT's CNF forgets the header, so its projection may be all that is left of a variable.
@@ -51,7 +61,7 @@ def settle_question(
         if multiplier != 1 and not is_own:
             warnings.append("the multiplier is left out, since it belongs to the formula's own projection")
             multiplier = 1
-    if multiplier != 1 and settings.up_to_symmetry:
+    if multiplier != 1 and up_to_symmetry:
         warnings.append("the multiplier is left out: these are the classes of the preprocessed formula")
         multiplier = 1
     if multiplier != 1 and question == "models":

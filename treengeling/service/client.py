@@ -7,7 +7,6 @@ import secrets
 import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from pathlib import Path
 
 from treengeling.common.machine import usable_cores
@@ -135,7 +134,7 @@ class Client:
             raise OptionError("a projection is for the questions count and models")
         loaded = load_formula(formula, strict=strict, xors=not request.is_proved)
         loaded = with_cubes(loaded, cubes)
-        loaded = for_question(loaded, question, replace(request.settings(), strict=strict), project)
+        loaded = for_question(loaded, question, project, strict, request.graph, up_to_symmetry)
         self._service.check_room(loaded.size)
         job = self._service.submit(secrets.token_hex(16), loaded, request)
         proof_target = path if path in (None, "-") else Path(path).absolute()

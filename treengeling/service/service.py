@@ -81,7 +81,9 @@ class Service:
         if not (isinstance(formula, Formula) and isinstance(key, str)):  # a string would be read as a path
             raise ServiceError("the request is malformed")
         request, formula = request.checked(), load_formula(formula, xors=True)
-        formula = for_question(formula, request.question, request.settings())
+        formula = for_question(
+            formula, request.question, graph=request.graph, up_to_symmetry=request.up_to_symmetry
+        )
         with self._lock:
             if earlier := self._table.with_key(key):
                 return earlier

@@ -77,7 +77,8 @@ class CountQuestion:
     def pursue(self, formula: Formula, run: Run, engine: Engine) -> None:
         require_plain_search(run.settings)
         question = "models" if self._listing else "count"
-        formula = for_question(formula, question, run.settings, self._project)
+        symmetry = run.settings.graph, run.settings.up_to_symmetry
+        formula = for_question(formula, question, self._project, run.settings.strict, *symmetry)
         self._formula, self._run, self._engine = formula, run, engine
         self._shown, self._multiplier = projection_of(formula), formula.multiplier
         if not self._listing:

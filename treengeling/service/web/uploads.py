@@ -3,7 +3,7 @@
 import io
 import secrets
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
@@ -60,8 +60,8 @@ class Uploads:
                 formula, warnings = read_upload(
                     body, *limits, strict, shown, may_come_from_curl(call.headers)
                 )
-                settings = replace(request.settings(), strict=strict)
-                formula, count_warnings = settle_question(formula, request.question, settings)
+                symmetry = request.graph, request.up_to_symmetry
+                formula, count_warnings = settle_question(formula, request.question, None, strict, *symmetry)
                 warnings += count_warnings
             formula = load_formula(formula, xors=not request.is_proved)
             job = self._service.submit(key, formula, request)

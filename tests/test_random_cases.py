@@ -42,7 +42,7 @@ def check_case(seed, proof):
         assert satisfies(result.model, clauses)
     elif result.status is tg.Status.UNSAT:
         assert result.stats.certified == (kind in ("certify", "folder", "lrat", "lrat-text"))
-        if kind == "folder" and result.stats.counts.get("ordered_variables"):
+        if kind == "folder" and any(map(result.stats.counts.get, ("ordered_variables", "lex_constraints"))):
             shutil.rmtree(export := proof.with_name("export"), ignore_errors=True)
             tg.check(clauses, folder, export=export)
             assert not (export / "whole.cnf").exists() or is_accepted(

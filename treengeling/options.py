@@ -24,6 +24,7 @@ class Trait(Flag):
     BREAKS_PRUNING = auto()
     UNTRACED = auto()  # it writes no proof
     NEEDS_WITNESSES = auto()  # its steps fit into DSR and into pieces, but not into DRAT or LRAT
+    NEEDS_PIECES = auto()  # its steps fit into no single file
 
     LOSES_MODELS = LOSES_MODELS_IN_ROOT | LOSES_MODELS_IN_SEARCH
     CHANGES_MODELS = LOSES_MODELS | GAINS_MODELS
@@ -91,7 +92,7 @@ STRUCTURE_OPTIONS = (
         0,
         100_000,
         "most variables that a lex-leader constraint compares; 0: none",
-        Trait.LOSES_MODELS_IN_ROOT | Trait.UNTRACED,
+        Trait.LOSES_MODELS_IN_ROOT | Trait.NEEDS_PIECES,
     ),
     switch(
         "orderly",

@@ -51,7 +51,6 @@ cdef void find_breaking_clauses(
 
     A trace leads to the simplified copy. So with one, any output also has the copy's clauses.
     """
-    require(not (trace and lex_length))
     require(not source.count or not source.numbers[source.count - 1])
     require(output.variables == source.variables and not output.numbers.size)
     if source.count > min(budget.limit // INPUT_PART, <uint64_t> MAX_NUMBERS):
@@ -85,7 +84,7 @@ cdef void find_breaking_clauses(
         budget.counts.symmetry_out_of_budget = True
     if formula.refuted:  # then nothing was left to find
         budget.counts.symmetry_out_of_budget = budget.counts.symmetry_gave_up = False
-    if trace and output.numbers.size:
+    if trace and (output.numbers.size or output.order.size):
         append_copy(&formula, &output.numbers)
 
 

@@ -60,6 +60,7 @@ cdef inline Literal image_of(const Keys* permutation, Literal literal) noexcept 
 cdef Group trivial_group(const Formula* formula, Budget* budget) noexcept nogil
 cdef void release_group(Group* group) noexcept nogil
 cdef bint add_if_symmetry(Group* group, Keys* permutation) noexcept nogil
+cdef void list_generator(const Group* group, uint32_t index, Words* moves) noexcept nogil
 cdef void list_orbit(Group* group, Literal literal, Words* orbit) noexcept nogil
 cdef void stabilise_variable(Group* group, Variable variable) noexcept nogil
 cdef void stabilise_assignment(Group* group, Literal literal, const Value* values) noexcept nogil

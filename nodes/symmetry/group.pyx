@@ -12,7 +12,7 @@ from treengeling.nodes.base.literals cimport negate, positive
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.base.vectors cimport push, push_key, release_keys, release_words, sort_keys
 from treengeling.nodes.symmetry.budget cimport is_stopped, table_mask
-from treengeling.nodes.symmetry.formula cimport clause_count
+from treengeling.nodes.symmetry.formula cimport clause_count, name_of
 
 
 cdef Group trivial_group(const Formula* formula, Budget* budget) noexcept nogil:
@@ -165,6 +165,17 @@ cdef bint has_image(const Formula* formula, ClauseLookup* lookup, uint32_t claus
     for literal in formula.literals.data[bounds[0]:bounds[1]]:
         lookup.marked[lookup.image[literal]] = False
     return found
+
+
+cdef void list_generator(const Group* group, uint32_t index, Words* moves) noexcept nogil:
+    """Append pairs of a variable and its image, in DIMACS notation, and then a pair of zeros."""
+    cdef Keys generator = generator_at(group, index)
+    cdef size_t move
+    for move in range(generator.size):
+        push(moves, name_of(group.formula, positive(rank_at(&generator, move))))
+        push(moves, name_of(group.formula, payload_at(&generator, move)))
+    push(moves, 0)
+    push(moves, 0)
 
 
 cdef void list_orbit(Group* group, Literal literal, Words* orbit) noexcept nogil:

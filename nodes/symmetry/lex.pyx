@@ -5,7 +5,7 @@ clause made here: the binary clauses by which a literal is at least those of its
 that fix all earlier ones, and for each generator the constraint that a model is at least its image.
 """
 
-from libc.stdint cimport INT32_MAX, int32_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t
 
 from treengeling.nodes.base.intrinsics cimport CHECKED, require
 from treengeling.nodes.base.literals cimport Literal, Variable, negate, positive, variable_of
@@ -21,8 +21,8 @@ from treengeling.nodes.symmetry.budget cimport (
 )
 from treengeling.nodes.symmetry.formula cimport clause_count, name_of
 from treengeling.nodes.symmetry.group cimport (
-    Group, generator_at, generator_count, image_of, list_orbit, release_group, stabilise_variable,
-    trivial_group,
+    Group, generator_at, generator_count, image_of, list_generator, list_orbit, release_group,
+    stabilise_variable, trivial_group,
 )
 from treengeling.nodes.symmetry.invariants cimport (
     check_compared, check_generators, check_orbit, check_order, check_stabiliser,
@@ -50,7 +50,7 @@ cdef struct Order:
 cdef void add_lex_leaders(
     const Formula* formula, Partition* partition, uint32_t length, Output* output
 ) noexcept nogil:
-    require(not formula.refuted and not (formula.trace and length))
+    require(not formula.refuted)
     cdef Budget* budget = partition.budget
     cdef Group group = trivial_group(formula, budget)
     cdef Keys base = no_keys()
@@ -68,8 +68,12 @@ cdef void add_lex_leaders(
         check_order(&group, &order.literals, order.places)
     if moves_enough(&group):
         count_kinds(&chains, &group)
-        add_orbit_clauses(&group, &order, output)
-        add_constraints(&group, &chains, &order, length, output)
+        length = affordable_length(&group, &chains, length)
+        if formula.trace != NULL and length > 0 and checker_can_afford(&group):
+            leave_to_checker(&group, &chains, &order, length, output)
+        else:
+            add_orbit_clauses(&group, &order, output)
+            add_constraints(&group, &chains, &order, 0 if formula.trace else length, output)
     release_words(&order.literals)
     release(order.places)
     release_chains(&chains)
@@ -239,16 +243,37 @@ cdef void add_orbit_clauses(Group* group, const Order* order, Output* output) no
     release_words(&orbit)
 
 
-cdef void add_constraints(
-    Group* group, const SwapChains* chains, const Order* order, uint32_t length, Output* output
-) noexcept nogil:
+cdef uint32_t affordable_length(const Group* group, const SwapChains* chains, uint32_t length) noexcept nogil:
     require(chains.roles.size == generator_count(group))
     cdef uint32_t index, constraints = 0, longest = MIN_LENGTH
     for index in range(generator_count(group)):
         constraints += chains.roles.data[index] != REPLACED
     if chain_count(chains):
         longest = max(longest, (CLAUSE_ALLOWANCE + clause_count(group.formula)) // (3 * constraints))
-    length = min(length, longest)
+    return min(length, longest)
+
+
+cdef bint checker_can_afford(const Group* group) noexcept nogil:
+    """It applies each generator to the whole formula."""
+    return <int64_t> (generator_count(group) * group.formula.literals.size) <= group.formula.trace.visits_left
+
+
+cdef void leave_to_checker(
+    const Group* group, const SwapChains* chains, const Order* order, uint32_t length, Output* output
+) noexcept nogil:
+    cdef Literal literal
+    cdef uint32_t index
+    for literal in order.literals.data[:order.literals.size]:
+        push(&output.order, name_of(group.formula, literal))
+    for index in range(generator_count(group)):
+        list_generator(group, index, &output.moves)
+        push(&output.lengths, 0 if chains.roles.data[index] == REPLACED else length)
+
+
+cdef void add_constraints(
+    Group* group, const SwapChains* chains, const Order* order, uint32_t length, Output* output
+) noexcept nogil:
+    cdef uint32_t index
     for index in range(generator_count(group)):
         if chains.roles.data[index] != REPLACED and not is_stopped(group.budget):
             add_constraint(group, index, order, length, output)

@@ -4,11 +4,11 @@ from libc.stdlib cimport abs
 
 from treengeling.nodes.base.literals cimport Literal, Value, Variable, literal_of, positive, variable_of
 from treengeling.nodes.base.memory cimport allocate
-from treengeling.nodes.base.vectors cimport Keys, no_keys, no_words, payload_at, push, push_key, rank_at
+from treengeling.nodes.base.vectors cimport Keys, no_keys, no_words, payload_at, push, push_key
 from treengeling.nodes.symmetry.budget cimport has_steps_left
-from treengeling.nodes.symmetry.formula cimport Formula, name_of, read_formula, rewrite
+from treengeling.nodes.symmetry.formula cimport Formula, read_formula, rewrite
 from treengeling.nodes.symmetry.group cimport (
-    Group, add_if_symmetry, generator_at, generator_count, list_orbit, stabilise_variable, trivial_group,
+    Group, add_if_symmetry, generator_count, list_generator, list_orbit, stabilise_variable, trivial_group,
 )
 from treengeling.nodes.symmetry.partition cimport Graph, Partition, cell_size, coarsest_partition, graph_of
 from treengeling.nodes.symmetry.search cimport complete_base, extend_base, find_generators
@@ -99,16 +99,6 @@ cdef bint read_without_repeats(const Input* source, Budget* budget, Formula* for
     formula[0] = read_formula(source, budget)
     rewrite(formula, <Value*> allocate(2 * formula.names.size), budget)
     return not formula.refuted and formula.names.size > 0 and has_steps_left(budget)
-
-
-cdef void list_generator(const Group* group, uint32_t index, Words* moves) noexcept nogil:
-    cdef Keys generator = generator_at(group, index)
-    cdef size_t move
-    for move in range(generator.size):
-        push(moves, name_of(group.formula, positive(rank_at(&generator, move))))
-        push(moves, name_of(group.formula, payload_at(&generator, move)))
-    push(moves, 0)
-    push(moves, 0)
 
 
 cdef void measure_orbits(Group* group, const Keys* base, Words* sizes) noexcept nogil:

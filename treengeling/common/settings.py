@@ -134,7 +134,9 @@ class Settings:
     @property
     def _unprovable(self) -> Trait:
         if self.proof is not None and self.proof_format != "dsr":
-            return Trait.UNTRACED | Trait.NEEDS_WITNESSES
+            return Trait.UNTRACED | Trait.NEEDS_PIECES | Trait.NEEDS_WITNESSES
+        if self.proof is not None:
+            return Trait.UNTRACED | Trait.NEEDS_PIECES
         return Trait.UNTRACED if self.is_proved else Trait.NONE
 
 

@@ -14,6 +14,7 @@ def break_symmetry(
     stop: StopFlag,
     memory_limit: int = 0,
     traced: bool = False,
+    lex: list[NDArray[np.int32]] | None = None,
 ) -> tuple[NDArray[np.int32], int, dict[str, int], bytes]:
     """Clauses that keep the formula satisfiable under each assignment of the frozen variables.
 
@@ -23,5 +24,6 @@ def break_symmetry(
     The counters also say whether the budget cut the pass short.
 
     If `traced`, the clauses are a whole formula, to which the proof leads in binary DSR. Each of its models
-    extends to one of the input.
+    extends to one of the input. It has no lex-leader constraints; if it should, `lex` gets their order, the
+    generators as pairs of a variable and its image with a pair of zeros after each, and their lengths.
     """

@@ -32,10 +32,10 @@ cdef void breaking_task(Call* call) noexcept nogil:
 
 def break_symmetry(
     literals, int32_t variables, frozen, uint64_t steps, uint32_t lex_length, StopFlag stop not None,
-    size_t memory_limit=0, bint traced=False,
+    size_t memory_limit=0, bint traced=False, list lex=None,
 ):
-    if traced and lex_length:
-        raise ValueError("lex-leader constraints are not traced")
+    if traced and lex_length and lex is None:
+        raise ValueError("traced lex-leader constraints need a list to go to")
     if variables < 0:
         raise ValueError("the number of variables is negative")
     numbers, kept = checked_numbers(literals, variables), checked_numbers(frozen, variables)
@@ -57,6 +57,9 @@ def break_symmetry(
         memset(counts, 0, sizeof(Counts))
         counts.symmetry_out_of_budget = ran_out  # a user whose time limit struck still wants to know
         work.output.numbers.size, work.output.variables = 0, variables
+    elif work.output.order.size:
+        lex += numbers_of(&work.output.order), numbers_of(&work.output.moves)
+        lex.append(numbers_of(&work.output.lengths))
     counts.symmetry_steps = work.budget.spent
     counts.symmetry_units = counts.negation_units + counts.clause_units + counts.orbitopal_units
     proof = memory.take(&work.trace.proof) if work.output.numbers.size else b""

@@ -159,7 +159,7 @@ class ProblemSolver:
             for part in records:
                 self._proof.append(part)
 
-        if self._settings.values["check"]:  # the online check may take long
+        if self._settings.values["check"] or start_from.lex or start_from.graph:  # checks that may take long
             self._run.clock.in_background(start)
         else:
             start()

@@ -6,7 +6,6 @@ from treengeling.common.deadline import TimeIsUp
 from treengeling.common.settings import Settings
 from treengeling.errors import InternalError
 from treengeling.formats.formula import Formula
-from treengeling.job.isomorphism.recognition import GraphSymmetry
 from treengeling.job.question import Problem
 from treengeling.job.run import Run
 from treengeling.job.structure import Recovered
@@ -20,7 +19,7 @@ def start_proof(problem: Problem, recovered: Recovered, run: Run, is_one_process
     premise = guard.premise if guard else problem.formula
     proof: Proof
     if run.settings.is_in_pieces:
-        proof = _piece_proof(premise, guard is not None, recovered.graph, run, is_one_process)
+        proof = _piece_proof(premise, guard is not None, recovered, run, is_one_process)
     else:
         writer = run.files.proof
         sinks = proof_sinks(recovered.trusted or premise, run.settings, writer, earlier is not None, guard)
@@ -49,7 +48,7 @@ def with_evidence_kept(error: RejectedPiece, settings: Settings) -> InternalErro
 
 
 def _piece_proof(
-    premise: Formula, within_cubes: bool, graph: GraphSymmetry | None, run: Run, is_one_process: bool
+    premise: Formula, within_cubes: bool, recovered: Recovered, run: Run, is_one_process: bool
 ) -> Proof:
     from treengeling.proofs.piece_proof import PieceProof
     from treengeling.proofs.symmetry_steps import declaration_of
@@ -64,5 +63,10 @@ def _piece_proof(
     if earlier and earlier.ledger:
         proof.resume(earlier.ledger, earlier.deletions)
     else:
-        proof.begin(premise.literals, within_cubes, graph and declaration_of(*graph))
+        proof.begin(
+            premise.literals,
+            within_cubes,
+            recovered.graph and declaration_of(*recovered.graph),
+            recovered.lex,
+        )
     return proof

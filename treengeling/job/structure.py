@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,9 @@ from treengeling.core.symmetry import break_symmetry
 from treengeling.formats.formula import MAX_VARIABLE, Formula
 from treengeling.job.isomorphism.recognition import GraphSymmetry, may_be_all_edges, recognised_graph
 from treengeling.job.question import Problem
+
+if TYPE_CHECKING:
+    from treengeling.proofs.symmetry_steps import LexStep
 
 log = logging.getLogger("treengeling")
 
@@ -58,6 +62,7 @@ class Recovered:
     loose: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))  # variables that it lost
     lost_models: bool = False
     graph: GraphSymmetry | None = None  # of the input, for the search to break
+    lex: "LexStep | None" = None  # with a proof, which then starts after this step
 
 
 def recover_structure(
@@ -106,9 +111,10 @@ def _log_shortage(name: str, counts: Mapping[str, int], settings: Settings) -> N
 def _without_symmetry(problem: Problem, settings: Settings, stop: StopFlag) -> Recovered:
     """Models are lost. But if an assignment to the frozen variables has a model, it keeps one."""
     formula, values = problem.formula, settings.values
-    limits = values["symmetry_budget"] * MILLION, values["lex_length"]
+    limits = values["symmetry_budget"] * MILLION, 0 if problem.guard else values["lex_length"]
+    lex: list[NDArray[np.int32]] = []
     literals, variables, found, proof = break_symmetry(
-        formula.literals, formula.variables, problem.frozen, *limits, stop, traced=settings.is_proved
+        formula.literals, formula.variables, problem.frozen, *limits, stop, traced=settings.is_proved, lex=lex
     )
     _log_shortage("symmetry", found, settings)
     if not literals.size or variables > MAX_VARIABLE:
@@ -118,7 +124,24 @@ def _without_symmetry(problem: Problem, settings: Settings, stop: StopFlag) -> R
         broken = _formula_of(np.concatenate([formula.literals, literals]), variables)
         return Recovered(broken, Counter(found), trusted=broken)
     loose = np.setdiff1d(np.abs(formula.literals), np.abs(literals))
-    return Recovered(_formula_of(literals, variables), Counter(found), proof, loose=loose)
+    fixed = Recovered(_formula_of(literals, variables), Counter(found), proof, loose=loose)
+    return _with_lex_leaders(fixed, *lex) if lex else fixed
+
+
+def _with_lex_leaders(
+    fixed: Recovered, order: NDArray[np.int32], moves: NDArray[np.int32], lengths: NDArray[np.int32]
+) -> Recovered:
+    """As the checker makes them."""
+    from treengeling.proofs.symmetry_steps import LexStep, lex_leaders
+
+    literals, variables = fixed.formula.literals, fixed.formula.variables
+    if variables + int(lengths.sum()) >= MAX_VARIABLE:
+        return fixed
+    constraints = lex_leaders(order, moves, lengths, variables + 1)
+    whole = np.concatenate([literals, constraints.clauses()])
+    counts = Counter({**fixed.counts, "lex_constraints": int(np.count_nonzero(lengths))})
+    formula = _formula_of(whole, max(variables, int(np.abs(whole).max())))
+    return Recovered(formula, counts, loose=fixed.loose, lex=LexStep(fixed.proof, literals, constraints))
 
 
 def _broken_or_left_to_search(problem: Problem, settings: Settings, stop: StopFlag) -> Recovered:

@@ -58,7 +58,7 @@ def check_and_pass_on(
         return verdict
     with ExitStack() as cleanup:
         plain = folder
-        if folder.declaration is not None and (joined_file is not None or lrat is not None):
+        if (folder.declaration or folder.lex) and (joined_file is not None or lrat is not None):
             path = Path(cleanup.enter_context(TemporaryDirectory(prefix="treengeling-")))
             plain = _without_symmetry_clauses(formula, path, workers)
         if joined_file is not None:
@@ -74,8 +74,8 @@ def check_and_pass_on(
 
 
 def _without_symmetry_clauses(formula: Formula, path: Path, workers: int | None) -> ProofFolder:
-    log.info("no single file has a step for symmetry clauses, so the formula is solved again without them")
-    settings = Settings(workers=workers, proof_dir=path, options={"orderly": 0})
+    log.info("no single file has a step for this proof's order, so the formula is solved again without one")
+    settings = Settings(workers=workers, proof_dir=path, options={"orderly": 0, "lex_length": 0})
     whole = replace(formula, cubes=None)
     if Job(whole, settings, watch=lambda _: poll_now()).run().status is not Status.UNSAT:
         raise WrongProof("the formula has a model, so the claim on which the proof rests is false")

@@ -19,9 +19,8 @@ from treengeling.proofs.checker.interruption import poll_now
 from treengeling.proofs.checker.lines import JoinLine, PieceLine
 from treengeling.proofs.checker.pieces import Piece
 from treengeling.proofs.checker.stored import PieceReader
-from treengeling.proofs.checker.symmetry import Declaration
 from treengeling.proofs.records import additions, deletions, with_literals
-from treengeling.proofs.symmetry_steps import symmetry_text
+from treengeling.proofs.symmetry_steps import lex_text, symmetry_text
 
 
 def joined(folder: ProofFolder) -> Iterator[bytes]:
@@ -65,32 +64,47 @@ def export_pieces(folder: ProofFolder, target: Path, literals: Numbers) -> int:
                 undo.callback(_remove, path)
                 with OutputFile(path, "piece") as file:
                     file.write(data)
-        if folder.declaration is not None:
-            _export_whole(folder, folder.declaration, literals, target, undo)
+        if folder.declaration or folder.lex:
+            _export_whole(folder, literals, target, undo)
         undo.pop_all()
     return len(folder.needed)
 
 
-def _export_whole(
-    folder: ProofFolder, declaration: Declaration, literals: Numbers, target: Path, undo: ExitStack
-) -> None:
-    """The symmetry clauses with their witnesses, and a refutation of the formula with those clauses."""
+def _export_whole(folder: ProofFolder, literals: Numbers, target: Path, undo: ExitStack) -> None:
+    """What breaks the symmetry, with its witnesses, and a refutation of the formula with those clauses."""
+    whole, files = _lex_files(folder, literals) if folder.lex else _graph_files(folder, literals)
+    files["whole.cnf"] = _dimacs(additions(whole), int(np.abs(whole).max(initial=0)))
+    for name in *files, "whole.lrat":
+        undo.callback(_remove, target / name)
+    for name, data in files.items():
+        with OutputFile(target / name, "export") as file:
+            file.write(data)
+    with OutputFile(target / "whole.lrat", "proof") as file:
+        verdict = convert_to_lrat(whole, partial(joined, folder), None, LratOutput(file.write, False))
+    if not verdict.verified:
+        raise InternalError(f"the joined proof fails its check: {verdict.reason}; please report this")
+
+
+def _graph_files(folder: ProofFolder, literals: Numbers) -> tuple[Numbers, dict[str, bytes]]:
+    assert folder.declaration is not None
     steps = {
         one.clause: one for _, step in _steps(folder) if isinstance(step, Piece) for one in step.symmetry
     }
     added = np.array([literal for clause in steps for literal in (*clause, 0)], np.int32)
-    whole = np.concatenate([literals, added])
-    paths = [target / name for name in ("symmetry.txt", "whole.cnf", "whole.lrat")]
-    for path in paths:
-        undo.callback(_remove, path)
-    with OutputFile(paths[0], "symmetry clauses") as file:
-        file.write(symmetry_text(declaration, steps.values()))
-    with OutputFile(paths[1], "formula") as file:
-        file.write(_dimacs(additions(whole), int(np.abs(whole).max(initial=0))))
-    with OutputFile(paths[2], "proof") as file:
-        verdict = convert_to_lrat(whole, partial(joined, folder), None, LratOutput(file.write, False))
-    if not verdict.verified:
-        raise InternalError(f"the joined proof fails its check: {verdict.reason}; please report this")
+    return np.concatenate([literals, added]), {
+        "symmetry.txt": symmetry_text(folder.declaration, steps.values())
+    }
+
+
+def _lex_files(folder: ProofFolder, literals: Numbers) -> tuple[Numbers, dict[str, bytes]]:
+    assert folder.lex is not None and folder.fixing is not None
+    piece, fixed = folder.fixing, folder.fixing.provides[0]
+    lemmas = _unused_input(Bundle.of(literals), piece) + with_literals(piece.lemmas, witnesses=True)
+    return folder.premise.literals(), {
+        "fixed.cnf": _dimacs(fixed.records, int(np.abs(fixed.literals()).max(initial=0))),
+        "fixed.dsr": drat_as_text(lemmas + fixed.records),
+        "lex.txt": lex_text(folder.lex.constraints),
+    }
 
 
 def _make_empty_folder(path: Path, undo: ExitStack) -> None:

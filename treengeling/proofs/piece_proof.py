@@ -22,13 +22,13 @@ from treengeling.proofs.checker.bundles import Bundle
 from treengeling.proofs.checker.clauses import Clause, Numbers
 from treengeling.proofs.checker.interruption import polling
 from treengeling.proofs.checker.ledger import Ledger
-from treengeling.proofs.checker.lines import Header, JoinLine, PieceLine
+from treengeling.proofs.checker.lines import Header, JoinLine, LexLine, PieceLine
 from treengeling.proofs.checker.pieces import Piece, PieceChecker
 from treengeling.proofs.checker.symmetry import Declaration
 from treengeling.proofs.proof import RejectedPiece, SavedLedger
 from treengeling.proofs.receipts import PieceState, ProofSettings, Receipt, each_name, rejecting
 from treengeling.proofs.storing import FolderAddress, PieceStore, header_text, line_text
-from treengeling.proofs.symmetry_steps import declaration_of, fixed_units
+from treengeling.proofs.symmetry_steps import LexStep, declaration_of, fixed_units
 from treengeling.proofs.writer import ProofWriter
 
 
@@ -56,13 +56,23 @@ class PieceProof:
         self._files: dict[str, int] = {}
         self.deletions: dict[tuple[Role, Cube], bytes] = {}
 
-    def begin(self, premise: Numbers, within_cubes: bool, declaration: Declaration | None = None) -> None:
+    def begin(
+        self,
+        premise: Numbers,
+        within_cubes: bool,
+        declaration: Declaration | None = None,
+        lex: LexStep | None = None,
+    ) -> None:
+        """With lex-leader constraints, the root's piece starts from them and their formula."""
         self._premise, self._declaration = Bundle.of(premise), declaration
-        if declaration is not None:
-            with polling(self._poll), _refusing():
+        header = Header(self._premise.name, within_cubes, declaration)
+        with polling(self._poll), _refusing():
+            if declaration is not None:
                 declaration.check(premise)
+            if lex is not None:
+                header = header._replace(lex=self._add_lex_leaders(self._premise, lex))
         self._ledger = Ledger(self._premise.name)
-        self._write(header_text(Header(self._premise.name, within_cubes, declaration)))
+        self._write(header_text(header))
 
     def resume(self, saved: SavedLedger, deletions: Mapping[tuple[Role, Cube], bytes]) -> None:
         self._ledger = Ledger.restored(saved.names, saved.facts)
@@ -115,6 +125,21 @@ class PieceProof:
             raise InternalError(
                 "the search has ended, but its ledger lacks the empty clause; please report this"
             )
+
+    def _add_lex_leaders(self, premise: Bundle, lex: LexStep) -> LexLine | None:
+        checker, piece = PieceChecker(), Piece((), None, [premise.whole()])
+        with rejecting(piece, lex.proof):
+            checker.start(piece, trims=self._destination is not None)
+            checker.follow(lex.proof)
+            checker.provide(Bundle.of(lex.formula))
+            piece, _ = checker.end(None)
+        lex.constraints.check(lex.formula)
+        self._premise = Bundle.of(np.concatenate([lex.formula, lex.constraints.clauses()]))
+        if self._address is None:
+            return None
+        place = PieceStore(self._address, self._durable).store(piece)
+        self._files[place.file] = place.offset + place.size
+        return LexLine(PieceLine(place, piece.entry()), lex.constraints)
 
     def _check_root(self, facts: tuple[Clause, ...]) -> None:
         lemmas, self._root_records = b"".join(self._root_records), []

@@ -13,7 +13,7 @@ import numpy as np
 import zstandard
 
 from treengeling.errors import OutputError
-from treengeling.proofs.checker.lines import KIND, VERSION, Header, JoinLine, Line, Place
+from treengeling.proofs.checker.lines import KIND, VERSION, Header, JoinLine, Line, PieceLine, Place
 from treengeling.proofs.checker.pieces import Piece
 
 FILE_BYTES = 256 << 20  # from here on a worker starts a new file
@@ -81,24 +81,27 @@ class PieceStore:
 def header_text(header: Header) -> bytes:
     fields = {"kind": KIND, "version": VERSION, "input": header.input.hex()}
     symmetry = header.declaration and asdict(header.declaration)
-    return _json(fields | {"within_cubes": header.within_cubes, "symmetry": symmetry})
+    lex = header.lex and asdict(header.lex.constraints) | {"piece": _piece_fields(header.lex.piece)}
+    return _json(fields | {"within_cubes": header.within_cubes, "symmetry": symmetry, "lex": lex})
 
 
 def line_text(line: Line) -> bytes:
-    if isinstance(line, JoinLine):
-        return _json({"join": line.clause, "on": line.variable})
-    place, entry = line.place, line.entry
     return _json(
-        {
-            **place._asdict(),
-            "sha256": place.sha256.hex(),
-            "root": entry.is_root,
-            "assumes": [name.hex() for name in entry.assumes],
-            "assumed_facts": entry.assumed_facts,
-            "provides": [name.hex() for name in entry.provides],
-            "provided_facts": entry.provided_facts,
-        }
+        {"join": line.clause, "on": line.variable} if isinstance(line, JoinLine) else _piece_fields(line)
     )
+
+
+def _piece_fields(line: PieceLine) -> dict[str, object]:
+    place, entry = line.place, line.entry
+    return {
+        **place._asdict(),
+        "sha256": place.sha256.hex(),
+        "root": entry.is_root,
+        "assumes": [name.hex() for name in entry.assumes],
+        "assumed_facts": entry.assumed_facts,
+        "provides": [name.hex() for name in entry.provides],
+        "provided_facts": entry.provided_facts,
+    }
 
 
 def _packed(piece: Piece) -> bytes:

@@ -56,7 +56,7 @@ class PlantedCase(Case):
             self.project = rng.sample(everything, rng.randint(0, self.variables))
         shown = sorted(everything if self.project is None else self.project)
         self.models = _models(self.clauses, self.variables, shown)
-        self.group_order, symmetries = _group(self.clauses, self.variables, shown)
+        self.group_order, symmetries = group_of(self.clauses, self.variables, shown)
         unused = len(set(shown) - {abs(literal) for clause in self.clauses for literal in clause})
         self.group_order //= factorial(unused) << unused
         self.labels = _orbit_labels(symmetries, len(shown))
@@ -168,7 +168,7 @@ def _models(clauses, variables, shown):
     return np.unique(sum(((numbers >> one - 1 & 1) << bit for bit, one in enumerate(shown)), 0 * numbers))
 
 
-def _group(clauses, variables, shown):
+def group_of(clauses, variables, shown):
     """Its order on the shown variables, and a symmetry for each image of each, if the earlier ones stay."""
     clauses = set(map(frozenset, clauses))
     literals = [sign * one for one in range(1, variables + 1) for sign in (1, -1)]

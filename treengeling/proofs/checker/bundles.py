@@ -35,6 +35,16 @@ class Bundle:
     def size(self) -> int:
         return self.records.count(0)
 
+    def literals(self) -> Numbers:
+        """Its clauses, each ended by 0. The records must be whole additions."""
+        data = np.frombuffer(self.records, np.uint8).astype(np.int64)
+        ends = np.flatnonzero(data < 128)
+        starts = np.r_[0, ends[:-1] + 1][: ends.size]
+        shifts = 7 * (np.arange(data.size) - np.repeat(starts, ends + 1 - starts))
+        codes = np.add.reduceat((data & 127) << shifts, starts)
+        codes = codes[np.roll(codes, 1) != 0]  # each record starts with its kind
+        return np.where(codes & 1, -(codes >> 1), codes >> 1).astype(np.int32)
+
     def whole(self) -> "Source":
         return Source(self, b"\1" * self.size)
 

@@ -15,14 +15,16 @@ from treengeling.proofs.checker.interruption import poll_now
 from treengeling.proofs.checker.ledger import Ledger
 from treengeling.proofs.checker.lines import (
     LEDGER,
+    Header,
     JoinLine,
+    LexLine,
     Line,
     PieceLine,
     Place,
     parse_header,
     parse_line,
 )
-from treengeling.proofs.checker.pieces import PieceChecker, WrongPiece
+from treengeling.proofs.checker.pieces import Piece, PieceChecker, WrongPiece
 from treengeling.proofs.checker.stored import PieceReader
 from treengeling.proofs.checker.symmetry import Declaration, WrongSymmetry
 
@@ -50,6 +52,7 @@ class ProofFolder:
     ) -> None:
         self.path = path
         self.lines: list[Line] = []
+        self.fixing: Piece | None = None  # from the input to the formula of the lex-leader constraints
         self._dependencies: list[set[int]] = []
         try:
             with (path / LEDGER).open("rb") as file:
@@ -61,11 +64,8 @@ class ProofFolder:
                 if header.input != self.premise.name:
                     cubes_too = ", or other cubes" if header.within_cubes else ""
                     raise WrongPiece(f"the proof is of another formula{cubes_too}")
-                self.declaration = header.declaration
-                if self.declaration is not None and header.within_cubes:
-                    raise WrongPiece("a proof for some cubes alone can't declare an order")
-                if self.declaration is not None:
-                    _check_declaration(self.declaration, literals, graph)
+                self.declaration, self.lex = header.declaration, header.lex
+                self._check_symmetry(header, literals, graph)
                 self._ledger = Ledger(self.premise.name)
                 self._read(file)
         except OSError as error:
@@ -89,6 +89,31 @@ class ProofFolder:
             assert isinstance(provider, PieceLine)
             places[name] = provider.place
         return places
+
+    def _check_symmetry(self, header: Header, literals: Numbers, graph: int | None) -> None:
+        if header.within_cubes + (header.declaration is not None) + (header.lex is not None) > 1:
+            raise WrongPiece("a proof can have one order at most, and none if it is for some cubes alone")
+        try:
+            if header.declaration is not None:
+                _check_declaration(header.declaration, literals, graph)
+            if header.lex is not None:
+                self._add_lex_leaders(header.lex)
+        except WrongSymmetry as error:
+            raise WrongPiece(str(error)) from None
+
+    def _add_lex_leaders(self, lex: LexLine) -> None:
+        """The premise becomes the formula that the first piece provides, with the constraints."""
+        with _naming_the_line(1):
+            Ledger(self.premise.name).enter(lex.piece.entry)
+            piece = PieceReader(self.path, self.premise).piece(lex.piece, {})
+            PieceChecker().check(piece)
+            if [bundle.cube for bundle in piece.provides] != [()]:
+                raise WrongPiece("its piece must provide one formula")
+        fixed = piece.provides[0].literals()
+        if Bundle.of(fixed).name != piece.provides[0].name:
+            raise WrongPiece("the formula of the lex-leader constraints is malformed")
+        lex.constraints.check(fixed)
+        self.fixing, self.premise = piece, Bundle.of(np.concatenate([fixed, lex.constraints.clauses()]))
 
     def _read(self, texts: Iterable[bytes]) -> None:
         places = set()
@@ -139,10 +164,7 @@ class FolderChecker:
 
 def _check_declaration(declaration: Declaration, literals: Numbers, graph: int | None) -> None:
     """A claim counts only if the caller makes the very same one."""
-    try:
-        declaration.check(literals)
-    except WrongSymmetry as error:
-        raise WrongPiece(str(error)) from None
+    declaration.check(literals)
     edges = range(1, len(declaration.order) + 1)
     is_plain = not declaration.rows and declaration.order in (tuple(edges), tuple(-edge for edge in edges))
     if declaration.generators is None and not (is_plain and graph == declaration.vertices):

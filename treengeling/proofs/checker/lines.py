@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from treengeling.errors import ProofError
 from treengeling.proofs.checker.bundles import Name
 from treengeling.proofs.checker.clauses import MAX_VARIABLE, Clause
+from treengeling.proofs.checker.lex import LexLeaders
 from treengeling.proofs.checker.pieces import Entry
-from treengeling.proofs.checker.symmetry import MAX_VERTICES, Declaration
+from treengeling.proofs.checker.symmetry import MAX_VERTICES, Declaration, Moves
 
 KIND = "treengeling proof"
 VERSION = 2
@@ -22,6 +23,7 @@ class Header(NamedTuple):
     input: Name  # of the formula, as a bundle
     within_cubes: bool
     declaration: Declaration | None = None
+    lex: "LexLine | None" = None
 
 
 class Place(NamedTuple):
@@ -45,6 +47,14 @@ class JoinLine:
     variable: int
 
 
+@dataclass(frozen=True)
+class LexLine:
+    """The constraints are added to the formula that this piece provides, and the proof goes on from both."""
+
+    piece: PieceLine
+    constraints: LexLeaders
+
+
 Line = PieceLine | JoinLine
 MALFORMED = ValueError, LookupError, TypeError, AttributeError, RecursionError
 
@@ -56,7 +66,10 @@ def parse_header(text: bytes) -> Header:
             raise ValueError
         if integer(fields["version"], 1, MAX_OFFSET) <= VERSION:
             return Header(
-                _name(fields["input"]), fields["within_cubes"] is True, _declaration(fields.get("symmetry"))
+                _name(fields["input"]),
+                fields["within_cubes"] is True,
+                _declaration(fields.get("symmetry")),
+                _lex(fields.get("lex")),
             )
     except MALFORMED as error:
         raise ProofError("its ledger does not start as one of treengeling does") from error
@@ -68,17 +81,7 @@ def parse_line(text: bytes, number: int) -> Line:
         fields = json.loads(text)
         if "join" in fields:
             return JoinLine(clause_of(fields["join"]), integer(fields["on"], 1, MAX_VARIABLE))
-        if not PIECES_FILE.fullmatch(fields["file"]):
-            raise ValueError("the name of its file is not allowed")
-        offset, size = (integer(fields[key], 0, MAX_OFFSET) for key in ("offset", "size"))
-        entry = Entry(
-            fields["root"] is True,
-            tuple(map(_name, fields["assumes"])),
-            tuple(map(clause_of, fields["assumed_facts"])),
-            tuple(map(_name, fields["provides"])),
-            tuple(map(clause_of, fields["provided_facts"])),
-        )
-        return PieceLine(Place(fields["file"], offset, size, _name(fields["sha256"])), entry)
+        return _piece_line(fields)
     except MALFORMED as error:
         raise ProofError(f"line {number} of its ledger is malformed or cut off") from error
 
@@ -102,10 +105,35 @@ def _declaration(fields: Any) -> Declaration | None:
     order = tuple(integer(literal, -MAX_VARIABLE, MAX_VARIABLE) for literal in fields["order"])
     if fields["generators"] is None:
         return Declaration(vertices, rows, order, None)
-    generators = (
-        tuple((one, image) for one, image in map(clause_of, moves)) for moves in fields["generators"]
+    return Declaration(vertices, rows, order, _generators(fields["generators"]))
+
+
+def _lex(fields: Any) -> LexLine | None:
+    if fields is None:
+        return None
+    lengths = tuple(integer(length, 0, MAX_VARIABLE) for length in fields["lengths"])
+    order, first_new = clause_of(fields["order"]), integer(fields["first_new"], 1, MAX_VARIABLE)
+    return LexLine(
+        _piece_line(fields["piece"]), LexLeaders(order, _generators(fields["generators"]), lengths, first_new)
     )
-    return Declaration(vertices, rows, order, tuple(generators))
+
+
+def _generators(value: Any) -> tuple[Moves, ...]:
+    return tuple(tuple((one, image) for one, image in map(clause_of, moves)) for moves in value)
+
+
+def _piece_line(fields: Any) -> PieceLine:
+    if not PIECES_FILE.fullmatch(fields["file"]):
+        raise ValueError("the name of its file is not allowed")
+    offset, size = (integer(fields[key], 0, MAX_OFFSET) for key in ("offset", "size"))
+    entry = Entry(
+        fields["root"] is True,
+        tuple(map(_name, fields["assumes"])),
+        tuple(map(clause_of, fields["assumed_facts"])),
+        tuple(map(_name, fields["provides"])),
+        tuple(map(clause_of, fields["provided_facts"])),
+    )
+    return PieceLine(Place(fields["file"], offset, size, _name(fields["sha256"])), entry)
 
 
 def _name(text: str) -> Name:

@@ -54,15 +54,12 @@ class Declaration:
         relabellings = list(self._generating_relabellings())
         if len(relabellings) != len(self.generators):
             raise WrongSymmetry("the declaration has the wrong number of generators")
-        clauses, order = _clauses_by_length(formula), np.array(self.order, np.int64)
-        highest = max(int(np.abs(formula).max(initial=0)), len(self.order))
+        check_symmetries(self.generators, formula, len(self.order))
+        order = np.array(self.order, np.int64)
         for number, (moves, labels) in enumerate(zip(self.generators, relabellings, strict=True), 1):
-            poll_now()
-            mapping = _Mapping(moves, highest)
+            mapping = _Mapping(moves)
             if not np.array_equal(mapping.of(order), order[self._positions(labels[np.newaxis])[0]]):
                 raise WrongSymmetry(f"generator {number} does not relabel the graph as it should")
-            if not all(_has_all(rows, np.sort(mapping.of(rows))) for rows in clauses):
-                raise WrongSymmetry(f"generator {number} is no symmetry of the formula")
 
     def check_clauses(self, steps: Sequence[SymmetryClause]) -> None:
         for start in range(0, len(steps), CLAUSES_AT_ONCE):
@@ -131,12 +128,24 @@ class Declaration:
         return {sign * literal: (position, -sign) for position, literal in order for sign in (1, -1)}
 
 
+def check_symmetries(generators: Sequence[Moves], formula: Numbers, variables: int = 0) -> None:
+    """They may move the formula's variables, and the first so many."""
+    clauses, highest = _clauses_by_length(formula), max(int(np.abs(formula).max(initial=0)), variables)
+    for number, moves in enumerate(generators, 1):
+        poll_now()
+        moved = sorted(variable for variable, _ in moves)
+        if moved != sorted({abs(image) for _, image in moves}) or not all(
+            0 < one <= highest for one in moved
+        ):
+            raise WrongSymmetry(f"generator {number} is no permutation of the formula's variables")
+        mapping = _Mapping(moves)
+        if not all(_has_all(rows, np.sort(mapping.of(rows))) for rows in clauses):
+            raise WrongSymmetry(f"generator {number} is no symmetry of the formula")
+
+
 class _Mapping:
-    def __init__(self, moves: Moves, highest: int) -> None:
+    def __init__(self, moves: Moves) -> None:
         variables, images = np.array(sorted(moves), np.int64).reshape(-1, 2).T
-        is_known = (variables > 0) & (variables <= highest)
-        if not is_known.all() or not np.array_equal(np.unique(np.abs(images)), variables):
-            raise WrongSymmetry("a generator is no permutation of the formula's variables")
         self._images = np.arange(variables.max(initial=0) + 1, dtype=np.int32)
         self._images[variables] = images
 

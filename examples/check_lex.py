@@ -1,26 +1,38 @@
 """Check the lex-leader constraints that `treengeling check --export DIR` wrote, with nothing of treengeling.
 
-    dsr-trim -f FORMULA.cnf DIR/fixed.dsr       its last lemmas are the clauses of DIR/fixed.cnf
-    python check_lex.py DIR/fixed.cnf DIR
+    dsr-trim -f FORMULA.cnf DIR/fixed.dsr       it must find a valid proof, which has no empty clause
+    python check_lex.py DIR
     cake_lpr DIR/whole.cnf DIR/whole.lrat
 
-If fixed.cnf had a model, some model would be the least, where a true literal comes before a false one. That
-model is no greater than its image under any symmetry, which is all that the other clauses of whole.cnf say.
+The proof fixed.dsr ends with the clauses of fixed.cnf, so those have a model if the formula has. Then some
+model is the least, where a true literal comes before a false one. It is no greater than its image under any
+symmetry, which is all that the other clauses of whole.cnf say.
 """
 
+import re
 import sys
 from pathlib import Path
 
 from check_symmetry import read_cnf, require
 
 
-def main(formula_path: Path, folder: Path) -> None:
+def derived_formula(folder: Path) -> set[frozenset[int]]:
+    steps = (folder / "fixed.dsr").read_bytes().removesuffix(b"\n").split(b"\n")
+    require(all(re.fullmatch(rb"(d )?(-?[1-9]\d* )*0", step) for step in steps), "fixed.dsr is not plain")
+    formula, last = read_cnf(folder / "fixed.cnf"), set()
+    while steps and not steps[-1].startswith(b"d"):
+        last.add(frozenset(map(int, steps.pop().split()[:-1])))
+    require(formula <= last, "fixed.dsr does not end with the clauses of fixed.cnf")
+    return formula
+
+
+def main(folder: Path) -> None:
     lines = [line.split() for line in (folder / "lex.txt").read_text().splitlines()]
     (order,), ((new,),), constraints = (
         [list(map(int, line[1:])) for line in lines if line[0] == kind]
         for kind in ("order", "new", "generator")
     )
-    formula, mappings, allowed = read_cnf(formula_path), [], set()
+    formula, mappings, allowed = derived_formula(folder), [], set()
     require(len(set(map(abs, order)) - {0}) == len(order), "the order has a variable twice")
     require(
         all(abs(literal) < new for clause in (order, *formula) for literal in clause), "a variable is not new"
@@ -43,7 +55,8 @@ def main(formula_path: Path, folder: Path) -> None:
                 mapping[mapping[literal]] == literal and {mapping[literal], -mapping[literal]} & set(compared)
             ):
                 compared.append(literal)
-        compared, unequal = compared[:length], []
+        compared = compared[:length]
+        unequal: list[int] = []
         for literal in compared:
             allowed.add(frozenset([*unequal, literal, -mapping[literal]]))
             if literal in (compared[-1], -mapping[literal]):
@@ -63,4 +76,4 @@ def main(formula_path: Path, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]))
+    main(Path(sys.argv[1]))

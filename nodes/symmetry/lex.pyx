@@ -72,6 +72,7 @@ cdef void add_lex_leaders(
         if formula.trace != NULL and length > 0 and checker_can_afford(&group):
             leave_to_checker(&group, &chains, &order, length, output)
         else:
+            budget.counts.symmetry_out_of_budget |= formula.trace != NULL and length > 0
             add_orbit_clauses(&group, &order, output)
             add_constraints(&group, &chains, &order, 0 if formula.trace else length, output)
     release_words(&order.literals)

@@ -15,7 +15,10 @@ FORMULA = families.van_der_waerden(77, (3, 9))
 
 @pytest.mark.parametrize("mode", ["tree", "lookahead"])
 def test_a_large_tree_keeps_many_workers_busy_unless_calls_are_dear(mode):
-    recording, settings = Recorder(Unreliable(0)), Settings(mode=mode, certify=True)
+    recording, settings = (
+        Recorder(Unreliable(0)),
+        Settings(mode=mode, certify=True, options={"lex_length": 0}),
+    )
     run_on(recording, FORMULA, settings)
     for slices in recording.slices.values():  # so that this machine's speed plays no part
         slices[:] = [replace(one, seconds=one.steps / 3e7) for one in slices]

@@ -29,7 +29,7 @@ FORMULAS = {
 
 
 def example_accepts(export):
-    command = [sys.executable, PROJECT / "examples/check_lex.py", export / "fixed.cnf", export]
+    command = [sys.executable, PROJECT / "examples/check_lex.py", export]
     return subprocess.run(command, capture_output=True).stdout == b"s VERIFIED\n"
 
 
@@ -44,6 +44,21 @@ def test_a_folder_has_lex_leader_constraints_and_exports_them(tmp_path, name, mo
     assert is_accepted(export / "whole.cnf", export / "whole.lrat", "lrat-text")
     (export / "whole.cnf").write_text((export / "whole.cnf").read_text() + "-1 -2 0\n1 2 0\n")
     assert not example_accepts(export)
+
+
+def test_the_example_wants_the_fixed_formula_derived(tmp_path):
+    tg.check(FIXTURE / "formula.cnf", FIXTURE / "proof", export=tmp_path)
+    assert example_accepts(tmp_path)
+    derivation = (tmp_path / "fixed.dsr").read_text()
+    *_, last = derivation.splitlines(keepends=True)
+    for forged in "1 0\n", f"{derivation}d {last}", derivation.removesuffix(last) + f"d\n{last}":
+        (tmp_path / "fixed.dsr").write_text(forged)
+        assert not example_accepts(tmp_path)
+
+
+def test_a_folder_with_them_still_gives_lrat(tmp_path):
+    tg.check(FIXTURE / "formula.cnf", FIXTURE / "proof", lrat=tmp_path / "whole.lrat")
+    assert is_accepted(FIXTURE / "formula.cnf", tmp_path / "whole.lrat", "lrat-text")
 
 
 def test_a_model_is_found_under_them():

@@ -112,6 +112,8 @@ def _without_symmetry(problem: Problem, settings: Settings, stop: StopFlag) -> R
     """Models are lost. But if an assignment to the frozen variables has a model, it keeps one."""
     formula, values = problem.formula, settings.values
     limits = values["symmetry_budget"] * MILLION, 0 if problem.guard else values["lex_length"]
+    if problem.guard and values["lex_length"]:
+        log.info("off in a proof for some cubes alone: lex-leader constraints")
     lex: list[NDArray[np.int32]] = []
     literals, variables, found, proof = break_symmetry(
         formula.literals, formula.variables, problem.frozen, *limits, stop, traced=settings.is_proved, lex=lex

@@ -60,7 +60,7 @@ def check_and_pass_on(
         plain = folder
         if (folder.declaration or folder.lex) and (joined_file is not None or lrat is not None):
             path = Path(cleanup.enter_context(TemporaryDirectory(prefix="treengeling-")))
-            plain = _without_symmetry_clauses(formula, path, workers)
+            plain = _without_order(formula, path, workers, has_witnesses=lrat is None)
         if joined_file is not None:
             for records in joined_proof(formula, plain):
                 joined_file.write_records(records, poll_now)
@@ -73,9 +73,10 @@ def check_and_pass_on(
         return convert_to_lrat(formula.literals, partial(joined_proof, formula, plain), formula.cubes, lrat)
 
 
-def _without_symmetry_clauses(formula: Formula, path: Path, workers: int | None) -> ProofFolder:
+def _without_order(formula: Formula, path: Path, workers: int | None, has_witnesses: bool) -> ProofFolder:
     log.info("no single file has a step for this proof's order, so the formula is solved again without one")
-    settings = Settings(workers=workers, proof_dir=path, options={"orderly": 0, "lex_length": 0})
+    options = {"orderly": 0, "lex_length": 0, "symmetry": has_witnesses}
+    settings = Settings(workers=workers, proof_dir=path, options=options)
     whole = replace(formula, cubes=None)
     if Job(whole, settings, watch=lambda _: poll_now()).run().status is not Status.UNSAT:
         raise WrongProof("the formula has a model, so the claim on which the proof rests is false")

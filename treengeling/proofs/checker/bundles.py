@@ -43,7 +43,7 @@ class Bundle:
         shifts = 7 * (np.arange(data.size) - np.repeat(starts, ends + 1 - starts))
         codes = np.add.reduceat((data & 127) << shifts, starts)
         codes = codes[np.roll(codes, 1) != 0]  # each record starts with its kind
-        return np.where(codes & 1, -(codes >> 1), codes >> 1).astype(np.int32)
+        return np.asarray(np.where(codes & 1, -(codes >> 1), codes >> 1), np.int32)
 
     def whole(self) -> "Source":
         return Source(self, b"\1" * self.size)

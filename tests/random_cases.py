@@ -83,6 +83,19 @@ def random_case(seed):
     return random_formula(rng), random_options(rng), rng
 
 
+def rare_case(seed):
+    """For the techniques that others nearly always forestall: pruning, and elimination by XOR gates."""
+    rng = random.Random(seed)
+    options = random_options(rng) | {"symmetry": 0, "addition": 0, "lucky": 0, "early": 0}
+    if seed % 2:
+        clauses = families.pigeonhole(holes := rng.randint(5, 7), holes - rng.randint(0, 1))
+        options |= {"prune": 1, "prune_levels": 10, "cardinality": 0, "root_rounds": 0}
+    else:
+        clauses = _parities(rng)
+        options = {"gauss": 0, "lucky": 0, "symmetry": 0, "check": 1}
+    return families.shuffled(clauses, seed), options
+
+
 def _literals(rng, variables, count):
     return [rng.choice((-1, 1)) * variable for variable in rng.sample(range(1, variables + 1), count)]
 

@@ -11,7 +11,7 @@ from collections import Counter
 import treengeling as tg
 from benchmarks.families import shuffled, write_dimacs
 from tests.job.isomorphism.cases import symmetric_formula
-from tests.random_cases import random_case
+from tests.random_cases import random_case, rare_case
 from tests.support import is_accepted, is_satisfiable, join_folder, load_lookahead_node, load_node, satisfies
 from treengeling.common.settings import MODES
 
@@ -30,6 +30,8 @@ def check_case(seed, proof):
     wishes = {None: {}, "certify": {"certify": True}, "folder": {"proof_dir": folder}}
     wish = wishes.get(kind, {"proof": proof, "proof_format": kind})
     workers = rng.choice((1, 1, 2, 3))
+    if seed % 25 == 7:
+        (clauses, options), mode, kind, wish = rare_case(seed), "portfolio", None, {}
     timeout = 0.03 if mode == "walk" else 60
     result = tg.solve(
         clauses, workers=workers, mode=mode, seed=seed, options=options, timeout=timeout, **wish
@@ -55,7 +57,9 @@ def check_case(seed, proof):
             proper = [one for one in clauses if len(set(one)) == len(set(map(abs, one)))]
             write_dimacs(proper if kind == "dsr" else clauses, formula)  # dsr-trim trips over tautologies
             assert is_accepted(formula, proof, kind)
-    return {**result.stats.counts, "cases_that_split": result.stats.splits > 0, result.stats.status: 1}
+    # Only what repeats exactly may show that a technique acts, or the test would pass by chance.
+    counts = result.stats.counts if workers == 1 and mode != "walk" else {}
+    return {**counts, "cases_that_split": result.stats.splits > 0, result.stats.status: 1}
 
 
 def test_random_cases_are_right_and_make_every_technique_act(tmp_path):

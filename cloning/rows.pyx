@@ -4,7 +4,7 @@
 A row is one model: a bit for each of some variables, the first in the lowest bit.
 """
 
-from treengeling.nodes.count.enumerator cimport row_bytes
+from treengeling.nodes.count.counter cimport row_bytes
 
 
 cdef void read_rows(const uint8_t* rows, size_t count, Numbers variables, uint64_t* lanes) noexcept nogil:

@@ -48,6 +48,8 @@ TINY = {
     "residue_candidates": (1, 3, 10, 127),
     "residue_memory": (0, 8, 65_536),
     "count_patience": (0, 0, 30, 20_000),
+    "count_cache": (0, 16, 16, 64, 100_000),
+    "count_width": (0, 33, 100, 100),
     "share_interval": (1, 10),
     "symmetry_budget": (1, 500),
     "lex_length": (0, 2, 50),

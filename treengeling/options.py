@@ -75,6 +75,8 @@ TREE_OPTIONS = (
     Option(
         "count_patience", 20_000, 0, MANY, "steps of a count without a model before clause learning helps"
     ),
+    Option("count_cache", MANY, 0, MANY, "kB of a count's cache in one process; `memory` bounds it too"),
+    Option("count_width", 33, 0, 100, "percent of the variables in one bag, above which a count is dense"),
     switch("check", False, "check every lemma as it is derived, and stop at a wrong one"),
 )
 

@@ -3,6 +3,7 @@
 from .arithmetic import adder_miter, factoring, multiplier_miter
 from .circuits import Circuit, random_circuit
 from .clauses import Clauses, shuffled, write_dimacs
+from .counting import dominating_sets, domino_tilings, independent_sets, proper_colourings
 from .graphs import cycle_free, steiner_triples
 from .puzzles import langford, latin_squares, mutilated_chessboard, pigeonhole, quasigroup_completion, queens
 from .ramsey_theory import rado, ramsey, schur, van_der_waerden, weak_schur
@@ -13,14 +14,18 @@ __all__ = [
     "Clauses",
     "adder_miter",
     "cycle_free",
+    "dominating_sets",
+    "domino_tilings",
     "factoring",
     "graph_colouring",
+    "independent_sets",
     "langford",
     "latin_squares",
     "multiplier_miter",
     "mutilated_chessboard",
     "parity_chains",
     "pigeonhole",
+    "proper_colourings",
     "quasigroup_completion",
     "queens",
     "rado",

@@ -1,5 +1,5 @@
 from treengeling.nodes.base.literals cimport Literal
-from treengeling.nodes.count.enumerator cimport Enumerator
+from treengeling.nodes.count.counter cimport Counter
 
 
 cdef struct Choice:
@@ -7,4 +7,4 @@ cdef struct Choice:
     double part  # of the current branch's share, that the literal is taken to keep
 
 
-cdef Choice choose(Enumerator* enumerator) noexcept nogil
+cdef Choice choose(Counter* counter) noexcept nogil

@@ -1,47 +1,65 @@
-"""From the root's clauses to an enumerator."""
+"""From the root's clauses to a counter."""
 
-from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
+from libc.stdint cimport UINT32_MAX, uint32_t
 
 from treengeling.nodes.base.literals cimport Literal, Value, from_signed, negate
 from treengeling.nodes.base.memory cimport allocate, run_out_of_memory
-from treengeling.nodes.count.enumerator cimport ClauseCounts, Level, Table
+from treengeling.nodes.base.vectors cimport push
+from treengeling.nodes.count.counter cimport KIND_BITS, Assignment, ClauseCounts, Component, Frame, Level, Table
+from treengeling.nodes.count.learned cimport start_learning
 
 
-cdef void build_enumerator(Enumerator* enumerator, const int32_t* numbers, size_t count) noexcept nogil:
+cdef void build_counter(Counter* counter, const int32_t* numbers, size_t count) noexcept nogil:
     """Each clause has two variables or more, and none twice. `variables` and `shown` are set."""
-    cdef size_t variables = enumerator.variables
+    cdef size_t variables = counter.variables
     cdef uint32_t clause, clauses
     if count >= UINT32_MAX:
         run_out_of_memory()
     # Two places more than rows: `enter` counts at one, and then fills by the one before.
-    enumerator.implications.starts = words(2 * variables + 2)
-    enumerator.occurrences.starts = words(2 * variables + 2)
-    enumerator.clauses.starts = words(count // 4 + 2)
-    clauses = enter_clauses(enumerator, numbers, count)
-    make_room(&enumerator.implications, 2 * variables)
-    make_room(&enumerator.occurrences, 2 * variables)
-    make_room(&enumerator.clauses, clauses)
-    enter_clauses(enumerator, numbers, count)
+    counter.implications.starts = words(2 * variables + 2)
+    counter.occurrences.starts = words(2 * variables + 2)
+    counter.clauses.starts = words(count // 4 + 2)
+    clauses = enter_clauses(counter, numbers, count)
+    if clauses > UINT32_MAX >> KIND_BITS:
+        run_out_of_memory()
+    make_room(&counter.implications, 2 * variables)
+    make_room(&counter.occurrences, 2 * variables)
+    make_room(&counter.clauses, clauses)
+    enter_clauses(counter, numbers, count)
 
-    enumerator.counts = <ClauseCounts*> allocate(clauses * sizeof(ClauseCounts))
-    enumerator.active, enumerator.active_size = words(clauses), clauses
+    counter.counts = <ClauseCounts*> allocate(clauses * sizeof(ClauseCounts))
     for clause in range(clauses):
-        enumerator.counts[clause].open = enumerator.clauses.starts[clause + 1]
-        enumerator.counts[clause].open -= enumerator.clauses.starts[clause]
-        enumerator.active[clause] = clause
-    enumerator.values = <Value*> allocate(2 * variables)
-    enumerator.phases = <Value*> allocate(variables)
-    enumerator.trail, enumerator.scores = words(variables), words(2 * variables)
-    enumerator.levels = <Level*> allocate(variables * sizeof(Level))
-    enumerator.leaves = <uint64_t*> allocate((enumerator.shown + 1) * sizeof(uint64_t))
-    enumerator.shown_left, enumerator.share = enumerator.shown, 1
+        counter.counts[clause].open = counter.clauses.starts[clause + 1]
+        counter.counts[clause].open -= counter.clauses.starts[clause]
+    counter.values = <Value*> allocate(2 * variables)
+    counter.phases = <Value*> allocate(variables)
+    counter.trail, counter.scores = words(variables), words(2 * variables)
+    counter.levels = <Level*> allocate(variables * sizeof(Level))
+    counter.assignments = <Assignment*> allocate(variables * sizeof(Assignment))
+    counter.shown_left, counter.share = counter.shown, 1
+    prepare_frames(counter, clauses)
+    start_learning(counter)
+
+
+cdef void prepare_frames(Counter* counter, uint32_t clauses) noexcept nogil:
+    cdef uint32_t index, variables = counter.variables
+    for index in range(variables):
+        push(&counter.lists, index)
+    for index in range(clauses):
+        push(&counter.lists, index)
+    counter.frames, counter.frames_capacity = <Frame*> allocate(sizeof(Frame)), 1
+    counter.frame, counter.frame_of = counter.frames, words(variables)
+    counter.frame.component = Component(0, variables, counter.shown, clauses, 0, 0, False)
+    counter.labelling.parents, counter.labelling.occurrences = words(variables), words(variables)
+    counter.labelling.variables = words(variables + 1)
+    counter.labelling.clauses, counter.labelling.owners = words(clauses + 1), words(clauses)
 
 
 cdef inline uint32_t* words(size_t count) noexcept nogil:
     return <uint32_t*> allocate(count * sizeof(uint32_t))
 
 
-cdef uint32_t enter_clauses(Enumerator* enumerator, const int32_t* numbers, size_t count) noexcept nogil:
+cdef uint32_t enter_clauses(Counter* counter, const int32_t* numbers, size_t count) noexcept nogil:
     """Returns the number of those that are not binary."""
     cdef size_t start = 0, end
     cdef uint32_t clauses = 0
@@ -52,12 +70,12 @@ cdef uint32_t enter_clauses(Enumerator* enumerator, const int32_t* numbers, size
             continue
         if end - start == 2:
             first, second = from_signed(numbers[start]), from_signed(numbers[start + 1])
-            enter(&enumerator.implications, negate(first), second)
-            enter(&enumerator.implications, negate(second), first)
+            enter(&counter.implications, negate(first), second)
+            enter(&counter.implications, negate(second), first)
         else:
             for number in numbers[start:end]:
-                enter(&enumerator.clauses, clauses, from_signed(number))
-                enter(&enumerator.occurrences, from_signed(number), clauses)
+                enter(&counter.clauses, clauses, from_signed(number))
+                enter(&counter.occurrences, from_signed(number), clauses)
             clauses += 1
         start = end + 1
     return clauses

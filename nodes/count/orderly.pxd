@@ -1,7 +1,7 @@
 from treengeling.nodes.base.literals cimport Literal
-from treengeling.nodes.count.enumerator cimport Enumerator
+from treengeling.nodes.count.counter cimport Counter
 from treengeling.nodes.minimality.state cimport Finding
 
 
-cdef Literal first_unassigned(const Enumerator* enumerator) noexcept nogil
-cdef Finding test_branch(Enumerator* enumerator) noexcept nogil
+cdef Literal first_unassigned(const Counter* counter) noexcept nogil
+cdef Finding test_branch(Counter* counter) noexcept nogil

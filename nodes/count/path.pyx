@@ -1,120 +1,161 @@
-"""Moving an enumerator down and up its tree.
+"""Moving a counter down and up its tree.
 
 Long clauses count their literals in place of watching two. That costs more for each assignment, and tells at
 once which clauses are satisfied and which are shortest.
 """
 
 from treengeling.nodes.base.intrinsics cimport require
-from treengeling.nodes.base.literals cimport Value, negate
-from treengeling.nodes.count.enumerator cimport ClauseCounts, Level, assign, is_shown, row_of, row_size
+from treengeling.nodes.base.literals cimport Value, Variable, negate, positive
+from treengeling.nodes.count.counter cimport (
+    BY_BINARY, BY_CLAUSE, FINISHED, NO_REASON, ClauseCounts, Component, Level, assign, is_shown, make_fresh,
+    reason_by, row_of, row_size, variables_of,
+)
+from treengeling.nodes.count.learned cimport assert_learned, visit_watches
 
 
-cdef bint propagate(Enumerator* enumerator) noexcept nogil:
+cdef bint propagate(Counter* counter) noexcept nogil:
     """False at a conflict. Binary clauses come first, as they leave less to undo."""
-    while not enumerator.is_refuted and enumerator.counted < enumerator.trail_size:
-        if enumerator.implied < enumerator.trail_size:
-            follow_implications(enumerator, enumerator.trail[enumerator.implied])
-            enumerator.implied += 1
+    while not counter.conflict:
+        if counter.implied < counter.trail_size:
+            follow_implications(counter, counter.trail[counter.implied])
+            counter.implied += 1
+        elif counter.counted < counter.trail_size:
+            count_literal(counter, counter.trail[counter.counted])
+            counter.counted += 1
+        elif counter.learned.is_used and counter.watched < counter.trail_size:
+            visit_watches(counter, negate(counter.trail[counter.watched]))
+            counter.watched += 1
         else:
-            count_literal(enumerator, enumerator.trail[enumerator.counted])
-            enumerator.counted += 1
-    return not enumerator.is_refuted
+            counter.watched = counter.trail_size
+            return True
+    return False
 
 
-cdef inline void follow_implications(Enumerator* enumerator, Literal literal) noexcept nogil:
-    cdef const Value* values = enumerator.values
-    cdef uint32_t size = row_size(&enumerator.implications, literal)
+cdef inline void follow_implications(Counter* counter, Literal literal) noexcept nogil:
+    cdef const Value* values = counter.values
+    cdef uint32_t size = row_size(&counter.implications, literal)
+    cdef uint32_t reason = reason_by(BY_BINARY, negate(literal))
     cdef Literal implied
-    enumerator.work += 1 + size
-    for implied in row_of(&enumerator.implications, literal)[:size]:
+    counter.work += 1 + size
+    for implied in row_of(&counter.implications, literal)[:size]:
         if values[implied] < 0:
-            enumerator.is_refuted = True
+            counter.conflict, counter.conflict_literal = reason, implied
             return
         if not values[implied]:
-            assign(enumerator, implied)
+            assign(counter, implied, reason)
 
 
-cdef inline void count_literal(Enumerator* enumerator, Literal literal) noexcept nogil:
+cdef inline void count_literal(Counter* counter, Literal literal) noexcept nogil:
     """It goes on after a conflict, so that `uncount_literal` is its inverse."""
-    cdef ClauseCounts* counts = enumerator.counts
-    cdef uint32_t clause, satisfied = row_size(&enumerator.occurrences, literal)
-    cdef uint32_t shortened = row_size(&enumerator.occurrences, negate(literal))
-    enumerator.work += 4 + 2 * (satisfied + shortened)
-    for clause in row_of(&enumerator.occurrences, literal)[:satisfied]:
+    cdef ClauseCounts* counts = counter.counts
+    cdef uint32_t clause, satisfied = row_size(&counter.occurrences, literal)
+    cdef uint32_t shortened = row_size(&counter.occurrences, negate(literal))
+    counter.work += 4 + 2 * (satisfied + shortened)
+    for clause in row_of(&counter.occurrences, literal)[:satisfied]:
         counts[clause].satisfied += 1
-    for clause in row_of(&enumerator.occurrences, negate(literal))[:shortened]:
+    for clause in row_of(&counter.occurrences, negate(literal))[:shortened]:
         counts[clause].open -= 1
         if counts[clause].open <= 1 and not counts[clause].satisfied:
-            assign_last_literal(enumerator, clause)
+            assign_last_literal(counter, clause)
 
 
-cdef inline void assign_last_literal(Enumerator* enumerator, uint32_t clause) noexcept nogil:
+cdef inline void assign_last_literal(Counter* counter, uint32_t clause) noexcept nogil:
     cdef Literal literal
-    enumerator.work += row_size(&enumerator.clauses, clause)
-    for literal in row_of(&enumerator.clauses, clause)[:row_size(&enumerator.clauses, clause)]:
-        if enumerator.values[literal] >= 0:
-            if not enumerator.values[literal]:
-                assign(enumerator, literal)
+    counter.work += row_size(&counter.clauses, clause)
+    for literal in row_of(&counter.clauses, clause)[:row_size(&counter.clauses, clause)]:
+        if counter.values[literal] >= 0:
+            if not counter.values[literal]:
+                assign(counter, literal, reason_by(BY_CLAUSE, clause))
             return
-    enumerator.is_refuted = True
+    counter.conflict = reason_by(BY_CLAUSE, clause)
 
 
-cdef inline void uncount_literal(Enumerator* enumerator, Literal literal) noexcept nogil:
+cdef inline void uncount_literal(Counter* counter, Literal literal) noexcept nogil:
     cdef uint32_t clause
-    for clause in row_of(&enumerator.occurrences, literal)[:row_size(&enumerator.occurrences, literal)]:
-        enumerator.counts[clause].satisfied -= 1
+    for clause in row_of(&counter.occurrences, literal)[:row_size(&counter.occurrences, literal)]:
+        counter.counts[clause].satisfied -= 1
     literal = negate(literal)
-    for clause in row_of(&enumerator.occurrences, literal)[:row_size(&enumerator.occurrences, literal)]:
-        enumerator.counts[clause].open += 1
+    for clause in row_of(&counter.occurrences, literal)[:row_size(&counter.occurrences, literal)]:
+        counter.counts[clause].open += 1
 
 
-cdef void decide(Enumerator* enumerator, Literal literal, bint is_fork, double other_share) noexcept nogil:
-    """A literal of a stored path may have a value already."""
-    require(enumerator.depth < enumerator.variables)
-    enumerator.levels[enumerator.depth] = Level(
-        literal, is_fork, other_share, enumerator.trail_size, enumerator.active_size, enumerator.cursor
+cdef void decide(Counter* counter, Literal literal, bint is_fork, double other_share) noexcept nogil:
+    """A literal of a stored path may be true already."""
+    require(counter.depth < counter.variables and counter.values[literal] >= 0)
+    counter.levels[counter.depth] = Level(
+        literal, is_fork, counter.frame.is_on_path and is_shown(counter, literal), other_share,
+        counter.trail_size, counter.active_size, counter.cursor,
     )
-    enumerator.depth += 1
-    enumerator.is_refuted |= enumerator.values[literal] < 0
-    if not enumerator.values[literal]:
-        assign(enumerator, literal)
+    counter.depth += 1
+    if not counter.values[literal]:
+        assign(counter, literal, NO_REASON)
 
 
-cdef void retreat(Enumerator* enumerator, uint32_t depth) noexcept nogil:
-    """Undo the later decisions. The branches that they had put off are part of the current one again."""
-    cdef const Level* level = enumerator.levels + depth
+cdef void unassign_from(Counter* counter, uint32_t trail_size) noexcept nogil:
     cdef uint32_t index
     cdef Literal literal
-    if depth >= enumerator.depth:
+    for index in range(trail_size, counter.counted):
+        uncount_literal(counter, counter.trail[index])
+    for literal in counter.trail[trail_size:counter.trail_size]:
+        counter.values[literal] = counter.values[negate(literal)] = 0
+        counter.shown_left += is_shown(counter, literal)
+    counter.trail_size, counter.conflict = trail_size, NO_REASON
+    counter.is_least &= counter.least_size <= trail_size
+    counter.implied = min(counter.implied, trail_size)
+    counter.counted = min(counter.counted, trail_size)
+    counter.watched = min(counter.watched, trail_size)
+
+
+cdef void retreat(Counter* counter, uint32_t depth) noexcept nogil:
+    """Undo the later decisions. The branches that they had put off are part of the current one again."""
+    cdef const Level* level = counter.levels + depth
+    cdef uint32_t index
+    require(depth >= counter.frame.base)
+    if depth >= counter.depth:
         return
-    for index in range(depth, enumerator.depth):
-        enumerator.share += enumerator.levels[index].other_share
-    for index in range(level.trail_size, enumerator.counted):
-        uncount_literal(enumerator, enumerator.trail[index])
-    for literal in enumerator.trail[level.trail_size:enumerator.trail_size]:
-        enumerator.values[literal] = enumerator.values[negate(literal)] = 0
-        enumerator.shown_left += is_shown(enumerator, literal)
-    enumerator.trail_size = level.trail_size
-    enumerator.is_least &= enumerator.least_size <= level.trail_size
-    enumerator.implied = min(enumerator.implied, level.trail_size)
-    enumerator.counted = min(enumerator.counted, level.trail_size)
-    enumerator.active_size, enumerator.cursor = level.active_size, level.cursor
-    enumerator.depth, enumerator.is_refuted = depth, False
+    for index in range(depth, counter.depth):
+        counter.share += counter.levels[index].other_share
+    unassign_from(counter, level.trail_size)
+    counter.active_size, counter.cursor, counter.depth = level.active_size, level.cursor, depth
 
 
-cdef void next_branch(Enumerator* enumerator) noexcept nogil:
-    """The current one is finished. Take the other branch of the latest fork."""
-    cdef uint32_t depth = enumerator.depth
-    while depth and not enumerator.levels[depth - 1].is_fork:
+cdef void next_branch(Counter* counter) noexcept nogil:
+    """The current one is finished. Take the other branch of the frame's latest fork."""
+    cdef uint32_t depth = counter.depth, base = counter.frame.base
+    while depth > base and not counter.levels[depth - 1].is_fork:
         depth -= 1
-    enumerator.is_guided = False
-    if not depth:
-        enumerator.is_done = True
+    counter.is_guided = False
+    counter.dead_ends += 1
+    if depth == base:
+        counter.frame.stage = FINISHED
         return
-    cdef Level fork = enumerator.levels[depth - 1]
-    retreat(enumerator, depth - 1)
-    decide(enumerator, negate(fork.decision), False, 0)
-    if is_shown(enumerator, fork.decision):
-        enumerator.share = fork.other_share
-    if depth <= enumerator.fresh:
-        enumerator.fresh, enumerator.fresh_work = depth, enumerator.work
+    cdef Level fork = counter.levels[depth - 1]
+    retreat(counter, depth - 1)
+    decide(counter, negate(fork.decision), False, 0)
+    if fork.is_on_path:
+        counter.share = fork.other_share
+    if depth <= counter.fresh:
+        make_fresh(counter, depth)
+    if counter.learned.is_used:
+        assert_learned(counter)
+
+
+cdef void leave_counted_branch(Counter* counter) noexcept nogil:
+    """It has models. Other values of the hidden variables would give the same, so their forks are dropped."""
+    cdef uint32_t depth = counter.depth
+    while depth > counter.frame.base and not is_shown(counter, counter.levels[depth - 1].decision):
+        depth -= 1
+    if depth < counter.depth:
+        save_hidden_phases(counter)
+        retreat(counter, depth)
+    counter.fresh = depth
+    next_branch(counter)
+
+
+cdef void save_hidden_phases(Counter* counter) noexcept nogil:
+    """The next model is likely to need much the same."""
+    cdef const Component* component = &counter.frame.component
+    cdef Variable variable
+    for variable in variables_of(counter, component)[component.shown:component.variables]:
+        counter.phases[variable] = counter.values[positive(variable)]
+    counter.work += component.variables - component.shown

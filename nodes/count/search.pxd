@@ -1,6 +1,6 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int32_t, uint64_t
 
-from treengeling.nodes.count.enumerator cimport Enumerator
+from treengeling.nodes.count.counter cimport Counter
 
 
 cdef struct Limits:
@@ -9,4 +9,6 @@ cdef struct Limits:
     size_t model_bytes
 
 
-cdef bint visit_models(Enumerator* enumerator, Limits limits) noexcept nogil
+cdef void enter_cube(Counter* counter, const int32_t* literals, size_t count) noexcept nogil
+cdef bint count_models(Counter* counter, Limits limits) noexcept nogil
+cdef void give_away_first_fork(Counter* counter) noexcept nogil

@@ -1,95 +1,141 @@
 """The loop that counts or lists models."""
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from treengeling.nodes.base.intrinsics cimport load_flag, require
-from treengeling.nodes.base.literals cimport NO_LITERAL, Value, Variable, positive
+from treengeling.nodes.base.literals cimport NO_LITERAL, Value, Variable, from_signed, positive
 from treengeling.nodes.base.vectors cimport reserve_bytes
 from treengeling.nodes.count.branching cimport Choice, choose
-from treengeling.nodes.count.enumerator cimport is_shown, row_bytes
+from treengeling.nodes.count.conflicts cimport learn
+from treengeling.nodes.count.counter cimport FINISHED, SPLIT, Frame, is_done, is_shown, make_fresh, row_bytes
+from treengeling.nodes.count.frames cimport close_frame, continue_split, open_first_frame, split, split_is_due
+from treengeling.nodes.count.learned cimport assert_learned
+from treengeling.nodes.count.naturals cimport add_power
 from treengeling.nodes.count.orderly cimport test_branch
-from treengeling.nodes.count.path cimport decide, next_branch, propagate, retreat
+from treengeling.nodes.count.path cimport decide, leave_counted_branch, next_branch, propagate
+from treengeling.nodes.count.solving cimport extend_model, jump_back
 from treengeling.nodes.minimality.state cimport NO_SMALLER, SMALLER, Finding
 
 
-cdef bint visit_models(Enumerator* enumerator, Limits limits) noexcept nogil:
-    """True if it lost patience with the fresh branch. A guided descent is never cut short by a limit.
+cdef enum:
+    PATIENCE_PER_DEAD_END = 500
 
-    Nor does it need a minimality test, since its guide has passed one.
-    """
-    while not enumerator.is_done and not load_flag(enumerator.stop):
-        if not propagate(enumerator):
-            require(not enumerator.is_guided)
-            enumerator.conflicts += 1
-            next_branch(enumerator)
-        elif enumerator.is_guided:
-            descend(enumerator)
-        elif enumerator.work - enumerator.fresh_work > limits.patience:
-            return True
-        elif enumerator.work >= limits.work or enumerator.models.size >= limits.model_bytes:
+
+cdef void enter_cube(Counter* counter, const int32_t* literals, size_t count) noexcept nogil:
+    cdef int32_t literal
+    open_first_frame(counter)
+    assert_learned(counter)
+    for literal in literals[:count]:
+        if not propagate(counter) or counter.values[from_signed(literal)] < 0:
+            counter.frame.stage = FINISHED
             break
-        elif enumerator.order.literals.size:
-            descend_if_least(enumerator)
+        decide(counter, from_signed(literal), False, 0)
+    make_fresh(counter, counter.depth)
+
+
+cdef bint count_models(Counter* counter, Limits limits) noexcept nogil:
+    """True if it lost patience with the fresh branch. It pauses only where a decision or a split is due.
+
+    A guided descent needs no minimality test, since its guide has passed one.
+    """
+    while not is_done(counter):
+        if counter.frame.stage == FINISHED:
+            close_frame(counter)
+        elif counter.frame.stage == SPLIT:
+            continue_split(counter)
+        elif not propagate(counter):
+            leave_conflict(counter)
+        elif load_flag(counter.stop):
+            break
+        elif is_stuck(counter, limits.patience):
+            return True
+        elif counter.work >= limits.work or counter.models.size >= limits.model_bytes:
+            break
+        elif counter.frame.is_solving:
+            extend_model(counter)
+        elif counter.order.literals.size and not counter.is_guided:
+            descend_if_least(counter)
+        elif split_is_due(counter):
+            split(counter)
         else:
-            descend(enumerator)
+            descend(counter)
     return False
 
 
-cdef inline void descend_if_least(Enumerator* enumerator) noexcept nogil:
-    cdef Finding finding = test_branch(enumerator)
-    if finding == NO_SMALLER:
-        descend(enumerator)
-    elif finding == SMALLER:
-        enumerator.pruned += 1
-        next_branch(enumerator)
+cdef void give_away_first_fork(Counter* counter) noexcept nogil:
+    """The frames that it lies in won't know their whole count."""
+    cdef Frame* frame = counter.frames
+    cdef uint32_t depth = 0
+    while not counter.levels[depth].is_fork:
+        depth += 1
+    require(depth < counter.depth and counter.levels[depth].is_on_path)
+    counter.levels[depth].is_fork, counter.levels[depth].other_share = False, 0
+    while frame <= counter.frame and frame.base <= depth:
+        frame.is_partial = True
+        frame += 1
+    if counter.fresh <= depth:
+        make_fresh(counter, depth + 1)
 
 
-cdef inline void descend(Enumerator* enumerator) noexcept nogil:
-    cdef Choice choice = choose(enumerator)
-    if choice.literal == NO_LITERAL:
-        accept_leaf(enumerator)
+cdef inline bint is_stuck(const Counter* counter, uint64_t patience) noexcept nogil:
+    """A long descent with splits is slow, and yet needs no help."""
+    if counter.is_guided or counter.work - counter.fresh_work <= patience:
+        return False
+    return not counter.priorities or counter.dead_ends >= patience // PATIENCE_PER_DEAD_END
+
+
+cdef inline void leave_conflict(Counter* counter) noexcept nogil:
+    require(not counter.is_guided)
+    counter.statistics.conflicts += 1
+    if counter.frame.is_solving:
+        jump_back(counter)
         return
-    cdef double other_share = enumerator.share * (1 - choice.part) * is_shown(enumerator, choice.literal)
-    enumerator.share -= other_share
-    enumerator.decisions += 1
-    decide(enumerator, choice.literal, True, other_share)
+    if counter.learned.is_used:
+        learn(counter)
+    next_branch(counter)
 
 
-cdef void accept_leaf(Enumerator* enumerator) noexcept nogil:
-    """Other values of the hidden variables would give the same models, so their forks are dropped."""
-    cdef uint32_t depth = enumerator.depth
-    enumerator.leaves[enumerator.shown_left] += 1
-    if enumerator.is_listing:
-        write_model(enumerator)
-    while depth and not is_shown(enumerator, enumerator.levels[depth - 1].decision):
-        depth -= 1
-    if depth < enumerator.depth:
-        save_hidden_phases(enumerator)
-        retreat(enumerator, depth)
-    enumerator.fresh = depth
-    next_branch(enumerator)
+cdef inline void descend_if_least(Counter* counter) noexcept nogil:
+    cdef Finding finding = test_branch(counter)
+    if finding == NO_SMALLER:
+        descend(counter)
+    elif finding == SMALLER:
+        counter.statistics.symmetry_clauses += 1
+        next_branch(counter)
 
 
-cdef void save_hidden_phases(Enumerator* enumerator) noexcept nogil:
-    """The next model is likely to need much the same."""
-    cdef Variable variable
-    for variable in range(enumerator.shown, enumerator.variables):
-        enumerator.phases[variable] = enumerator.values[positive(variable)]
-    enumerator.work += enumerator.variables - enumerator.shown
+cdef inline void descend(Counter* counter) noexcept nogil:
+    cdef Choice choice = choose(counter)
+    cdef double other_share = 0
+    if choice.literal == NO_LITERAL:
+        accept_leaf(counter)
+        return
+    if counter.frame.is_on_path and is_shown(counter, choice.literal):
+        other_share = counter.share * (1 - choice.part)
+    counter.share -= other_share
+    counter.statistics.decisions += 1
+    decide(counter, choice.literal, True, other_share)
 
 
-cdef void write_model(Enumerator* enumerator) noexcept nogil:
+cdef void accept_leaf(Counter* counter) noexcept nogil:
+    add_power(&counter.frame.sum, counter.shown_left - counter.frame.shown_outside)
+    if counter.is_listing:
+        write_model(counter)
+    leave_counted_branch(counter)
+
+
+cdef void write_model(Counter* counter) noexcept nogil:
     """A variable without a value takes its phase: the guide's, or else any will do."""
-    cdef size_t size = row_bytes(enumerator.variables)
+    cdef size_t size = row_bytes(counter.variables)
     cdef Variable variable
     cdef Value value
-    require(not enumerator.shown_left)
-    reserve_bytes(&enumerator.models, size)
-    cdef uint8_t* row = enumerator.models.data + enumerator.models.size
+    require(not counter.shown_left)
+    reserve_bytes(&counter.models, size)
+    cdef uint8_t* row = counter.models.data + counter.models.size
     memset(row, 0, size)
-    for variable in range(enumerator.variables):
-        value = enumerator.values[positive(variable)] or enumerator.phases[variable]
+    for variable in range(counter.variables):
+        value = counter.values[positive(variable)] or counter.phases[variable]
         row[variable >> 3] |= (value > 0) << (variable & 7)
-    enumerator.models.size += size
-    enumerator.work += enumerator.variables
+    counter.models.size += size
+    counter.work += counter.variables

@@ -75,6 +75,7 @@ class Space:
     options: dict[str, int]  # for that
     seed: int
     order: Order | None = None  # with one, only the least model of each class counts
+    priorities: NDArray[np.float64] | None = None  # of the variables, if a tree decomposition is narrow
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +139,7 @@ class RunSlice:
     unwanted: tuple[NodeId, ...] = ()  # other solvers of the host, which it frees first
     export_limit: int | None = None  # the most numbers that a member exports
     model_limit: int = 0  # the slice of a counter that lists ends at so many
+    cache_bytes: int = 0  # for the components that the host's counters share
 
 
 @dataclass(frozen=True)

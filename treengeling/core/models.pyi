@@ -6,3 +6,14 @@ def falsified_clause(literals: NDArray[np.int32], model: NDArray[np.int32]) -> i
 
 def reconstruct(steps: NDArray[np.int32], model: NDArray[np.int32]) -> None:
     """From the last clause back, make the first literal of each falsified one true in the model."""
+
+def joined_rows(
+    rows: bytes,
+    variables: int,
+    names: NDArray[np.int32],
+    steps: NDArray[np.int32],
+    clauses: NDArray[np.int32],
+    xors: NDArray[np.int32],
+    shown: NDArray[np.int32],
+) -> bytes | None:
+    """Rows over `shown`, from rows over `names` and the reconstruction steps. None if one is no model."""

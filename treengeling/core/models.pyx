@@ -1,10 +1,16 @@
-"""A model against clauses that no solver holds: checking it, and following a reconstruction."""
+"""Models against clauses that no solver holds: checking them, and following a reconstruction."""
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from treengeling.cloning.join cimport first_falsified_clause
 from treengeling.cloning.portable cimport follow_reconstruction
-from treengeling.core.buffers cimport checked_numbers, numbers_in
+from treengeling.cloning.rows cimport (
+    LANES, Numbers, falsified_lanes, read_rows, reconstruct_lanes, write_rows,
+)
+from treengeling.core.buffers cimport address_of, checked_numbers, numbers_in
+from treengeling.nodes.count.counter cimport row_bytes
+
+import numpy as np
 
 
 def falsified_clause(literals, model):
@@ -23,3 +29,29 @@ def reconstruct(steps, model):
     checked_numbers(steps, len(model))
     with nogil:
         follow_reconstruction(numbers, count, values)
+
+
+cdef Numbers numbers_from(array, size_t variables) except *:
+    checked_numbers(array, variables)
+    return Numbers(numbers_in(array), len(array))
+
+
+def joined_rows(bytes rows not None, size_t variables, names, steps, clauses, xors, shown):
+    cdef Numbers columns = numbers_from(names, variables), kept = numbers_from(shown, variables)
+    cdef Numbers repairs = numbers_from(steps, variables)
+    cdef Numbers wanted = numbers_from(clauses, variables), parities = numbers_from(xors, variables)
+    cdef size_t start = 0, batch, count = len(rows) // row_bytes(columns.size)
+    words, joined = np.zeros(variables + 1, np.uint64), np.zeros(count * row_bytes(kept.size), np.uint8)
+    cdef uint64_t* lanes = <uint64_t*> address_of(words, np.uint64)
+    cdef uint8_t* target = <uint8_t*> address_of(joined, np.uint8)
+    cdef const uint8_t* source = rows
+    cdef uint64_t falsified = 0
+    with nogil:
+        while start < count:
+            batch = min(count - start, <size_t> LANES)
+            read_rows(source + start * row_bytes(columns.size), batch, columns, lanes)
+            reconstruct_lanes(repairs, lanes)
+            falsified |= falsified_lanes(wanted, parities, lanes) << (LANES - batch)
+            write_rows(target + start * row_bytes(kept.size), batch, kept, lanes)
+            start += batch
+    return None if falsified else joined.tobytes()

@@ -88,6 +88,7 @@ def make_policy(settings: Settings, executor: Executor) -> Policy:
         machine_memory=values["memory"] << 20,
         node_memory=values["node_memory"] << 20,
         sample_memory=values["sample_memory"] << 10,
+        cache_memory=values["count_cache"] << 10,
         unsplit_steps=values["top_level_steps" if settings.mode == "tree" else "portfolio_steps"],
         lookahead_steps=values["lookahead_steps"],
         early_steps=values["early_steps"],

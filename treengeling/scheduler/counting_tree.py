@@ -34,7 +34,9 @@ class CountingTree(DepthFirstTree):
         return False
 
     def _slice_for(self, worker: int, node: OpenNode, **limits: Any) -> RunSlice:
-        return super()._slice_for(worker, node, model_limit=self._policy.slice_models, **limits)
+        cache_bytes = min(self._context.memory_of(node.host), self._policy.cache_memory)
+        limits.update(model_limit=self._policy.slice_models, cache_bytes=cache_bytes)
+        return super()._slice_for(worker, node, **limits)
 
     def _split(self, node: OpenNode, dual_id: NodeId, literal: int, dual_path: Path | None) -> OpenNode:
         assert dual_path is not None

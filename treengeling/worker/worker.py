@@ -25,9 +25,10 @@ from treengeling.core.lookahead_node import LookaheadNode
 from treengeling.core.node import ClauseChannel, Node
 from treengeling.core.pooled import StopFlag
 from treengeling.result import Status
-from treengeling.worker.counter import Counter
 
 if TYPE_CHECKING:
+    from treengeling.core.counter_node import ComponentCache
+    from treengeling.worker.counter import Counter
     from treengeling.worker.slice_checker import SliceChecker
 
 AnyNode = Node | LookaheadNode
@@ -46,6 +47,7 @@ class Worker:
         self.nodes: dict[NodeId, AnyNode] = {}
         self._counters: dict[NodeId, Counter] = {}
         self._spare_counters: list[Counter] = []
+        self._cache: ComponentCache | None = None
         self._slice_checker: SliceChecker | None = None  # where the proof is in pieces
         self._lock = Lock()
 
@@ -67,9 +69,15 @@ class Worker:
     def _count(self, command: RunSlice) -> SliceEnded:
         """A counter is costly to load and keeps what it has learned, so a closed node's serves the next."""
         if command.snapshot is not None:
+            from treengeling.core.counter_node import ComponentCache
+            from treengeling.worker.counter import Counter
+
             with self._lock:
                 spare = self._spare_counters.pop() if self._spare_counters else None
-            self._counters[command.node] = spare or Counter(command.snapshot, self.stop, self._node_memory)
+                cache = self._cache = self._cache or ComponentCache(command.cache_bytes)
+            self._counters[command.node] = spare or Counter(
+                command.snapshot, cache, self.stop, self._node_memory, command.node
+            )
             self._counters[command.node].enter(command.path or Path())
         event = self._counters[command.node].run(command)
         if event.status:

@@ -2,6 +2,7 @@
 
 import io
 import random
+from collections import Counter
 
 import numpy as np
 from pysat.solvers import Cadical153
@@ -90,3 +91,15 @@ def _tiny(rng):
 
 def listed(models):
     return sorted(tuple(model.tolist()) for model in models)
+
+
+def grid_independent_sets(side):
+    """Cell by cell, with the number of sets for each choice among the last `side` cells."""
+    ways = {0: 1}
+    for cell in range(side * side):
+        bit, earlier, ways = 1 << cell % side, ways, Counter()
+        for chosen, number in earlier.items():
+            ways[chosen & ~bit] += number
+            if not chosen & (bit | bit >> 1):
+                ways[chosen | bit] += number
+    return sum(ways.values())

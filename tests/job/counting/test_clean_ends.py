@@ -53,8 +53,17 @@ def test_the_time_limit_gives_unknown(word):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_gives_unknown(word, number):
     process = start(word, "hard.cnf")
-    assert any(line.startswith("c searching") for line in process.stdout)
+    assert any(line.startswith(("c searching", "c looking")) for line in process.stdout)
     process.send_signal(number)
+    code, lines, errors = ending(process)
+    assert (code, lines[-1], errors) == (0, "s UNKNOWN", "")
+
+
+def test_a_signal_ends_a_count_of_components():
+    families.write_dimacs(families.independent_sets(40, 40), "grid.cnf")
+    process = start("count", "grid.cnf")
+    assert any(line.startswith("c searching") for line in process.stdout)
+    process.send_signal(signal.SIGINT)
     code, lines, errors = ending(process)
     assert (code, lines[-1], errors) == (0, "s UNKNOWN", "")
 

@@ -12,7 +12,7 @@ import pytest
 import treengeling as tg
 from benchmarks import families
 from tests.job.checkpoints.test_kills import kill_midway
-from tests.job.counting.cases import Case, listed
+from tests.job.counting.cases import Case, grid_independent_sets, listed
 from tests.support import COMMAND
 from tests.unreliable import Unreliable
 from treengeling.common.settings import Settings
@@ -24,8 +24,13 @@ from treengeling.job.counting.stream import ModelStream
 from treengeling.job.job import Job
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
-KILLS = range(*map(int, os.environ.get("TREENGELING_KILLS", "2").split(":")))
+KILLS = range(*map(int, os.environ.get("TREENGELING_KILLS", "3").split(":")))
 QUEENS = families.queens(8)
+KILLED = [
+    (lambda: families.queens(13), 73_712),
+    (lambda: families.queens(14), 365_596),
+    (lambda: families.independent_sets(16, 16), grid_independent_sets(16)),
+]
 
 
 def run_on(executor, formula, question, **settings):
@@ -55,10 +60,20 @@ def test_lost_hosts_late_replies_and_resumed_runs_miss_and_double_nothing(tmp_pa
 
 
 @pytest.mark.parametrize("seed", KILLS)
+def test_lost_hosts_leave_a_count_of_components_right(seed):
+    executor, options = Unreliable(seed, 3, 0.05), {"lookahead_steps": 20_000}
+    result, _ = run_on(
+        executor, families.independent_sets(9, 9), CountQuestion(), options=options, timeout=60
+    )
+    assert result.count == grid_independent_sets(9)
+    assert result.stats.rebuilt_nodes and result.stats.counts["cache_hits"]
+
+
+@pytest.mark.parametrize("seed", KILLS)
 def test_a_killed_command_resumes_to_the_whole_answer(tmp_path, seed):
-    rng, word = random.Random(seed), ("models", "count")[seed % 2]
-    side, published = ((13, 73_712), (14, 365_596))[seed % 2]
-    families.write_dimacs(families.queens(side), tmp_path / "f.cnf")
+    rng, word = random.Random(seed), ("models", "count", "count")[seed % 3]
+    families.write_dimacs(KILLED[seed % 3][0](), tmp_path / "f.cnf")
+    published = KILLED[seed % 3][1]
     command = [*COMMAND, word, "f.cnf", "--checkpoint=.", "--checkpoint-every=0.03"]
     kills = [
         kill_midway([*command, f"-t{rng.randint(1, 3)}"], tmp_path, rng) for _ in range(rng.randint(1, 2))

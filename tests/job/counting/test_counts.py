@@ -122,9 +122,9 @@ def test_the_time_limit_s_error_has_a_true_lower_bound(monkeypatch):
     assert f"at least {error.lower_bound} models" in str(error)
 
 
-def test_a_part_that_waits_may_have_no_model_so_none_is_certain():
+def test_no_model_is_certain_while_a_part_waits():
     with pytest.raises(tg.CountTimeout, match="at least 0 models") as raised:
-        tg.count(MANY + shifted(ENDLESS, 300), timeout=1)
+        tg.count(families.queens(17) + shifted(families.queens(18), 289), timeout=1)
     assert raised.value.lower_bound == 0
 
 

@@ -15,7 +15,7 @@ from treengeling.proofs.proof_file import ProofMark
 from treengeling.result import Status
 from treengeling.scheduler import SavedSearch
 
-VERSION = 5
+VERSION = 6
 
 
 class Identity(NamedTuple):
@@ -91,7 +91,10 @@ class SavedCount:
 
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    """With an answer it has no root and no search. That of a count has `count` in place of a root."""
+    """With an answer it has no root and no search.
+
+    That of a count has `count` in place of a root, once the formula is known to have a model.
+    """
 
     formula: Identity
     source: str  # the formula's name, for messages

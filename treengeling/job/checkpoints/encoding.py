@@ -91,7 +91,7 @@ def _decode(version: int, header: dict[str, Any], arrays: Arrays) -> Checkpoint:
     if root is not None:
         root = {**root, "loose": arrays["loose"] if version > 2 else np.zeros(0, np.int32), "order": order}
     model = None
-    count = decode_count(header["count"], arrays, order) if formula.question != "solve" else None
+    count = decode_count(header["count"], arrays, order) if "count" in header else None
     if status is Status.SAT and count is None:
         if not formula.variables <= min(8 * arrays["model"].size, MAX_VARIABLE):
             raise ValueError("the model is too short")

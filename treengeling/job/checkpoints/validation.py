@@ -35,6 +35,9 @@ def validate(checkpoint: Checkpoint) -> None:
         "what is left to count",
     )
     _validate_notes(search.notes.values())
+    is_searching = checkpoint.formula.question == "count" and checkpoint.status is Status.UNKNOWN
+    is_count = checkpoint.count is not None
+    _require(is_searching or is_count == (checkpoint.formula.question != "solve"), "the question")
     if checkpoint.count is not None:
         _validate_count(checkpoint.count, search.counted_paths, checkpoint.formula)
     if checkpoint.status is not Status.UNKNOWN or checkpoint.count is not None:

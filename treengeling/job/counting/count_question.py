@@ -12,7 +12,7 @@ import numpy as np
 from treengeling.common.deadline import TimeIsUp, never
 from treengeling.common.messages import Role, Setup
 from treengeling.common.order import Order
-from treengeling.core.enumeration import joined_rows
+from treengeling.core.models import joined_rows
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Phase, Search
 from treengeling.errors import InternalError
@@ -31,9 +31,11 @@ from treengeling.job.counting.parts import (
     space_of,
     whole_list,
 )
+from treengeling.job.counting.reduction import reduced, simplify_for_count
 from treengeling.job.isomorphism.graph_claim import RESTS_ON_CLAIM, GraphClaim
 from treengeling.job.isomorphism.groups import classes_of
 from treengeling.job.plan import make_policy
+from treengeling.job.problem_solver import ProblemSolver
 from treengeling.job.question import Problem
 from treengeling.job.root import Root
 from treengeling.job.run import Run
@@ -46,6 +48,7 @@ from treengeling.scheduler import RootSimplified, SavedSearch
 
 log = logging.getLogger("treengeling")
 
+FIRST_STEPS = 2_000_000  # of one solver that looks for a model, beside ten for each literal
 MODEL_FILE = "models"  # in the checkpoint folder
 
 
@@ -55,6 +58,12 @@ class Listing:
 
     limit: int | None = None
     file: Path | None = None
+
+
+def _try_briefly(formula: Formula, run: Run) -> Status:
+    root = Root(formula, run.settings, run.clock.stop)
+    steps = FIRST_STEPS + 10 * formula.literals.size
+    return Status.SAT if root.guess() else Status(root.node.search(steps=steps))
 
 
 class CountQuestion:
@@ -97,10 +106,10 @@ class CountQuestion:
             if self._claim is not None and self._claim.is_open:
                 log.info(RESTS_ON_CLAIM)
             self.model_queue.found = self._left.found
-            saved = run.earlier.search if run.earlier else SavedSearch()
+            saved = run.earlier.search if run.earlier and earlier else self._new_search()
             while self._left.parts and not self.model_queue.is_at_limit:
                 self._left = self._search(self._left, saved)
-                saved = SavedSearch(tally=replace(run.tally, progress=0.0))
+                saved = self._new_search()
             if not self._left.parts and (earlier is None or earlier.parts):
                 status = Status.SAT if self._left.total else Status.UNSAT
                 self._saver.save_answer(status, None, self._with_list_synced(self._left))
@@ -166,8 +175,24 @@ class CountQuestion:
         encoded = with_xors_encoded(self._formula, clock.poll)
         if vertices is not None:
             self._claim = clock.in_background(partial(GraphClaim, encoded, vertices, settings, clock.stop))
+        if not (self._listing or settings.up_to_symmetry or self._has_model(encoded)):
+            return SavedCount(0)
         work = self._classify if settings.up_to_symmetry else self._simplify
         return earlier or clock.in_background(partial(work, encoded))
+
+    def _has_model(self, encoded: Formula) -> bool:
+        """A formula that isn't easy gets the whole solver, which refutes far sooner than a counter can."""
+        run = self._run
+        status = (
+            Status.UNKNOWN if run.earlier else run.clock.in_background(partial(_try_briefly, encoded, run))
+        )
+        if not status:
+            log.info("looking for a first model")
+            status, _ = ProblemSolver(Problem(encoded), run, self._engine, self._saver).decide()
+        return status is Status.SAT
+
+    def _new_search(self) -> SavedSearch:
+        return SavedSearch(tally=replace(self._run.tally, progress=0.0))
 
     def _classify(self, encoded: Formula) -> SavedCount:
         assert self._shown is not None
@@ -188,20 +213,18 @@ class CountQuestion:
         frozen = frozen[is_shown]
         kept = frozen if self._shown is None else self._shown
         recovered = recover_structure(Problem(encoded, frozen=kept.tolist()), settings, stop)
+        run.root_counts.update(recovered.counts)
+        if self._listing is None and order is None:
+            unused = (formula.variables if self._shown is None else self._shown.size) - frozen.size
+            outcome = reduced(recovered.formula, frozen, settings, run)
+            return (
+                SavedCount(0) if outcome is None else factors(outcome[0], outcome[1] + unused, settings, stop)
+            )
+        assert self._shown is not None
         root = Root(recovered.formula, settings, stop)
         root.freeze(frozen)
-        root.simplify(may_guess=False)
-        run.root_rounds = root.rounds
-        run.root_counts.update(recovered.counts)
-        run.root_counts.update(root.node.statistics())
-        if stop.is_set():
-            raise TimeIsUp
-        if root.node.refuted:
-            return SavedCount(0)
-        if self._listing is None and order is None:
-            return factors(root, formula.variables, self._shown, settings, stop)
-        assert self._shown is not None
-        return whole_list(root, formula.variables, self._shown, order)
+        is_open = simplify_for_count(root, run)
+        return whole_list(root, formula.variables, self._shown, order) if is_open else SavedCount(0)
 
     def _search(self, left: SavedCount, saved: SavedSearch) -> SavedCount:
         """Search the first part, to its end or to the limit."""
@@ -215,7 +238,8 @@ class CountQuestion:
             make_policy(run.settings, executor), slice_models=min(rows, model_queue.limit or rows)
         )
         wants_rows = self._listing is not None or bool(self._claim and self._claim.models_wanted)
-        space = executor.share(space_of(part, run.settings, wants_rows, left.order))
+        prepare = partial(space_of, part, run.settings, run.clock.stop, wants_rows, left.order)
+        space = executor.share(run.clock.in_background(prepare))
         search = Search(
             policy,
             Phase(RootSimplified(space, (Setup(Role.COUNTER),), part.variables, saved=saved)),

@@ -1,5 +1,7 @@
 """From a formula and a projection to what is left to count: a factor, and parts that share no variable."""
 
+import logging
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -9,7 +11,8 @@ from numpy.typing import NDArray
 from treengeling.common.messages import Path, Role, RunSlice, Space
 from treengeling.common.order import Order
 from treengeling.common.settings import Settings
-from treengeling.core.enumeration import component_labels
+from treengeling.core.counter_node import ComponentCache
+from treengeling.core.counting import component_labels, decomposition_depths
 from treengeling.core.pooled import StopFlag
 from treengeling.errors import OptionError
 from treengeling.formats.formula import Formula
@@ -19,10 +22,15 @@ from treengeling.job.root import Root, fixed_literals
 from treengeling.options import Trait, switched_off
 from treengeling.worker.counter import Counter
 
+log = logging.getLogger("treengeling")
+
 Numbers = NDArray[np.int32]
 
 # A part that takes no more is counted at once: the cost of a search on the engine, against work done twice.
 SMALL_PART_STEPS = 1_000_000
+SMALL_PART_BYTES = 16 << 20
+DECOMPOSITION_WORK = 200_000_000  # about a fifth of a second, against a narrower one
+MAX_DEPTH_WEIGHT = 1e6  # enough to outweigh any occurrences
 
 
 def require_plain_search(settings: Settings) -> None:
@@ -35,16 +43,31 @@ def projection_of(formula: Formula) -> Numbers | None:
     return None if formula.shown is None or formula.shown.size == formula.variables else formula.shown
 
 
-def space_of(part: Part, settings: Settings, is_listing: bool, order: Order | None = None) -> Space:
+def space_of(
+    part: Part, settings: Settings, stop: StopFlag, is_listing: bool = False, order: Order | None = None
+) -> Space:
     options = switched_off(settings.core_options(), Trait.CHANGES_MODELS)
-    return Space(*part, is_listing, settings.values["count_patience"], options, settings.seed, order)
+    priorities = None if is_listing or order is not None else _priorities(part, settings, stop)
+    patience = settings.values["count_patience"]
+    return Space(*part, is_listing, patience, options, settings.seed, order, priorities)
+
+
+def _priorities(part: Part, settings: Settings, stop: StopFlag) -> NDArray[np.float64] | None:
+    """None for a dense formula. The weight is that of Korhonen and Järvisalo, in units of occurrences."""
+    depths, width = decomposition_depths(part.clauses, part.variables, DECOMPOSITION_WORK, stop)
+    log.debug("%d variables have a tree decomposition of width %d", part.variables, width - 1)
+    if 100 * width > settings.values["count_width"] * part.variables:
+        return None
+    weight = 100 * math.exp(min(part.variables / width, 30)) / part.variables
+    deepest = max(int(depths.max()), 1)
+    return (deepest - depths) * min(weight / deepest, MAX_DEPTH_WEIGHT)
 
 
 def whole_list(root: Root, variables: int, shown: Numbers, order: Order | None) -> SavedCount:
     """A list or a count of classes has one part, which also holds the shown variables that no clause has."""
     loose = np.setdiff1d(shown, root.node.names())
     saved = root.save(root.clone(), np.zeros(0, np.int32))
-    part, names = _shown_first(saved.clauses, np.concatenate([saved.names, loose]), shown)
+    part, names = shown_first(saved.clauses, np.concatenate([saved.names, loose]), shown)
     variables, order = (
         max(saved.variables, variables),
         order and renumbered(order, names, fixed_literals(saved.steps)),
@@ -52,28 +75,19 @@ def whole_list(root: Root, variables: int, shown: Numbers, order: Order | None) 
     return SavedCount(parts=(part,), names=names, steps=saved.steps, variables=variables, order=order)
 
 
-def factors(
-    root: Root, variables: int, shown: Numbers | None, settings: Settings, stop: StopFlag
-) -> SavedCount:
-    """Divide a count into a known factor and the parts to search. `variables` are the user's."""
-    used = root.node.names()
-    unused = variables - int(np.sum(used <= variables)) if shown is None else np.setdiff1d(shown, used).size
-    clone = root.clone()
-    names = clone.names()
-    whole, _ = _shown_first(
-        clone.irredundant_clauses(), names, names[names <= variables] if shown is None else shown
-    )
+def factors(whole: Part, doublings: int, settings: Settings, stop: StopFlag) -> SavedCount:
+    """Divide a count into a known factor and the parts to search."""
     is_free = np.bincount(np.abs(whole.clauses), minlength=whole.variables + 1)[1:] == 0
-    factor = 1 << int(unused + np.count_nonzero(is_free[: whole.shown]))
+    factor = 1 << int(doublings + np.count_nonzero(is_free[: whole.shown]))
     parts = list(_components(whole))
     if len(parts) < 2:
         return SavedCount(factor, int(not parts), tuple(parts))
     alike: dict[tuple[bytes, int], list[Part]] = {}
     for part in parts:
         alike.setdefault((part.clauses.tobytes(), part.shown), []).append(part)
-    hard = []
+    hard, cache_bytes = [], min(settings.values["count_cache"] << 10, SMALL_PART_BYTES)
     for part, *copies in alike.values():
-        counter = Counter(space_of(part, settings, False), stop)
+        counter = Counter(space_of(part, settings, stop), ComponentCache(cache_bytes), stop)
         counter.enter(Path())
         event = counter.run(RunSlice(0, 0, Role.COUNTER, step_limit=SMALL_PART_STEPS))
         if event.status:
@@ -83,7 +97,7 @@ def factors(
     return SavedCount(factor, int(not hard), tuple(hard) if factor else ())
 
 
-def _shown_first(clauses: Numbers, names: Numbers, shown: Numbers) -> tuple[Part, Numbers]:
+def shown_first(clauses: Numbers, names: Numbers, shown: Numbers) -> tuple[Part, Numbers]:
     is_hidden = ~np.isin(names, shown)
     order = np.argsort(is_hidden, kind="stable")
     numbers = np.zeros(names.size + 1, np.int32)

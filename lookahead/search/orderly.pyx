@@ -7,7 +7,9 @@ from treengeling.lookahead.search.solver cimport WORK_PER_STEP, top_residue
 from treengeling.nodes.base.literals cimport NO_LITERAL, Value, sign_of, variable_of
 from treengeling.nodes.base.memory cimport allocate, release
 from treengeling.nodes.minimality.state cimport SMALLER, MinimalityTest, set_value
-from treengeling.nodes.minimality.test cimport new_test, record_witness, release_test, test_minimality
+from treengeling.nodes.minimality.witness cimport (
+    new_test, record_witness, release_test, test_minimality,
+)
 from treengeling.nodes.state.order cimport FIXED_VARIABLE, start_of
 
 

@@ -5,7 +5,9 @@ from libc.stdint cimport UINT32_MAX, uint32_t
 from treengeling.nodes.base.literals cimport Literal, Value, from_signed, negate
 from treengeling.nodes.base.memory cimport allocate, run_out_of_memory
 from treengeling.nodes.base.vectors cimport push
-from treengeling.nodes.count.counter cimport KIND_BITS, Assignment, ClauseCounts, Component, Frame, Level, Table
+from treengeling.nodes.count.counter cimport (
+    KIND_BITS, Assignment, ClauseCounts, Component, Frame, Level, Table,
+)
 from treengeling.nodes.count.learned cimport start_learning
 
 

@@ -48,7 +48,9 @@ cdef inline uint32_t depth_of(const Counter* counter, Literal literal) noexcept 
     return counter.assignments[variable_of(literal)].depth
 
 
-cdef inline Span literals_of(Counter* counter, uint32_t reason, Literal implied, Literal* pair) noexcept nogil:
+cdef inline Span literals_of(
+    Counter* counter, uint32_t reason, Literal implied, Literal* pair
+) noexcept nogil:
     cdef uint32_t number = reason >> KIND_BITS
     if reason & KIND_MASK == BY_BINARY:
         pair[0], pair[1] = number, implied
@@ -137,6 +139,8 @@ cdef void age_activities(Counter* counter) noexcept nogil:
             learned.activities[variable] /= learned.increment
         learned.increment = 1
     if recent.size > 2 * RECENT_VARIABLES:
-        memmove(recent.data, recent.data + recent.size - RECENT_VARIABLES, RECENT_VARIABLES * sizeof(Variable))
+        memmove(
+            recent.data, recent.data + recent.size - RECENT_VARIABLES, RECENT_VARIABLES * sizeof(Variable)
+        )
         recent.size = RECENT_VARIABLES
     learned.undecided = recent.size

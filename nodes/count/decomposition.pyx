@@ -1,7 +1,7 @@
 """A tree decomposition of a formula's graph: the best of several greedy orders of elimination.
 
 The next vertex is the one with the fewest neighbours, or the fewest missing edges among them. Some orders
-also sweep the graph from one end, as Sloan's does for sparse matrices; that suits grids and unrolled circuits.
+also sweep the graph from one end, as Sloan's does for sparse matrices. That suits grids and circuits.
 """
 
 from libc.math cimport INFINITY, exp2, fabs, log2, sqrt
@@ -56,7 +56,9 @@ cdef Decomposition decompose(
             break
         if best.width > (HOPELESS_PERCENT - trial) * elimination.vertices // 100:
             break
-        eliminate_all(&elimination, rule_for(&elimination, trial), &other, best.cost, elimination.work + effort)
+        eliminate_all(
+            &elimination, rule_for(&elimination, trial), &other, best.cost, elimination.work + effort
+        )
         if other.cost < best.cost:
             best, other = other, best
     best.hubs = elimination.hubs
@@ -206,7 +208,9 @@ cdef void eliminate_all(
     result.cost = 0
     for vertex in candidates.data[:candidates.size]:
         elimination.left[vertex].size = 0
-        append_words(elimination.left + vertex, elimination.graph[vertex].data, elimination.graph[vertex].size)
+        append_words(
+            elimination.left + vertex, elimination.graph[vertex].data, elimination.graph[vertex].size
+        )
     for vertex in candidates.data[:candidates.size]:
         if elimination.work < limit:
             rate(elimination, rule, vertex)

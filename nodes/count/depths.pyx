@@ -1,7 +1,7 @@
 """How far each variable is from the centre of a tree decomposition. A counter decides the nearest first.
 
-That halves the formula once, and then wears each part down from its one border, so that few of its forms reach
-the cache. A very long and narrow tree would take quadratic time so. There every part is halved again.
+That halves the formula once, and then wears each part down from its one border, so that few of its forms
+reach the cache. A very long and narrow tree would take quadratic time so. There every part is halved again.
 """
 
 from libc.math cimport log2
@@ -25,7 +25,9 @@ cdef struct Bag:
     uint32_t weight
 
 
-cdef void find_depths(const Decomposition* decomposition, uint32_t* depths, uint32_t variables) noexcept nogil:
+cdef void find_depths(
+    const Decomposition* decomposition, uint32_t* depths, uint32_t variables
+) noexcept nogil:
     cdef uint32_t place, vertex, top = decomposition.order.size, start = 0
     cdef uint32_t* places = <uint32_t*> allocate(decomposition.vertices * sizeof(uint32_t))
     for vertex in range(decomposition.vertices):

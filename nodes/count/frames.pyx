@@ -62,7 +62,9 @@ cdef void split(Counter* counter) noexcept nogil:
     cdef Frame* frame = counter.frame
     cdef uint64_t before = counter.work
     cdef uint32_t first = 0 if frame == counter.frames else (frame - 1).split.end
-    frame.split = Split(counter.lists.size, first, 0, 0, first, 0, bit_length(unassigned_in_frame(counter)), 0)
+    frame.split = Split(
+        counter.lists.size, first, 0, 0, first, 0, bit_length(unassigned_in_frame(counter)), 0
+    )
     frame.stage, frame.product.size = SPLIT, 0
     add_power(&frame.product, find_components(counter, &frame.split))
     frame.split.factors = frame.split.end - first

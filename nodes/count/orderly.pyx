@@ -5,7 +5,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from treengeling.nodes.base.literals cimport NO_LITERAL, Value, sign_of, variable_of
 from treengeling.nodes.count.counter cimport WORK_PER_STEP
 from treengeling.nodes.minimality.state cimport GAVE_UP, NO_SMALLER, MinimalityTest, set_value
-from treengeling.nodes.minimality.test cimport test_minimality
+from treengeling.nodes.minimality.witness cimport test_minimality
 from treengeling.nodes.state.order cimport FIXED_VARIABLE
 
 

@@ -44,8 +44,8 @@ cdef struct Closure:
 cdef void find_support(Solver* solver, uint8_t* roles) noexcept nogil:
     """Every active SHOWN variable becomes DEFINED or SUPPORT, and some HIDDEN ones become DEFINED."""
     cdef Closure closure = Closure(
-        roles, <uint8_t*> allocate(solver.variables), no_words(), connect_clauses(solver, IRREDUNDANT_CLAUSES),
-        new_embedded(solver.variables, 0, False), 0,
+        roles, <uint8_t*> allocate(solver.variables), no_words(),
+        connect_clauses(solver, IRREDUNDANT_CLAUSES), new_embedded(solver.variables, 0, False), 0,
     )
     closure.limit = solver.statistics.steps + STEPS_PER_WORD * solver.arena.size
     cdef Keys candidates = inputs_first(solver, &closure)

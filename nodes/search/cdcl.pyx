@@ -5,7 +5,7 @@ from treengeling.nodes.compact cimport resume
 from treengeling.nodes.exchange cimport exchange_clauses, exchange_is_due
 from treengeling.nodes.invariants cimport check_invariants
 from treengeling.nodes.minimality.state cimport MinimalityTest
-from treengeling.nodes.minimality.test cimport new_test, release_test
+from treengeling.nodes.minimality.witness cimport new_test, release_test
 from treengeling.nodes.propagate cimport propagate, propagate_units
 from treengeling.nodes.search.analysis cimport Analysis, new_analysis, release_analysis
 from treengeling.nodes.search.assume cimport assume, pending_assumption

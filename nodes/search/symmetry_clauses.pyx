@@ -8,7 +8,7 @@ from treengeling.nodes.base.vectors cimport Words
 from treengeling.nodes.clauses cimport add_clause, move_watches_first
 from treengeling.nodes.exchange cimport external_value, to_internal
 from treengeling.nodes.minimality.state cimport GAVE_UP, SMALLER, Finding, set_value
-from treengeling.nodes.minimality.test cimport record_witness, test_minimality
+from treengeling.nodes.minimality.witness cimport record_witness, test_minimality
 from treengeling.nodes.search.backtrack cimport backtrack
 from treengeling.nodes.search.learn cimport learn_from_conflict
 from treengeling.nodes.solver cimport all_assigned, is_propagated, search_steps

@@ -19,6 +19,13 @@ cdef enum:
     FAILURE_PART = 50  # of the budget, for the searches that fail while it looks for chains
 
 
+cdef struct Search:  # its parts point to each other, so it is never moved
+    Formula formula
+    Graph graph
+    Partition partition
+    Group group
+
+
 cdef void find_whole_group(
     const Input* source, const uint32_t* is_shown, Budget* budget, WholeGroup* found
 ) noexcept nogil:
@@ -27,46 +34,50 @@ cdef void find_whole_group(
     The search gives generators for each stabiliser along its base. That starts with shown literals, until all
     of them are fixed. So their orbits give the size of the group on the shown literals.
     """
-    cdef Formula formula
-    if not read_without_repeats(source, budget, &formula):
+    cdef Search search
+    if not start_search(source, budget, &search):
         return
-    cdef Graph graph = graph_of(&formula, budget)
-    cdef Partition partition = coarsest_partition(&graph, &formula, budget)
-    cdef Group group = trivial_group(&formula, budget)
     cdef Keys base = no_keys()
     cdef size_t variable, index
-    for variable in range(formula.names.size):
-        if is_shown[formula.names.data[variable]] and has_steps_left(budget):
-            if cell_size(&partition, positive(variable)) > 1:
-                extend_base(&partition, &base, positive(variable))
+    for variable in range(search.formula.names.size):
+        if is_shown[search.formula.names.data[variable]] and has_steps_left(budget):
+            if cell_size(&search.partition, positive(variable)) > 1:
+                extend_base(&search.partition, &base, positive(variable))
     cdef size_t shown_base = base.size
-    complete_base(&partition, &base)
+    complete_base(&search.partition, &base)
     budget.is_exhaustive, budget.failure_steps = True, budget.limit
     if has_steps_left(budget):
-        find_generators(&partition, &base, &group)
-    for index in range(generator_count(&group)):
-        list_generator(&group, index, &found.moves)
+        find_generators(&search.partition, &base, &search.group)
+    for index in range(generator_count(&search.group)):
+        list_generator(&search.group, index, &found.moves)
     base.size = shown_base
-    measure_orbits(&group, &base, &found.orbit_sizes)
+    measure_orbits(&search.group, &base, &found.orbit_sizes)
 
 
 cdef void find_swap_chains(const Input* source, Budget* budget, WholeGroup* found) noexcept nogil:
-    cdef Formula formula
-    if not read_without_repeats(source, budget, &formula):
+    cdef Search search
+    if not start_search(source, budget, &search):
         return
-    cdef Graph graph = graph_of(&formula, budget)
-    cdef Partition partition = coarsest_partition(&graph, &formula, budget)
-    cdef Group group = trivial_group(&formula, budget)
     cdef Keys base = no_keys()
     cdef uint32_t index
     budget.failure_steps = budget.limit // FAILURE_PART
-    complete_base(&partition, &base)
-    find_generators(&partition, &base, &group)
-    cdef SwapChains chains = find_chains(&group)
+    complete_base(&search.partition, &base)
+    find_generators(&search.partition, &base, &search.group)
+    cdef SwapChains chains = find_chains(&search.group)
     for index in range(chain_count(&chains)):
         push(&found.chain_lengths, chains.starts.data[index + 1] - chains.starts.data[index])
     for index in chains.swaps.data[:chains.swaps.size]:
-        list_generator(&group, index, &found.moves)
+        list_generator(&search.group, index, &found.moves)
+
+
+cdef bint start_search(const Input* source, Budget* budget, Search* search) noexcept nogil:
+    """False if there is nothing to search."""
+    if not read_without_repeats(source, budget, &search.formula):
+        return False
+    search.graph = graph_of(&search.formula, budget)
+    search.partition = coarsest_partition(&search.graph, &search.formula, budget)
+    search.group = trivial_group(&search.formula, budget)
+    return True
 
 
 cdef bint are_symmetries(

@@ -13,7 +13,7 @@ from treengeling.nodes.count.counter cimport WORK_PER_STEP, Counter, Level, is_d
 from treengeling.nodes.count.frames cimport return_to, sum_along_path
 from treengeling.nodes.count.path cimport next_branch
 from treengeling.nodes.count.search cimport Limits, count_models, enter_cube, give_away_first_fork
-from treengeling.nodes.minimality.test cimport new_test
+from treengeling.nodes.minimality.witness cimport new_test
 
 import numpy as np
 

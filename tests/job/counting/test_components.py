@@ -3,6 +3,7 @@
 import io
 import os
 import random
+import shutil
 from collections import Counter
 from itertools import count
 
@@ -11,6 +12,7 @@ import pytest
 
 import treengeling as tg
 from benchmarks import families
+from tests.job.counting.test_ways_in import FIXTURES
 from tests.random_cases import random_options
 from treengeling.common.messages import Path, Role, RunSlice
 from treengeling.common.settings import Settings
@@ -99,6 +101,12 @@ def test_the_search_for_a_first_model_is_resumed(tmp_path):
     first = Job(hard, Settings(timeout=1, checkpoint=tmp_path), CountQuestion()).run()
     second = Job(hard, Settings(timeout=1, checkpoint=tmp_path), CountQuestion()).run()
     assert (first.count, first.stats.resumed, second.stats.resumed) == (None, False, True)
+
+
+def test_a_checkpoint_of_format_6_resumes(tmp_path):
+    folder = shutil.copytree(FIXTURES / "checkpoint-6", tmp_path / "copy")
+    result = counted(folder / "formula.cnf", checkpoint=folder)
+    assert (result.count, result.stats.resumed) == (0, True)
 
 
 def count_with(cache, clauses):

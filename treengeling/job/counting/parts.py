@@ -60,7 +60,7 @@ def _priorities(part: Part, settings: Settings, stop: StopFlag) -> NDArray[np.fl
         return None
     weight = 100 * math.exp(min(part.variables / width, 30)) / part.variables
     deepest = max(int(depths.max()), 1)
-    return (deepest - depths) * min(weight / deepest, MAX_DEPTH_WEIGHT)
+    return (deepest - depths).astype(np.float64) * min(weight / deepest, MAX_DEPTH_WEIGHT)
 
 
 def whole_list(root: Root, variables: int, shown: Numbers, order: Order | None) -> SavedCount:

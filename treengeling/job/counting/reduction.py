@@ -36,7 +36,7 @@ class Simplified(NamedTuple):
 def reduced(formula: Formula, shown: Numbers, settings: Settings, run: Run) -> tuple[Part, int] | None:
     """Also the exponent of that power. None if the formula is refuted."""
     settings = settings.without(Trait.GAINS_MODELS)  # a defined variable must stay so
-    settings = replace(settings, options=PROFILE | settings.options)
+    settings = replace(settings, options={**PROFILE, **settings.options})
     doublings = 0
     for _ in range(MAX_PASSES):
         outcome, before = _simplified(formula, shown, settings, run), formula.literals.size

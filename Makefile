@@ -4,7 +4,7 @@ CORE := $(shell find nodes lookahead cloning treengeling -name '*.pyx' -o -name 
 # The checked build of `make test-checked`: assert or sanitize.
 BUILD ?= assert
 TESTS ?= tests/test_random_cases.py tests/test_model_based.py tests/nodes tests/cloning tests/lookahead \
-	tests/incremental tests/job/counting/test_random_counts.py tests/job/isomorphism
+	tests/incremental tests/test_parity_search.py tests/test_cardinality.py tests/job/counting/test_random_counts.py tests/job/isomorphism
 PARALLEL ?= --numprocesses 2 --dist worksteal
 ifeq ($(BUILD),sanitize)
 PRELOAD := LD_PRELOAD="$(shell $(CC) -print-file-name=libasan.so) $(shell $(CC) -print-file-name=libstdc++.so)" \

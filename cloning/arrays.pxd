@@ -6,7 +6,7 @@ from treengeling.nodes.state.order cimport Order
 
 
 cdef enum:
-    MAX_ARRAYS = 32
+    MAX_ARRAYS = 40
 
 
 cdef struct Array:

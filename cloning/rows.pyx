@@ -54,3 +54,25 @@ cdef uint64_t falsified_lanes(Numbers clauses, Numbers xors, const uint64_t* lan
         falsified |= 0 if literal else ~satisfied
         satisfied = satisfied ^ true_lanes(literal, lanes) if literal else 0
     return falsified
+
+
+cdef uint64_t lanes_below_bounds(Numbers lists, const int32_t* bounds, const uint64_t* lanes) noexcept nogil:
+    """Each lane counts in binary, from minus the bound on. It has reached the bound if that overflows."""
+    cdef uint64_t digits[32]
+    cdef uint64_t carry, reached, below = 0
+    cdef size_t place, index = 0
+    while index < lists.size:
+        for place in range(32):
+            digits[place] = -(<uint64_t> -bounds[0] >> place & 1)
+        reached = 0 if bounds[0] else ~0ULL
+        while lists.data[index]:
+            carry, place = true_lanes(lists.data[index], lanes), 0
+            while carry and place < 32:
+                digits[place], carry = digits[place] ^ carry, digits[place] & carry
+                place += 1
+            reached |= carry
+            index += 1
+        below |= ~reached
+        index += 1
+        bounds += 1
+    return below

@@ -15,7 +15,7 @@ from treengeling.nodes.base.vectors cimport (
 from treengeling.nodes.propagate cimport propagate
 from treengeling.nodes.search.guided cimport guided_split
 from treengeling.nodes.simplify.probing.forest cimport Measure, look_ahead
-from treengeling.nodes.solver cimport all_assigned, is_propagated, is_stopped
+from treengeling.nodes.solver cimport UNBALANCED, all_assigned, is_propagated, is_stopped
 from treengeling.nodes.state.trail cimport open_level, undo_probes
 
 
@@ -83,10 +83,13 @@ cdef Words preselect(const Solver* solver, const Weights* weights, bint by_relev
     cdef Keys ranking = no_keys()
     cdef Words candidates = no_words()
     cdef Variable variable
+    cdef uint32_t avoided = UNBALANCED
     cdef size_t index
-    for variable in range(solver.variables):
-        if not solver.trail.values[positive(variable)]:
-            push_key(&ranking, UINT32_MAX - score_bits(solver, weights, variable, by_relevance), variable)
+    while not ranking.size:
+        for variable in range(solver.variables):
+            if not solver.trail.values[positive(variable)] and not solver.flags[variable] & avoided:
+                push_key(&ranking, UINT32_MAX - score_bits(solver, weights, variable, by_relevance), variable)
+        avoided = 0
     sort_keys(&ranking)
     for index in range(min(ranking.size, <size_t> solver.options.lookahead_candidates)):
         push(&candidates, payload_at(&ranking, index))

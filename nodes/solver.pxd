@@ -16,6 +16,7 @@ from treengeling.nodes.state.queue cimport Queue
 from treengeling.nodes.state.rounds cimport Rounds
 from treengeling.nodes.state.sharing cimport Sharing
 from treengeling.nodes.state.statistics cimport Statistics
+from treengeling.nodes.state.tableau cimport Tableau
 from treengeling.nodes.state.trail cimport BY_CLAUSE, DECIDED, Assignment, Trail
 from treengeling.nodes.state.watches cimport Watches
 from treengeling.option_fields cimport Options
@@ -43,6 +44,8 @@ cdef enum:
     REMOVED = 2  # eliminated or substituted in this round; compaction drops it before search resumes
     TO_ELIMINATE = 4  # it lost an irredundant clause since elimination last tried it
     TO_SUBSUME = 8  # it gained a clause since subsumption last finished
+    IN_DENSE_SYSTEM = 16  # of equations; variable elimination leaves it
+    UNBALANCED = 32  # a counter's, with one value far likelier than the other; a split on it gains little
 
 
 cdef struct Conflict:
@@ -77,6 +80,7 @@ cdef struct Solver:
     Words failed  # the assumptions that together are refuted
     Words guide  # the user's cubes that lie below this node, as a tree (state/guide.pxd)
     Order order  # its literals are external, and frozen
+    Tableau tableau
     Externals externals
     Proof proof
     Sharing sharing

@@ -7,6 +7,7 @@ from treengeling.nodes.base.vectors cimport push, release_words
 from treengeling.nodes.state.heap cimport insert, new_heap, release_heap, set_score
 from treengeling.nodes.state.heuristics cimport Phase
 from treengeling.nodes.state.queue cimport Link, enqueue, move_to_front
+from treengeling.nodes.state.tableau cimport WANTED
 from treengeling.nodes.state.trail cimport Frame
 from treengeling.nodes.state.watches cimport WatchList
 
@@ -92,6 +93,9 @@ cdef void leave_unsplit(Solver* solver, uint64_t seed) noexcept nogil:
     """Make a fresh internal clone the top-level worker or a member of the portfolio."""
     cdef Variable variable
     solver.role = UNSPLIT
+    solver.tableau.may_replace = True
+    if solver.tableau.use == WANTED:
+        solver.rounds.next_round = solver.rounds.earliest = 0
     for variable in range(solver.variables):
         solver.phases.of[variable].saved = 1 if solver.options.phase else -1
     reseed(solver, seed)

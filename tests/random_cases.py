@@ -50,6 +50,8 @@ TINY = {
     "count_patience": (0, 0, 30, 20_000),
     "count_cache": (0, 16, 16, 64, 100_000),
     "count_width": (0, 33, 100, 100),
+    "gauss_density": (0, 0, 250),
+    "gauss_trial": (3, 30, 5_000),
     "share_interval": (1, 10),
     "symmetry_budget": (1, 500),
     "lex_length": (0, 2, 50),
@@ -86,14 +88,24 @@ def random_case(seed):
 
 
 def rare_case(seed):
-    """For the techniques that others nearly always forestall: pruning, and elimination by XOR gates."""
+    """For the techniques that others nearly always forestall, or that need a longer search."""
     rng = random.Random(seed)
     options = random_options(rng) | {"symmetry": 0, "addition": 0, "lucky": 0, "early": 0}
-    if seed % 2:
+    if seed % 4 == 0:
         clauses = families.pigeonhole(holes := rng.randint(5, 7), holes - rng.randint(0, 1))
         options |= {"prune": 1, "prune_levels": 10, "cardinality": 0, "root_rounds": 0}
+    elif seed % 4 == 1:
+        clauses = families.bivium(50, seed=seed).with_xors_encoded().clauses
+        options = {"gauss_trial": 100, "gauss_payoff": 100}
+    elif seed % 8 == 6:
+        clauses = families.uniform_random(3, 60, 170, seed)
+        options = {"cover": 1, "eliminate": 0, "lucky": 0}
+    elif seed % 8 == 2:
+        clauses = families.factoring(1_000_003) + [[-one, one + 1] for one in range(2_000, 6_000)]
+        options = dict.fromkeys(("eliminate_covers", "tabula_rasa"), 1) | {"simplify_interval": 30}
+        options |= {"root_rounds": 0, "simplify_patience": 0, "reduce_interval": 5, "lucky": 0}
     else:
-        clauses = _parities(rng)
+        clauses = families.parity_chains(rng.randint(10, 14), seed)
         options = {"gauss": 0, "lucky": 0, "symmetry": 0, "check": 1}
     return families.shuffled(clauses, seed), options
 
@@ -152,6 +164,20 @@ def _parities(rng):
             if signs.bit_count() % 2:
                 clauses.append([-lit if signs >> bit & 1 else lit for bit, lit in enumerate(literals)])
     return clauses
+
+
+def dense_parities(rng):
+    """Long equations, cut into chains, beside clauses that have some of their variables."""
+    formula, size = families.Constrained(), rng.choice((14, 18, 22))
+    formula.new_variables(size)
+    shared = rng.randint(size // 2, size)
+    for _ in range(int(size * rng.uniform(0.2, 0.6))):
+        formula.xors.append(_literals(rng, size, rng.randint(2, size // 2)))
+    for _ in range(rng.choice((0, 10, 80))):  # gates, so that a row takes more than one word
+        output = formula.sum_of(formula.product_of(*_literals(rng, shared, 2)), *_literals(rng, size, 2))
+        formula.clauses.append([output, *_literals(rng, formula.variables - 1, 3)])
+    formula.clauses += [_literals(rng, shared, 4) for _ in range(rng.randint(2 * shared, 8 * shared))]
+    return families.shuffled(formula.with_xors_encoded(rng.randint(3, 5)).clauses, rng.getrandbits(30))
 
 
 def _cardinalities(rng):

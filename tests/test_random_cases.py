@@ -31,7 +31,7 @@ def check_case(seed, proof):
     wish = wishes.get(kind, {"proof": proof, "proof_format": kind})
     workers = rng.choice((1, 1, 2, 3))
     if seed % 25 == 7:
-        (clauses, options), mode, kind, wish = rare_case(seed), "portfolio", None, {}
+        (clauses, options), mode, workers, kind, wish = rare_case(seed), "portfolio", 1, None, {}
     timeout = 0.03 if mode == "walk" else 60
     result = tg.solve(
         clauses, workers=workers, mode=mode, seed=seed, options=options, timeout=timeout, **wish

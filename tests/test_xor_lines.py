@@ -10,11 +10,9 @@ import pytest
 
 import treengeling as tg
 from tests.support import PROJECT, run_command, satisfies
-from treengeling.common.deadline import never
 from treengeling.core.pooled import StopFlag
-from treengeling.formats.constraints import xors as xors_module
+from treengeling.formats.constraints import plain
 from treengeling.formats.constraints.polling import ITEMS_PER_POLL
-from treengeling.formats.constraints.xor_systems import reduced_lines
 from treengeling.formats.load import load_formula
 from treengeling.job import clock
 from treengeling.job.root import completed
@@ -74,22 +72,6 @@ def test_dense_lines_beside_clauses_need_little_search():
     assert result.stats.conflicts < 50_000
 
 
-def test_reduced_lines_have_the_same_models_and_fewer_literals():
-    changed = 0
-    for seed in range(200):
-        rng = random.Random(seed)
-        lines = [
-            [rng.choice((-1, 1)) * (first + rng.randrange(4)) for _ in range(rng.randint(0, 12))]
-            for first in rng.choices((1, 5, 5, 3)[: rng.randint(1, 4)], k=rng.randint(1, 6))
-        ]
-        reduced = reduced_lines(lines, lambda variable: variable % 3 == 0, never)
-        for model in product(*((-v, v) for v in range(1, 9))):
-            assert fits(model, [], reduced) == fits(model, [], lines), seed
-        assert sum(map(len, reduced)) <= sum(map(len, lines))
-        changed += sorted(reduced) != sorted(lines)
-    assert changed > 50
-
-
 @pytest.mark.parametrize("shape", ["one long line", "two long lines", "many short lines"])
 def test_encoding_polls_all_along(shape):
     """Work is measured in calls of functions, so that the machine's speed doesn't matter."""
@@ -107,7 +89,7 @@ def test_encoding_polls_all_along(shape):
 
     sys.setprofile(count_call)
     try:
-        xors_module.with_xors_encoded(formula, lambda: calls.append(0))
+        plain.encode(formula, lambda: calls.append(0))
     finally:
         sys.setprofile(None)
     assert max(calls) < 20 * ITEMS_PER_POLL < sum(calls) / 5
@@ -129,7 +111,7 @@ def test_every_question_sees_its_limit_while_it_encodes(monkeypatch, ask):
         if clauses:
             raise Stop
 
-    monkeypatch.setattr(xors_module, "parity", endless_parity)
+    monkeypatch.setattr(plain, "parity", endless_parity)
     monkeypatch.setattr(clock, "WATCH_SECONDS", 0)
     with pytest.raises(Stop):
         ask(io.StringIO(SAMPLE), workers=1, progress=stop_once_encoding)
@@ -143,7 +125,7 @@ def test_loose_variables_are_completed_from_the_user_s_variables_alone():
 
 
 def test_a_model_is_checked_against_the_lines_themselves(monkeypatch):
-    monkeypatch.setattr(xors_module, "parity", lambda *_: [[2], [-3], [-1]])
+    monkeypatch.setattr(plain, "parity", lambda *_: [[2], [-3], [-1]])
     with pytest.raises(tg.InternalError, match="XOR line 1"):
         tg.solve(io.StringIO("p cnf 3 1\nx1 2 -3 0\n"))
 

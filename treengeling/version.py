@@ -4,4 +4,4 @@ __version__ = "0.1.0"
 
 # A hash of the core's types and of the arrays that a snapshot lists, since a wheel has no Cython sources.
 # tests/executors/test_builds.py gives the new value when they change.
-LAYOUT = "eba374a3473d9ca9"
+LAYOUT = "dee6a17fe0bae5e1"

@@ -14,6 +14,7 @@ from treengeling.nodes.search.cold_restart cimport cold_restart_is_due, restart_
 from treengeling.nodes.search.decide cimport decide
 from treengeling.nodes.search.learn cimport learn_from_conflict
 from treengeling.nodes.search.mode cimport mode_switch_is_due, switch_mode
+from treengeling.nodes.search.parity cimport propagate_tableau
 from treengeling.nodes.search.prune cimport prune_or_decide, pruning_is_due
 from treengeling.nodes.search.reduce cimport reduce_learned, reduction_is_due
 from treengeling.nodes.search.rephase cimport rephase, rephasing_is_due
@@ -46,6 +47,9 @@ cdef Status continue_search(Solver* solver, uint64_t conflicts, uint64_t steps) 
     while not solver.refuted and not solver.failed.size and not solver.suspended:
         if not propagate(solver):
             learn_from_conflict(solver, &analysis)
+            if solver.statistics.steps >= steps:
+                conflicts = 0
+        elif solver.tableau.basics.size and not propagate_tableau(solver, &analysis):
             if solver.statistics.steps >= steps:
                 conflicts = 0
         elif is_stopped(solver):

@@ -1,7 +1,5 @@
 """From a conflict to a learned clause, a backjump and the literal that the clause asserts."""
 
-from libc.stdint cimport uint32_t
-
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Variable
 from treengeling.nodes.clauses cimport add_clause, add_unit, assert_first_literal, move_watches_first, refute
@@ -13,7 +11,7 @@ from treengeling.nodes.search.on_the_fly cimport strengthen_reasons, subsume_rec
 from treengeling.nodes.search.rephase cimport save_longest_trail
 from treengeling.nodes.search.restart cimport note_glue
 from treengeling.nodes.solver cimport conflict_literals
-from treengeling.nodes.state.arena cimport NO_CLAUSE, REDUNDANT, ClauseRef, Span, span_of_words
+from treengeling.nodes.state.arena cimport NO_CLAUSE, OWNED, REDUNDANT, span_of_words
 from treengeling.nodes.state.trail cimport level_of
 from treengeling.nodes.state.watches cimport remove_watch, watch_pair
 from treengeling.nodes.traces.hints cimport write_hints
@@ -42,6 +40,21 @@ cdef void learn_from_conflict(Solver* solver, Analysis* analysis) noexcept nogil
         strengthen_reasons(solver, analysis)
     if solver.options.on_the_fly and analysis.clause.size > 1:
         subsume_recent_clauses(solver, analysis, learned)
+
+
+cdef ClauseRef learn_from_clause(
+    Solver* solver, Span clause, uint32_t glue, Analysis* analysis
+) noexcept nogil:
+    """Add an implied clause without fixed literals, which is a unit or a conflict. Returns its reference."""
+    if clause.size < 2:
+        backtrack(solver, 0)
+        return add_clause(solver, clause, REDUNDANT, 0)
+    move_watches_first(solver, clause)
+    cdef ClauseRef ref = add_clause(solver, clause, REDUNDANT, min(glue, clause.size - 1))
+    solver.conflict.ref, solver.conflict.flags = ref, REDUNDANT | OWNED
+    solver.conflict.pair[0], solver.conflict.pair[1] = clause.data[0], clause.data[1]
+    learn_from_conflict(solver, analysis)
+    return ref
 
 
 cdef inline uint32_t glue_of(const Analysis* analysis) noexcept nogil:

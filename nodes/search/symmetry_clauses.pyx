@@ -5,14 +5,12 @@ from libc.stdint cimport uint32_t, uint64_t
 from treengeling.nodes.base.intrinsics cimport require
 from treengeling.nodes.base.literals cimport NO_LITERAL, Literal, Value, sign_of, variable_of
 from treengeling.nodes.base.vectors cimport Words
-from treengeling.nodes.clauses cimport add_clause, move_watches_first
 from treengeling.nodes.exchange cimport external_value, to_internal
 from treengeling.nodes.minimality.state cimport GAVE_UP, SMALLER, Finding, set_value
 from treengeling.nodes.minimality.witness cimport record_witness, test_minimality
-from treengeling.nodes.search.backtrack cimport backtrack
-from treengeling.nodes.search.learn cimport learn_from_conflict
+from treengeling.nodes.search.learn cimport learn_from_clause
 from treengeling.nodes.solver cimport all_assigned, is_propagated, search_steps
-from treengeling.nodes.state.arena cimport OWNED, REDUNDANT, span_of_words
+from treengeling.nodes.state.arena cimport span_of_words
 from treengeling.nodes.state.order cimport FIXED_VARIABLE, Point, apply, start_of
 from treengeling.nodes.state.trail cimport level_of, open_level
 
@@ -46,16 +44,7 @@ cdef void learn_symmetry_clause(Solver* solver, MinimalityTest* test, Analysis* 
     solver.statistics.symmetry_clauses += 1
     record_witness(test, &solver.order)
     to_unfixed_literals(solver, clause)
-    if clause.size < 2:
-        backtrack(solver, 0)
-        add_clause(solver, span_of_words(clause), REDUNDANT, 0)
-        return
-    move_watches_first(solver, span_of_words(clause))
-    cdef uint32_t glue = min(solver.options.symmetry_glue, clause.size - 1)
-    solver.conflict.ref = add_clause(solver, span_of_words(clause), REDUNDANT, glue)
-    solver.conflict.pair[0], solver.conflict.pair[1] = clause.data[0], clause.data[1]
-    solver.conflict.flags = REDUNDANT | OWNED
-    learn_from_conflict(solver, analysis)
+    learn_from_clause(solver, span_of_words(clause), solver.options.symmetry_glue, analysis)
 
 
 cdef bint decide_in_order(Solver* solver) noexcept nogil:

@@ -27,6 +27,7 @@ from treengeling.nodes.simplify.elimination.eliminate cimport eliminate_variable
 from treengeling.nodes.simplify.implications.equivalences cimport substitute_equivalences
 from treengeling.nodes.simplify.implications.transitive cimport reduce_transitively
 from treengeling.nodes.simplify.implications.unhide cimport unhide
+from treengeling.nodes.simplify.parity.dense cimport build_tableau
 from treengeling.nodes.simplify.parity.gauss cimport eliminate_gaussian
 from treengeling.nodes.simplify.probing.cliff cimport cliff
 from treengeling.nodes.simplify.probing.lift cimport lift
@@ -38,6 +39,7 @@ from treengeling.nodes.simplify.subsumption.ternary cimport resolve_ternary
 from treengeling.nodes.simplify.subsumption.vivify cimport vivify_clauses
 from treengeling.nodes.solver cimport ROOT, UNSPLIT, is_propagated, is_stopped, search_steps
 from treengeling.nodes.state.rounds cimport MAX_INPROCESSORS, Record, Turn
+from treengeling.nodes.state.tableau cimport WANTED
 from treengeling.nodes.state.watches cimport drop_spare_room
 from treengeling.option_fields cimport Options
 
@@ -51,6 +53,7 @@ cdef enum:
     ROOT_ONLY = 8
     UNSPLIT_ONLY = 16
     LOCAL = 32  # its turn reaches so little of a large formula that the root leaves it to the other solvers
+    IF_DENSE = 64  # only once Gaussian elimination has seen a dense system
 
 cdef enum:
     MAX_STEPS = 800_000_000
@@ -87,6 +90,7 @@ cdef struct Table:
 cdef void fill_table(const Options* o, Table* table) noexcept nogil:
     """The rows, in the order in which they run."""
     table.size, table.overflowed = 0, False
+    add_row(table, "tableau", build_tableau, o.gauss_search * 1000, 1, FLAT | UNSPLIT_ONLY | IF_DENSE)
     add_row(table, "cardinality", reason_on_cardinality, o.cardinality * o.cardinality_effort, 40, FLAT)
     add_row(table, "gauss", eliminate_gaussian, o.gauss * o.gauss_effort, 40, FLAT)
     add_row(table, "congruence", close_under_congruence, o.congruence * o.congruence_effort, 40, FLAT)
@@ -177,6 +181,8 @@ cdef inline bint applies(const Solver* solver, const Row* row) noexcept nogil:
     if row.traits & ROOT_ONLY and solver.role != ROOT or row.traits & UNSPLIT_ONLY and solver.role != UNSPLIT:
         return False
     if row.traits & LOCAL and solver.role == ROOT and solver.irredundant > LARGE_FORMULA:
+        return False
+    if row.traits & IF_DENSE and solver.tableau.use != WANTED:
         return False
     return row.effort
 

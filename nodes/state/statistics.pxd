@@ -57,6 +57,10 @@ cdef struct Statistics:
     uint64_t rephasing_walks
     uint64_t random_bursts
     uint64_t cold_restarts
+    uint64_t tableaus
+    uint64_t tableaus_given_up
+    uint64_t parity_implications
+    uint64_t parity_conflicts  # in a row, or in a clause after a row's implication
     uint64_t symmetry_clauses
     uint64_t minimality_steps
     uint64_t idle_minimality_steps  # of the tests that found no clause

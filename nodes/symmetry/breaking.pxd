@@ -8,3 +8,6 @@ from treengeling.nodes.symmetry.lex cimport Output
 cdef void find_breaking_clauses(
     const Input* source, uint32_t lex_length, Budget* budget, Trace* trace, Output* output
 ) noexcept nogil
+cdef void find_lex_leaders(
+    const Input* source, uint32_t lex_length, Budget* budget, Output* output
+) noexcept nogil

@@ -29,6 +29,7 @@ from treengeling.nodes.symmetry.partition cimport (
     Graph, Partition, coarsest_partition, graph_of, is_discrete, release_partition,
 )
 from treengeling.nodes.symmetry.simplify cimport simplify_formula
+from treengeling.nodes.symmetry.whole_group cimport read_without_repeats
 
 
 # The budget is divided by each constant whose name ends in PART.
@@ -62,9 +63,7 @@ cdef void find_breaking_clauses(
     cdef Words units = no_words()
     cdef Literal unit
     cdef bint promising = source.count <= budget.limit // UNSCREENED_PART or looks_symmetric(&formula, budget)
-    budget.failure_steps = budget.limit // FAILURE_PART + min(
-        FAILURE_STEPS_PER_NUMBER * source.count, budget.limit // MAX_FAILURE_PART
-    )
+    budget.failure_steps = failure_steps(source, budget)
     while promising and has_steps_left(budget):
         simplify_formula(&formula, &units, budget)
         if CHECKED:
@@ -88,6 +87,24 @@ cdef void find_breaking_clauses(
         append_copy(&formula, &output.numbers)
 
 
+cdef void find_lex_leaders(
+    const Input* source, uint32_t lex_length, Budget* budget, Output* output
+) noexcept nogil:
+    """For clauses that only stand for other constraints, and so may be neither simplified nor reasoned on."""
+    cdef Formula formula
+    if source.count > min(budget.limit // INPUT_PART, <uint64_t> MAX_NUMBERS):
+        return
+    budget.failure_steps = failure_steps(source, budget)
+    if read_without_repeats(source, budget, &formula):
+        run_round(&formula, lex_length, budget.limit // SMALL_GROUP_PART, budget, NULL, output)
+
+
+cdef inline uint64_t failure_steps(const Input* source, const Budget* budget) noexcept nogil:
+    return budget.limit // FAILURE_PART + min(
+        FAILURE_STEPS_PER_NUMBER * source.count, budget.limit // MAX_FAILURE_PART
+    )
+
+
 cdef void append_copy(const Formula* formula, Words* numbers) noexcept nogil:
     require(formula.trace and not formula.trace.deletions.size)
     cdef uint32_t clause
@@ -102,7 +119,8 @@ cdef void append_copy(const Formula* formula, Words* numbers) noexcept nogil:
 cdef void run_round(
     Formula* formula, uint32_t lex_length, uint64_t allowance, Budget* budget, Words* units, Output* output
 ) noexcept nogil:
-    require(not formula.refuted and not units.size)
+    """Without `units` it fixes nothing."""
+    require(not formula.refuted and not (units and units.size))
     cdef Graph graph = graph_of(formula, budget)
     cdef Partition partition = coarsest_partition(&graph, formula, budget)
     if CHECKED:
@@ -113,8 +131,9 @@ cdef void run_round(
     if not is_coarse(partition.literal_cells, graph.literals) and budget.spent + allowance < budget.limit:
         budget.limit, budget.is_reduced = budget.spent + allowance, True
     if not is_discrete(&partition) and has_steps_left(budget):
-        fix_literals(formula, &partition, units)
-        if not units.size and has_steps_left(budget):
+        if units:
+            fix_literals(formula, &partition, units)
+        if not (units and units.size) and has_steps_left(budget):
             add_lex_leaders(formula, &partition, lex_length, output)
     release_partition(&partition)
     release(graph.starts)

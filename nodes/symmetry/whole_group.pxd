@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, uint32_t
 
 from treengeling.nodes.base.vectors cimport Words
 from treengeling.nodes.symmetry.budget cimport Budget
-from treengeling.nodes.symmetry.formula cimport Input
+from treengeling.nodes.symmetry.formula cimport Formula, Input
 
 
 cdef struct WholeGroup:
@@ -18,3 +18,4 @@ cdef void find_swap_chains(const Input* source, Budget* budget, WholeGroup* foun
 cdef bint are_symmetries(
     const Input* source, const int32_t* moves, size_t count, Budget* budget
 ) noexcept nogil
+cdef bint read_without_repeats(const Input* source, Budget* budget, Formula* formula) noexcept nogil

@@ -6,7 +6,7 @@ from treengeling.nodes.base.literals cimport Literal, Value, Variable, literal_o
 from treengeling.nodes.base.memory cimport allocate
 from treengeling.nodes.base.vectors cimport Keys, no_keys, no_words, payload_at, push, push_key
 from treengeling.nodes.symmetry.budget cimport has_steps_left
-from treengeling.nodes.symmetry.formula cimport Formula, read_formula, rewrite
+from treengeling.nodes.symmetry.formula cimport read_formula, rewrite
 from treengeling.nodes.symmetry.group cimport (
     Group, add_if_symmetry, generator_count, list_generator, list_orbit, stabilise_variable, trivial_group,
 )

@@ -25,8 +25,8 @@ def test_a_large_tree_keeps_many_workers_busy_unless_calls_are_dear(mode):
     utilizations = []
     for call_cpu in 0.0005, 0.2:
         latencies = Latencies(call_cpu, 0.002, 0.005)
-        cluster = Simulation(Replay(recording, 24 * 12), latencies, 6, 4, cpu_clock=lambda: 0)
+        cluster = Simulation(Replay(recording, 24 * 36), latencies, 6, 4, cpu_clock=lambda: 0)
         stats = run_on(cluster, FORMULA, settings).stats
         assert stats.certified and stats.moved_nodes >= 5
         utilizations.append(cluster.busy_seconds / 24 / cluster.now)
-    assert utilizations[0] > 0.75 > 0.4 > utilizations[1]
+    assert utilizations[0] > 0.85 > 0.4 > utilizations[1]

@@ -136,8 +136,8 @@ def test_cardinality_constraints_are_never_dropped():
     holder.append([1, 2])
     assert load_formula(holder).clauses == 1
     holder.append([[1, 2], 1], is_atmost=True)
-    with pytest.raises(FormulaError, match="cardinality constraints"):
-        load_formula(holder)
+    formula = load_formula(holder)
+    assert (formula.counted.tolist(), formula.bounds.tolist()) == ([-1, -2, 0], [1])
 
 
 def test_a_generators_own_error_propagates():

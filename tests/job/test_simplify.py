@@ -117,7 +117,7 @@ def test_a_bad_model_is_named(tmp_path, text, message):
 @pytest.mark.parametrize(
     ("version", "change", "steps", "message"),
     [
-        (2, {}, [], "later release"),
+        (3, {}, [], "later release"),
         (1, {"kind": "checkpoint"}, [], "another purpose"),
         (1, {"variables": 1.0}, [], "numbers of variables"),
         (1, {}, [1], "malformed"),

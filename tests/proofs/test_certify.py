@@ -132,7 +132,7 @@ def test_the_command_says_what_it_certified_and_what_is_off(tmp_path):
     families.write_dimacs(WAERDEN, tmp_path / "f.cnf")
     done = run_command("f.cnf", "--certify", "--set=prune=1", cwd=tmp_path)
     assert done.returncode == 20
-    assert "c off while a proof is written: prune\n" in done.stdout
+    assert "c off while a proof is written: prune, Gauss-Jordan propagation\n" in done.stdout
     assert "c certified" in done.stdout
     assert [path.name for path in tmp_path.iterdir()] == ["f.cnf"]
 

@@ -23,7 +23,7 @@ from benchmarks import families
 from benchmarks.server import Server
 from tests.service.test_client import ENDLESS
 from tests.service.test_http import answer_on, call, unfinished_upload
-from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.constraints.plain import encode
 from treengeling.formats.formula import MAX_VARIABLE
 from treengeling.formats.load import load_formula
 from treengeling.options import OPTIONS
@@ -162,6 +162,7 @@ HIGHEST_OPTIONS = "&".join(
     for name, option in OPTIONS.items()
     if option.high > 4 and not name.endswith(("_steps", "_conflicts"))
 )
+PER_COUNTED_VARIABLE = 800
 NO_SPLITS = "set=memory=1"  # The allowance is for the root. How far a tree grows in a second varies.
 # For each, its text with exactly LITERALS numbers, its variables, its cubes and its query.
 AT_THE_LIMIT = {
@@ -187,7 +188,8 @@ def test_a_formula_at_the_limit_on_literals_is_taken_and_one_more_is_refused(tmp
     make_text, variables, cubes, query = AT_THE_LIMIT[case]
     text = make_text()
     per_literal = PER_XOR_LITERAL if text.startswith(b"x") else PER_LITERAL
-    allowance = per_literal * LITERALS + PER_VARIABLE * variables + PER_CUBE * cubes
+    per_variable = PER_COUNTED_VARIABLE if query == "question=count" else PER_VARIABLE
+    allowance = per_literal * LITERALS + per_variable * variables + PER_CUBE * cubes
     with capped_server(tmp_path, allowance) as server:
         finished(server, text, query)
         cause = refusal(server, text.replace(b" 0\n", b" 1 0\n", 1), query)
@@ -273,4 +275,4 @@ def test_names_keys_and_headers_have_limits(tmp_path):
 
 def test_a_job_s_size_holds_its_xor_lines_as_they_are_encoded():
     formula = load_formula(io.BytesIO(b"p cnf 999 1\n" + lines([range(1, 1000)], "x")), xors=True)
-    assert job_size(formula, Request()) >= with_xors_encoded(formula).size > 10 * formula.size
+    assert job_size(formula, Request()) >= encode(formula).formula.size > 10 * formula.size

@@ -19,7 +19,8 @@ from treengeling.result import Status
 @click.command(context_settings=HELP)
 @click.argument("file", default="-")
 @click.option("-o", "--output", required=True, metavar="OUT", help="Where the simplified formula goes.")
-@click.option("--map", required=True, metavar="MAP", help="Where the file for `extend` goes.")
+@click.option("--map", metavar="MAP", help="Where the file for `extend` goes; required unless --encode-only.")
+@click.option("--encode-only", is_flag=True, help="Only write the clauses that a proof is of.")
 @click.option("--freeze", type=VARIABLES, multiple=True, metavar="V,V-V", help="These keep their meaning.")
 @timeout_flag
 @set_flag
@@ -27,7 +28,10 @@ from treengeling.result import Status
 def simplify_command(file: str, freeze: tuple[list[range], ...], **chosen: Any) -> None:
     """Simplify a formula, symmetry breaking included, for any other solver."""
     frozen = chain.from_iterable(chain.from_iterable(freeze))
-    with failing_when_stopped(f"{chosen['output']} and {chosen['map']} were not written", chosen["timeout"]):
+    if chosen["map"] is None and not chosen["encode_only"]:
+        raise click.MissingParameter(param_hint="'--map'", param_type="option")
+    missing = f"{chosen['output']} and {chosen['map']} were" if chosen["map"] else f"{chosen['output']} was"
+    with failing_when_stopped(f"{missing} not written", chosen["timeout"]):
         simplify(input_source(file), freeze=frozen, **chosen)
 
 

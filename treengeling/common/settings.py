@@ -18,7 +18,11 @@ from treengeling.options import CORE_OPTIONS, OPTIONS, Trait, switched_off, swit
 MODES = ("auto", "tree", "portfolio", "lookahead", "walk")
 PROOF_FORMATS = ("binary", "text", "lrat", "lrat-text", "dsr")
 FORMAT_SUFFIX = re.compile(r"\.(lrat|dsr)(\.(gz|bz2|xz|zst))?\Z", re.IGNORECASE | re.ASCII)
-TOLD_AS = {"symmetry": "symmetry (--proof-format dsr traces it)", "lex_length": "lex-leader constraints"}
+TOLD_AS = {
+    "symmetry": "symmetry (--proof-format dsr traces it)",
+    "lex_length": "lex-leader constraints",
+    "gauss_search": "Gauss-Jordan propagation",
+}
 MAX_WORKERS = 100_000
 StrPath = str | os.PathLike[str]
 

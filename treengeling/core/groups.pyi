@@ -4,7 +4,12 @@ from numpy.typing import NDArray
 from treengeling.core.pooled import StopFlag
 
 def whole_group(
-    literals: NDArray[np.int32], variables: int, shown: NDArray[np.int32], steps: int, stop: StopFlag
+    literals: NDArray[np.int32],
+    variables: int,
+    shown: NDArray[np.int32],
+    steps: int,
+    stop: StopFlag,
+    fixed: NDArray[np.int32] = ...,
 ) -> tuple[NDArray[np.int32], list[int]] | None:
     """All symmetries that map shown variables to shown ones. None if the budget or a stop cut that short.
 

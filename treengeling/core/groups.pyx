@@ -58,7 +58,7 @@ cdef class GroupSearch(Pooled):
         return numbers_of(&self.work.found.moves).reshape(-1, 2)
 
 
-def whole_group(literals, int32_t variables, shown, uint64_t steps, stop):
+def whole_group(literals, int32_t variables, shown, uint64_t steps, stop, fixed=()):
     """Binary clauses with one more variable tell the shown ones apart."""
     cdef GroupSearch search = GroupSearch(stop)
     cdef int32_t marker = variables + 1
@@ -66,7 +66,7 @@ def whole_group(literals, int32_t variables, shown, uint64_t steps, stop):
     marking = np.stack([markers, shown, ends, markers, -shown, ends], axis=1).ravel()
     marked, is_shown = np.concatenate([literals, marking]), np.zeros(marker + 1, np.int32)
     is_shown[shown] = True
-    if not search.succeeds(group_task, marked, marker, [marker], is_shown, steps):
+    if not search.succeeds(group_task, marked, marker, [marker, *fixed], is_shown, steps):
         return None
     return search.moves(), numbers_of(&search.work.found.orbit_sizes).tolist()
 

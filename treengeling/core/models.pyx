@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, uint8_t, uint64_t
 from treengeling.cloning.join cimport first_falsified_clause
 from treengeling.cloning.portable cimport follow_reconstruction
 from treengeling.cloning.rows cimport (
-    LANES, Numbers, falsified_lanes, read_rows, reconstruct_lanes, write_rows,
+    LANES, Numbers, falsified_lanes, lanes_below_bounds, read_rows, reconstruct_lanes, write_rows,
 )
 from treengeling.core.buffers cimport address_of, checked_numbers, numbers_in
 from treengeling.nodes.count.counter cimport row_bytes
@@ -36,10 +36,16 @@ cdef Numbers numbers_from(array, size_t variables) except *:
     return Numbers(numbers_in(array), len(array))
 
 
-def joined_rows(bytes rows not None, size_t variables, names, steps, clauses, xors, shown):
+def joined_rows(bytes rows not None, size_t variables, names, steps, formula, shown):
+    xors, counted, bounds = (
+        np.zeros(0, np.int32) if part is None else part
+        for part in (formula.xors, formula.counted, formula.bounds)
+    )
     cdef Numbers columns = numbers_from(names, variables), kept = numbers_from(shown, variables)
     cdef Numbers repairs = numbers_from(steps, variables)
-    cdef Numbers wanted = numbers_from(clauses, variables), parities = numbers_from(xors, variables)
+    cdef Numbers wanted = numbers_from(formula.literals, variables), parities = numbers_from(xors, variables)
+    cdef Numbers lists = numbers_from(counted, variables)
+    cdef const int32_t* least = numbers_in(bounds)
     cdef size_t start = 0, batch, count = len(rows) // row_bytes(columns.size)
     words, joined = np.zeros(variables + 1, np.uint64), np.zeros(count * row_bytes(kept.size), np.uint8)
     cdef uint64_t* lanes = <uint64_t*> address_of(words, np.uint64)
@@ -52,6 +58,7 @@ def joined_rows(bytes rows not None, size_t variables, names, steps, clauses, xo
             read_rows(source + start * row_bytes(columns.size), batch, columns, lanes)
             reconstruct_lanes(repairs, lanes)
             falsified |= falsified_lanes(wanted, parities, lanes) << (LANES - batch)
+            falsified |= lanes_below_bounds(lists, least, lanes) << (LANES - batch)
             write_rows(target + start * row_bytes(kept.size), batch, kept, lanes)
             start += batch
     return None if falsified else joined.tobytes()

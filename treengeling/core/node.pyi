@@ -76,6 +76,8 @@ class Node:
     def freeze(self, literal: int) -> None: ...
     def freeze_named(self, names: NDArray[np.int32]) -> None:
         """By their numbers in the input, before the node is simplified."""
+    def avoid_splitting_on(self, names: NDArray[np.int32]) -> None:
+        """Likewise. The learning tree takes them only when no others are left."""
     def assume(self, literals: Iterable[int]) -> None:
         """Replace the assumptions, and freeze their variables."""
     def failed_assumptions(self) -> list[int]: ...

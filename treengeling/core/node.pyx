@@ -33,7 +33,7 @@ from treengeling.nodes.search.guided cimport drop_guide, narrow_guide, search_cu
 from treengeling.nodes.search.local cimport shape_of, start_walking, walk_to_model
 from treengeling.nodes.search.lucky cimport try_trivial_assignments
 from treengeling.nodes.simplify.schedule cimport BEFORE_SEARCH, FULL_STRENGTH, inprocessor_name, simplify
-from treengeling.nodes.solver cimport FROZEN, Solver, leave_unsplit, release_clauses
+from treengeling.nodes.solver cimport FROZEN, UNBALANCED, Solver, leave_unsplit, release_clauses
 from treengeling.nodes.state.externals cimport to_external
 from treengeling.nodes.state.guide cimport FORK_WORDS, LEAF, ONLY_FIRST, ONLY_SECOND
 from treengeling.nodes.walk.uniform cimport Shape
@@ -385,6 +385,14 @@ cdef class Node(Pooled):
         if len(names) and not (self.stop.is_set() or self.solver.refuted):
             for index in np.flatnonzero(np.isin(self.names(), names)).tolist():
                 self.freeze(index + 1)
+
+    def avoid_splitting_on(self, names):
+        cdef Literal internal
+        if len(names) and not (self.stop.is_set() or self.solver.refuted):
+            for index in np.flatnonzero(np.isin(self.names(), names)).tolist():
+                internal = self.present(index + 1)
+                if internal != NO_LITERAL:
+                    self.solver.flags[variable_of(internal)] |= UNBALANCED
 
     def assume(self, literals):
         cdef Call call

@@ -15,6 +15,7 @@ def break_symmetry(
     memory_limit: int = 0,
     traced: bool = False,
     lex: list[NDArray[np.int32]] | None = None,
+    only_lex: bool = False,
 ) -> tuple[NDArray[np.int32], int, dict[str, int], bytes]:
     """Clauses that keep the formula satisfiable under each assignment of the frozen variables.
 
@@ -22,6 +23,8 @@ def break_symmetry(
     the most positions that a lex-leader constraint compares. Once `stop` is set, it returns no clauses.
 
     The counters also say whether the budget cut the pass short.
+
+    With `only_lex` it relies on the symmetries of the clauses alone, and not on what they mean.
 
     If `traced`, the clauses are a whole formula, to which the proof leads in binary DSR. Each of its models
     extends to one of the input. It has no lex-leader constraints; if it should, `lex` gets their order, the

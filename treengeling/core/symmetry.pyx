@@ -5,7 +5,7 @@ from libc.string cimport memset
 
 from treengeling.core.buffers cimport checked_numbers, numbers_in, numbers_of
 from treengeling.core.pooled cimport Call, Pooled, StopFlag
-from treengeling.nodes.symmetry.breaking cimport find_breaking_clauses
+from treengeling.nodes.symmetry.breaking cimport find_breaking_clauses, find_lex_leaders
 from treengeling.nodes.symmetry.budget cimport Budget, Counts, is_stopped
 from treengeling.nodes.symmetry.formula cimport Input, Trace
 from treengeling.nodes.symmetry.lex cimport Output
@@ -20,6 +20,7 @@ cdef struct Pass:
     uint32_t lex_length
     Budget budget
     bint traced
+    bint only_lex
     Trace trace
     Output output
 
@@ -27,12 +28,15 @@ cdef struct Pass:
 cdef void breaking_task(Call* call) noexcept nogil:
     cdef Pass* work = <Pass*> call.output
     cdef Trace* trace = &work.trace if work.traced else NULL
-    find_breaking_clauses(&work.source, work.lex_length, &work.budget, trace, &work.output)
+    if work.only_lex:
+        find_lex_leaders(&work.source, work.lex_length, &work.budget, &work.output)
+    else:
+        find_breaking_clauses(&work.source, work.lex_length, &work.budget, trace, &work.output)
 
 
 def break_symmetry(
     literals, int32_t variables, frozen, uint64_t steps, uint32_t lex_length, StopFlag stop not None,
-    size_t memory_limit=0, bint traced=False, list lex=None,
+    size_t memory_limit=0, bint traced=False, list lex=None, bint only_lex=False,
 ):
     if traced and lex_length and lex is None:
         raise ValueError("traced lex-leader constraints need a list to go to")
@@ -49,7 +53,7 @@ def break_symmetry(
     work.lex_length, work.output.variables = lex_length, variables
     work.budget.limit, work.budget.stop = steps, &stop.flag
     work.traced, work.trace.visits_left = traced, steps // STEPS_PER_VISIT
-    call.output = &work
+    work.only_lex, call.output = only_lex, &work
     memory.run(breaking_task, &call)
     cdef Counts* counts = &work.budget.counts
     cdef bint ran_out = counts.symmetry_out_of_budget

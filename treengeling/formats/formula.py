@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 MAX_VARIABLE = 2**28 - 1
 MAX_MULTIPLIER_BITS = 2**20  # more would let a short comment cost every reader seconds
+LISTS = "literals", "cubes", "xors", "counted"  # the fields that hold lists of literals
 
 
 @dataclass(frozen=True)
@@ -51,15 +52,21 @@ class Formula:
     count_faults: tuple[CountFault, ...] = ()
     """Why a count would refuse this formula, or warn of it. Weights are one such reason."""
 
+    counted: NDArray[np.int32] | None = None
+    """In the form of `literals`, the lists of the cardinality constraints. `clauses` doesn't count them."""
+
+    bounds: NDArray[np.int32] | None = None
+    """For each of those lists, how many of its literals are true at least."""
+
     @property
     def size(self) -> int:
-        """How many literals and closing zeros its clauses, cubes and XOR lines have."""
-        return sum(part.size for part in (self.literals, self.cubes, self.xors) if part is not None)
+        """How many literals and closing zeros its clauses, cubes and constraints have."""
+        return sum(part.size for name in LISTS if (part := getattr(self, name)) is not None)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Formula):
             return NotImplemented
         return all(
             np.array_equal(getattr(self, name), getattr(other, name))
-            for name in ("variables", "clauses", "multiplier", "literals", "cubes", "xors", "shown")
+            for name in ("variables", "clauses", "multiplier", "shown", "bounds", *LISTS)
         )

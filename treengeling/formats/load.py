@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from treengeling.common.deadline import Poll, never
 from treengeling.errors import FormulaError
+from treengeling.formats.constraints.bounds import with_bounds
 from treengeling.formats.counting import judge_count_faults
 from treengeling.formats.dimacs.reader import read_dimacs, with_comments
 from treengeling.formats.faults import Fault, describe, printable, warn_of
@@ -19,6 +20,7 @@ from treengeling.formats.objects._clauses import collect_clauses
 from treengeling.formats.objects.arrays import check_formula, read_array
 from treengeling.formats.objects.holders import (
     HasClauses,
+    bounds_held_by,
     clauses_of,
     comments_of,
     declared_variables,
@@ -52,6 +54,7 @@ def load_formula(
     Each tolerated departure from DIMACS gives a `FormulaWarning`, or is refused if `strict`.
     `poll` is called between short steps of work; whatever it raises ends the reading and propagates.
     XOR lines are refused, unless `xors` says that the caller heeds them.
+    Cardinality constraints are in `counted` and `bounds`, and not among the clauses.
     The projection and the multiplier are always read. Their faults wait for a count, unless `shown` is set.
     """
     formula = load_source(source, strict, poll or never)
@@ -79,9 +82,11 @@ def load_source(source: FormulaSource, strict: bool, poll: Poll) -> Formula:
     if hasattr(source, "clauses"):
         declared = declared_variables(source)
         formula = with_comments(load_clauses(clauses_of(source), poll), comments_of(source), poll)
-        formula = replace(formula, variables=max(declared, formula.variables))
+        formula = with_bounds(
+            replace(formula, variables=max(declared, formula.variables)), bounds_held_by(source)
+        )
         return with_source_name(formula, f"{type(source).__name__}.comments")
-    return load_clauses(source, poll)
+    return with_bounds(load_clauses(source, poll), bounds_held_by(source))
 
 
 def with_cubes(

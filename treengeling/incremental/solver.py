@@ -7,7 +7,8 @@ from typing import Any, NoReturn
 
 from treengeling.common.settings import Settings, checked_integer
 from treengeling.errors import FormulaError, TreengelingError
-from treengeling.formats.constraints.xors import reduced_xors
+from treengeling.formats.constraints.bounds import bounds_of
+from treengeling.formats.constraints.lists import lists_in
 from treengeling.formats.load import FormulaSource
 from treengeling.incremental.configuration import checked_settings, configured
 from treengeling.incremental.formula_parts import formula_parts
@@ -151,7 +152,11 @@ class Solver(PysatCalls):
                 "under this solver's name, a formula with at-most constraints needs activate_atmost first"
             )
         constraints = [given.bound_on(*atmost) for atmost in atmosts]
-        constraints += (given.parity_of(xor, True) for xor in reduced_xors(loaded))
+        constraints += (
+            given.bound_on([-one for one in literals], len(literals) - least)
+            for least, literals in bounds_of(loaded)
+        )
+        constraints += (given.parity_of(xor, True) for xor in lists_in(loaded.xors))
         given.clauses.extend(loaded)
         for constraint in constraints:
             given.add_constraint(constraint)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from treengeling.common.deadline import Deadline, Poll, TimeIsUp
 from treengeling.common.settings import Settings, StrPath
 from treengeling.errors import OptionError, WrongProof
+from treengeling.formats.constraints.plain import encode
 from treengeling.formats.load import FormulaSource, load_formula, with_cubes
 from treengeling.formats.streams.files import Readable
 from treengeling.job.clock import check_progress
@@ -96,6 +97,7 @@ def check(
             if lrat_file is not None:
                 output = LratOutput(partial(lrat_file.write, poll=poll), lrat_file.format == "lrat")
             loaded = with_cubes(load_formula(formula, strict=strict, poll=poll), cubes, poll)
+            loaded = encode(loaded, poll).formula
             if folder is None:
                 verdict = check_proof(loaded.literals, proof, loaded.cubes, output)
             else:

@@ -122,6 +122,7 @@ class ProblemSolver:
             del root  # first, so that the two never take memory together
             root = load(recovered.formula)
         root.lost_models = recovered.lost_models
+        root.node.avoid_splitting_on(recovered.unbalanced)
         if problem.guide is not None:
             root.freeze(np.abs(problem.guide[::2]))
         if problem.guard is not None:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.engine.engine import Engine
+from treengeling.formats.constraints.plain import Encoded
 from treengeling.formats.formula import Formula
 from treengeling.job.isomorphism.recognition import GraphSymmetry
 from treengeling.job.run import Run
@@ -35,4 +36,5 @@ class Problem:
     guard: "CubeGuard | None" = None  # with a proof for cubes that leave part of the space out
     derivation: bytes = b""  # from the guard's premise to the formula
     first_link: int | None = None  # of the variables for XOR lines; a checkpoint may have others
+    encoded: Encoded | None = None  # if the user's formula has bounds
     graph: GraphSymmetry | None = None  # that the user has declared

@@ -14,7 +14,7 @@ from treengeling.core.models import falsified_clause, reconstruct
 from treengeling.core.node import Node
 from treengeling.core.pooled import StopFlag
 from treengeling.errors import CheckpointError, InternalError
-from treengeling.formats.constraints.xors import falsified_xor
+from treengeling.formats.constraints.plain import falsified_constraint
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import SavedRoot
 from treengeling.job.isomorphism.orders import renumbered
@@ -212,6 +212,6 @@ def completed(
 def check_model(formula: Formula, model: NDArray[np.int32]) -> NDArray[np.int32]:
     if clause := falsified_clause(formula.literals, model):
         raise InternalError(f"the model that was found falsifies clause {clause}; please report this")
-    if xor := falsified_xor(formula, model):
-        raise InternalError(f"the model that was found falsifies XOR line {xor}; please report this")
+    if constraint := falsified_constraint(formula, model):
+        raise InternalError(f"the model that was found falsifies {constraint}; please report this")
     return model

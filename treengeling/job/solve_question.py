@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from treengeling.common.deadline import TimeIsUp
 from treengeling.engine.engine import Engine
 from treengeling.errors import InternalError, OptionError
-from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.constraints.plain import encode
 from treengeling.formats.counting import with_edges
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import with_cubes
@@ -44,9 +44,12 @@ class SolveQuestion:
         if run.settings.graph is not None:
             formula = with_edges(formula, run.settings.graph)
         given = with_cubes(formula, self._cubes, run.clock.poll)
-        formula = with_xors_encoded(given, run.clock.poll)
+        encoded = encode(given, run.clock.poll)
+        formula = encoded.formula
         first_link = None if given.xors is None else given.variables + 1
         problem = replace(self._pose(formula, run), first_link=first_link)
+        if given.bounds is not None:
+            problem = replace(problem, encoded=encoded)
         # Cubes that cover say where to split, which no checkpoint depends on.
         limits = formula.cubes if self._cubes_cover is False else None
         claim = self._graph_claim(formula, run)

@@ -21,6 +21,7 @@ from treengeling.core.addition import add_variables
 from treengeling.core.pooled import StopFlag
 from treengeling.core.symmetry import break_symmetry
 from treengeling.formats.formula import MAX_VARIABLE, Formula
+from treengeling.job.cardinality.whole import strengthened
 from treengeling.job.isomorphism.recognition import GraphSymmetry, may_be_all_edges, recognised_graph
 from treengeling.job.question import Problem
 
@@ -48,6 +49,7 @@ FINDINGS = {
     "symmetry_binaries": "binary clauses from symmetry",
     "lex_constraints": "lex-leader constraints",
     "ordered_variables": "variables ordered for isomorph-free search",
+    "sequential_counters": "sequential counters",
     "added_variables": "variables added",
     "saved_clauses": "clauses saved by them",
 }
@@ -63,6 +65,7 @@ class Recovered:
     lost_models: bool = False
     graph: GraphSymmetry | None = None  # of the input, for the search to break
     lex: "LexStep | None" = None  # with a proof, which then starts after this step
+    unbalanced: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))  # not to split on
 
 
 def recover_structure(
@@ -75,8 +78,10 @@ def recover_structure(
     formula = problem.formula
     if settings.mode == "walk":
         return Recovered(formula)
+    whole = strengthened(problem, settings, stop)
+    problem = replace(problem, formula=whole.formula)
     if problem.graph is not None or not settings.values["symmetry"]:
-        broken = Recovered(formula, graph=problem.graph)
+        broken = Recovered(whole.formula, graph=problem.graph)
     elif (
         is_searched
         and settings.values["orderly"]
@@ -90,8 +95,12 @@ def recover_structure(
     counts = factored.counts
     _log_shortage("addition", counts, settings)
     counts.update(broken.counts)
+    counts.update(whole.counts)
     counts["steps"] = counts["symmetry_steps"] + counts["addition_steps"]
     proof, lost_models = broken.proof + factored.proof, broken.formula is not formula or bool(broken.graph)
+    if broken.trusted is None and whole.formula is not formula:
+        broken = replace(broken, trusted=whole.formula)
+    broken = replace(broken, unbalanced=whole.unbalanced)
     return replace(broken, formula=factored.formula, counts=counts, proof=proof, lost_models=lost_models)
 
 

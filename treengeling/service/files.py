@@ -7,14 +7,16 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from treengeling.errors import CheckpointError, OutputError, ServiceError
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.container import Damaged, read_container, sync_folder, write_container
 
 # A formula's file has the highest version of its parts, so that no release overlooks one.
-VERSIONS = {"literals": 1, "cubes": 1, "xors": 2, "shown": 3}
-MULTIPLIER_VERSION = NEWEST_VERSION = 4
+VERSIONS = {"literals": 1, "cubes": 1, "xors": 2, "shown": 3, "counted": 5, "bounds": 5}
+MULTIPLIER_VERSION = 4
+NEWEST_VERSION = 5
 PROOF_CHUNK = 8 << 20
 
 
@@ -39,7 +41,7 @@ class JobFiles:
         arrays = {name: part for name in VERSIONS if (part := getattr(formula, name)) is not None}
         version = max(VERSIONS[name] for name in arrays)
         if formula.multiplier != 1:
-            fields["multiplier"], version = hex(formula.multiplier), MULTIPLIER_VERSION
+            fields["multiplier"], version = hex(formula.multiplier), max(version, MULTIPLIER_VERSION)
         try:
             self._folder.mkdir(0o700, parents=True, exist_ok=True)
             (self._folder / job).mkdir()
@@ -56,9 +58,9 @@ class JobFiles:
         try:
             _, fields, arrays = read_container(self._folder / job / "formula", NEWEST_VERSION)
             counts = fields["variables"], fields["clauses"]
-            cubes, xors, shown = map(arrays.get, ("cubes", "xors", "shown"))
+            parts: dict[str, Any] = {name: arrays.get(name) for name in VERSIONS if name != "literals"}
             multiplier = int(fields.get("multiplier", "1"), 16)
-            return Formula(arrays["literals"], *counts, cubes, xors, shown, multiplier)
+            return Formula(arrays["literals"], *counts, multiplier=multiplier, **parts)
         except (Damaged, OSError, KeyError, ValueError, TypeError) as error:
             raise CheckpointError(f"the stored formula can't be read: {error}") from error
 

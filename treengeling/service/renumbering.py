@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.common.settings import Settings
-from treengeling.formats.formula import Formula
+from treengeling.formats.formula import LISTS, Formula
 from treengeling.job.checkpoints.folder import checkpoint_files
 from treengeling.job.job import Job
 from treengeling.job.question import Question
@@ -35,7 +35,7 @@ class RenumberedJob(Job):
     """Its result's model is in the new numbers. Its report is in the user's."""
 
     def __init__(self, formula: Formula, settings: Settings, question: Question, **others: Any) -> None:
-        parts = {name: getattr(formula, name) for name in ("literals", "cubes", "xors")}
+        parts = {name: getattr(formula, name) for name in LISTS}
         parts = {name: part for name, part in parts.items() if part is not None}
         self._variables = formula.variables
         # The user's number of each variable, ascending. The 0 that ends a clause keeps its place.

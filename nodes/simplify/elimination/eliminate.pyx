@@ -22,7 +22,9 @@ from treengeling.nodes.simplify.occurrences cimport (
 )
 from treengeling.nodes.simplify.subsumption.backward cimport subsume_backward
 from treengeling.nodes.simplify.turns cimport may_continue
-from treengeling.nodes.solver cimport FROZEN, REMOVED, TO_ELIMINATE, is_active, suspend_if_stopped
+from treengeling.nodes.solver cimport (
+    FROZEN, IN_DENSE_SYSTEM, REMOVED, TO_ELIMINATE, is_active, suspend_if_stopped,
+)
 from treengeling.nodes.state.arena cimport (
     IN_GATE, NO_CLAUSE, UNTRACED, Clause, ClauseRef, Scan, Span, is_redundant, literals_of, next_clause,
     span_of, start_scan,
@@ -93,7 +95,8 @@ cdef void eliminate_variables(Solver* solver, Turn* turn) noexcept nogil:
 cdef inline void schedule(Solver* solver, Eliminator* eliminator, Variable variable) noexcept nogil:
     cdef double positives = eliminator.occurrences.counts[positive(variable)]
     cdef double negatives = eliminator.occurrences.counts[negate(positive(variable))]
-    if solver.flags[variable] & (TO_ELIMINATE | FROZEN) == TO_ELIMINATE and is_active(solver, variable):
+    cdef uint32_t flags = solver.flags[variable] & (TO_ELIMINATE | FROZEN | IN_DENSE_SYSTEM)
+    if flags == TO_ELIMINATE and is_active(solver, variable):
         set_score(&eliminator.schedule, variable, -(positives * negatives + positives + negatives))
         insert(&eliminator.schedule, variable)
 

@@ -13,6 +13,7 @@ from treengeling.nodes.base.vectors cimport (
     Keys, Words, no_keys, no_words, payload_at, push_key, rank_at, release_keys, release_words, sort_keys,
 )
 from treengeling.nodes.collect cimport flatten, remove_fixed_literals
+from treengeling.nodes.simplify.parity.dense cimport flag_dense_systems
 from treengeling.nodes.simplify.parity.equations cimport (
     SHARED, Equation, Equations, Term, equation_at, extract_equations, release_equations, terms_of,
 )
@@ -58,6 +59,7 @@ cdef void eliminate_gaussian(Solver* solver, Turn* turn) noexcept nogil:
         equations = extract_equations(solver, turn)
     if equations.offsets.size:
         export_from_systems(solver, &equations, turn, limit, budget)
+        flag_dense_systems(solver, &equations)
     else:
         turn.completions += 1
     require(solver.watches.flat)

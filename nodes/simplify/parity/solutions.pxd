@@ -10,3 +10,4 @@ cdef uint32_t solve_independent_part(
     Solver* solver, Equations* equations, const Turn* turn, uint64_t proof_budget
 ) noexcept nogil
 cdef void set_phases_to_solution(Solver* solver, Matrix* matrix) noexcept nogil
+cdef void remove_local_variables(Solver* solver, Matrix* matrix) noexcept nogil

@@ -5,6 +5,7 @@ pivot or has no local variable. Those that are no pivot may have any value, what
 does, and are fixed. If the rows without local variables are short, they replace the whole system.
 
 That loses models, and the reconstruction steps are no clauses of the formula, so only the root may do it.
+Another solver may only remove them all, which keeps the values of the other variables.
 DRAT can follow the replacement, but not the fixing alone.
 """
 
@@ -22,9 +23,9 @@ from treengeling.nodes.simplify.parity.equations cimport (
     LOCAL, Equation, Term, equation_at, factors_of, terms_of,
 )
 from treengeling.nodes.simplify.parity.matrix cimport (
-    DEFINITION_WORDS, LINK, LOCAL_TERMS, NO_TERM, Definition, definition_at, group_by_system, is_affordable,
-    lay_out, list_row, new_matrix, order_definitions, pivot_of, reduce_rows, release_matrix, row_at,
-    take_system,
+    DEFINITION_WORDS, LINK, LOCAL_TERMS, NO_TERM, Definition, definition_at, group_by_system,
+    is_affordable, lay_out, list_row, new_matrix, order_definitions, pivot_of, reduce_rows, release_matrix,
+    row_at, take_system,
 )
 from treengeling.nodes.simplify.parity.parities cimport MAX_GROUP_SIZE
 from treengeling.nodes.simplify.parity.rows cimport MAX_ENCODED_SIZE, add_row_clauses
@@ -52,7 +53,6 @@ cdef uint32_t solve_independent_part(
 ) noexcept nogil:
     """Returns how many variables it fixed or removed. Unless that is none, the equations are out of date."""
     cdef Words choices = no_words()
-    cdef Literal choice
     cdef Keys grouped = group_by_system(equations, LOCAL_TERMS)
     cdef uint8_t* fates = <uint8_t*> allocate(solver.variables)
     cdef Matrix matrix = new_matrix(equations, proof_budget)
@@ -66,14 +66,36 @@ cdef uint32_t solve_independent_part(
             if is_affordable(solver, &matrix, turn) and reduce_rows(solver, &matrix, turn):
                 gone += solve_system(solver, &matrix, fates, &choices)
     if gone and not solver.refuted:
-        remove_outdated_clauses(solver, fates)
-        for choice in choices.data[:choices.size]:
-            apply_choice(solver, choice, fates[variable_of(choice)])
+        apply_fates(solver, fates, &choices)
     release_words(&choices)
     release_matrix(&matrix)
     release_keys(&grouped)
     release(fates)
     return gone
+
+
+cdef void remove_local_variables(Solver* solver, Matrix* matrix) noexcept nogil:
+    """Of a reduced matrix. The caller must keep the rows that have none, in place of their clauses."""
+    cdef uint8_t* fates = <uint8_t*> allocate(solver.variables)
+    cdef Words terms = no_words(), choices = no_words()
+    cdef Term term
+    require(not solver.proof.enabled)
+    choose_constants(matrix, fates, &choices, &terms)
+    for term in matrix.terms.data[:matrix.terms.size]:
+        if matrix.equations.kinds[term] == LOCAL:
+            fates[term] = SOLVED
+    remove_unknowns(solver, matrix, &terms)
+    apply_fates(solver, fates, &choices)
+    release_words(&choices)
+    release_words(&terms)
+    release(fates)
+
+
+cdef void apply_fates(Solver* solver, const uint8_t* fates, const Words* choices) noexcept nogil:
+    cdef Literal choice
+    remove_outdated_clauses(solver, fates)
+    for choice in choices.data[:choices.size]:
+        apply_choice(solver, choice, fates[variable_of(choice)])
 
 
 cdef void apply_choice(Solver* solver, Literal choice, uint8_t fate) noexcept nogil:
@@ -112,19 +134,7 @@ cdef uint32_t solve_system(Solver* solver, Matrix* matrix, uint8_t* fates, Words
     if solver.proof.enabled and not removable:
         release_words(&terms)
         return solver.trail.size + choices.size - fixed + solver.refuted
-    for term in matrix.terms.data[:matrix.terms.size]:
-        matrix.states[term].unknown = matrix.states[term].role == LINK
-    for row in range(matrix.rows):
-        term = pivot_of(matrix, row)
-        if term != NO_TERM and matrix.equations.kinds[term] == LOCAL:
-            list_inputs(matrix, row, &terms)
-            matrix.states[term].unknown = terms.size > 0
-            if not terms.size:
-                choose(choices, fates, literal_of(term, not row_at(matrix, row)[0]))
-    for term in matrix.terms.data[:matrix.terms.size]:
-        if matrix.equations.kinds[term] == LOCAL:
-            if not matrix.states[term].unknown and fates[term] == UNTOUCHED:
-                choose(choices, fates, negate(positive(term)))
+    choose_constants(matrix, fates, choices, &terms)
     fixed = solver.trail.size + choices.size - fixed
     for term in matrix.terms.data[:matrix.terms.size]:
         if matrix.equations.kinds[term] == LOCAL and (removable or fixed):
@@ -133,6 +143,25 @@ cdef uint32_t solve_system(Solver* solver, Matrix* matrix, uint8_t* fates, Words
         removed = remove_unknowns(solver, matrix, &terms)
     release_words(&terms)
     return fixed + removed + solver.refuted
+
+
+cdef void choose_constants(Matrix* matrix, uint8_t* fates, Words* choices, Words* terms) noexcept nogil:
+    """Each local variable gets a value, or is marked as unknown because it depends on other terms."""
+    cdef Term term
+    cdef size_t row
+    for term in matrix.terms.data[:matrix.terms.size]:
+        matrix.states[term].unknown = matrix.states[term].role == LINK
+    for row in range(matrix.rows):
+        term = pivot_of(matrix, row)
+        if term != NO_TERM and matrix.equations.kinds[term] == LOCAL:
+            list_inputs(matrix, row, terms)
+            matrix.states[term].unknown = terms.size > 0
+            if not terms.size:
+                choose(choices, fates, literal_of(term, not row_at(matrix, row)[0]))
+    for term in matrix.terms.data[:matrix.terms.size]:
+        if matrix.equations.kinds[term] == LOCAL:
+            if not matrix.states[term].unknown and fates[term] == UNTOUCHED:
+                choose(choices, fates, negate(positive(term)))
 
 
 cdef inline void choose(Words* choices, uint8_t* fates, Literal literal) noexcept nogil:

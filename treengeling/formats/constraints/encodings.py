@@ -4,12 +4,14 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import product
+from math import isqrt
 from operator import mul
 
 # A totalizer propagates fully, but can grow exponentially. Past this many clauses, adders take over.
 MAX_TOTALIZER = 1_000_000
 # A parity of n literals takes 2^(n-1) clauses, so a longer one is cut into links.
 LINK = 4
+BALANCED_PARTS = 32  # the sum of a smaller part of the terms says too little to split on
 
 Fresh = Callable[[], int]
 Clauses = Iterator[list[int]]
@@ -24,7 +26,8 @@ def parity(literals: list[int], odd: bool, fresh: Fresh) -> Clauses:
     yield from _short_parity(list(waiting), odd)
 
 
-def at_most(terms: Terms, bound: int, fresh: Fresh) -> Clauses:
+def at_most(terms: Terms, bound: int, fresh: Fresh, balanced: list[int] | None = None) -> Clauses:
+    """`balanced` gets the variables that say whether a large part of the terms has about its share."""
     bound -= sum(weight for _, weight in terms if weight < 0)
     terms = [(literal if weight > 0 else -literal, abs(weight)) for literal, weight in terms if weight]
     if bound < 0:
@@ -38,7 +41,7 @@ def at_most(terms: Terms, bound: int, fresh: Fresh) -> Clauses:
     if total - terms[0][1] <= bound:
         yield [-literal for literal, _ in terms]
     elif _totalizer_fits([weight for _, weight in terms], bound):
-        yield from _totalizer(terms, bound, fresh)
+        yield from _totalizer(terms, bound, fresh, [] if balanced is None else balanced)
     else:
         yield from _adders(terms, bound, fresh)
 
@@ -55,30 +58,40 @@ def _parity_signs(length: int, odd: bool) -> list[tuple[int, ...]]:
 
 
 def _totalizer_fits(weights: list[int], bound: int) -> bool:
-    sums, clauses = deque({0, weight} for weight in weights), 0
-    while len(sums) > 1:
-        left, right = sums.popleft(), sums.popleft()
+    slack = sum(weights) - bound
+    nodes, clauses = deque((weight, {0, weight}) for weight in weights), 0
+    while len(nodes) > 1:
+        (left_total, left), (right_total, right) = nodes.popleft(), nodes.popleft()
         clauses += len(left) * len(right)
         if clauses > MAX_TOTALIZER:
             return False
-        sums.append({one + other for one in left for other in right if one + other <= bound})
+        total, sums = left_total + right_total, {one + other for one in left for other in right}
+        nodes.append((total, {0, *(one for one in sums if total - slack < one <= bound)}))
     return True
 
 
-def _totalizer(terms: Terms, bound: int, fresh: Fresh) -> Clauses:
-    """After Joshi, Martins and Manquinho: a tree whose nodes have a literal for each sum."""
-    nodes = deque({0: [], weight: [-literal]} for literal, weight in terms)  # by sum: "it is not reached"
+def _totalizer(terms: Terms, bound: int, fresh: Fresh, balanced: list[int]) -> Clauses:
+    """After Joshi, Martins and Manquinho: a tree whose nodes have a literal for each sum.
+
+    A node lacks the sums that would be within the bound even if all other terms were true.
+    """
+    whole = sum(weight for _, weight in terms)
+    # The weight below a node and, by sum, the literal "it is not reached".
+    nodes = deque((weight, {0: [], weight: [-literal]}) for literal, weight in terms)
     while len(nodes) > 1:
-        left, right = nodes.popleft(), nodes.popleft()
-        parent: dict[int, list[int]] = {0: []}
+        (left_total, left), (right_total, right) = nodes.popleft(), nodes.popleft()
+        total, parent = left_total + right_total, {0: list[int]()}
         for one, other in product(left, right):
             if one + other > bound:
                 yield left[one] + right[other]
-            elif nodes and one + other:
+            elif one + other > max(bound - (whole - total), 0):
                 if one + other not in parent:
                     parent[one + other] = [-fresh()]
                 yield [*left[one], *right[other], -parent[one + other][0]]
-        nodes.append(parent)
+        if BALANCED_PARTS * total >= whole:
+            share, deviation = total * bound // whole, isqrt(total) // 2 + 1
+            balanced += (-parent[one][0] for one in parent if one and abs(one - share) <= deviation)
+        nodes.append((total, parent))
 
 
 def _adders(terms: Terms, bound: int, fresh: Fresh) -> Clauses:

@@ -38,6 +38,14 @@ cdef enum Section:
     TRAILER  # after SATLIB's `%`, which one 0 may follow
     CLOSED
 
+cdef enum LineKind:
+    PLAIN_LINE
+    XOR_LINE
+    BOUND_DUE  # after the `k` that opens a line
+    AT_LEAST_LINE
+    LAST_BOUND_DUE  # after `<=` or `>=`
+    ENDED_LINE
+
 cdef enum Comment:
     NO_COMMENT
     READ_COMMENT
@@ -61,6 +69,7 @@ cdef struct Output:
 
 cdef uint64_t max_variable = MAX_VARIABLE
 cdef bytes DOS_END_OF_FILE = b"\x1a"
+cdef str ONE_ZERO = "must have one 0, at its end"
 
 
 cdef class Scanner:
@@ -71,7 +80,10 @@ cdef class Scanner:
     cdef int64_t items_due  # the clauses and cubes that must have ended when the latest cube has
     cdef int64_t cube_line  # of the latest cube
     cdef readonly list xor_starts  # the numbers before each XOR line, which is stored as a clause
-    cdef bint in_xor_line
+    cdef readonly list bound_starts  # likewise for each cardinality constraint
+    cdef readonly list bounds  # and how many of its literals are true at least
+    cdef LineKind line_kind
+    cdef bint is_at_most
     cdef list header_words
     cdef bytearray storage
     cdef bytes held_back
@@ -86,7 +98,7 @@ cdef class Scanner:
         self.reads_comments = reads_comments
         self.comment = NO_COMMENT
         self.header_words = []
-        self.xor_starts = []
+        self.xor_starts, self.bound_starts, self.bounds = [], [], []
         self.storage = bytearray()
         self.held_back = b""
         self.output.line = 1
@@ -101,12 +113,12 @@ cdef class Scanner:
         cdef Cursor cursor = text
         cdef Cursor end = cursor + len(text)
         self.held_back = b""
-        # A literal takes at least a digit and a separator.
+        # A literal takes at least a digit and a separator. So does a bound that stands for a 0.
         self.resize_storage(self.output.size + len(text) // 2 + 1)
         while cursor < end:
             if self.comment == SKIPPED_COMMENT:
                 cursor = skip_to_line_end(cursor, end)
-            elif self.comment == NO_COMMENT and self.section == CLAUSES and not self.in_xor_line:
+            elif self.comment == NO_COMMENT and self.section == CLAUSES and self.line_kind == PLAIN_LINE:
                 cursor = scan_plain_text(&self.output, cursor)
             if cursor < end:
                 cursor = self.scan_item(cursor, end)
@@ -185,14 +197,25 @@ cdef class Scanner:
         elif self.section != CLAUSES:
             raise Fault(f"{quote(word)} follows the mark ('%' or Ctrl-Z) that ends the formula",
                         self.output.line)
+        elif self.line_kind in (BOUND_DUE, LAST_BOUND_DUE):
+            self.take_bound(word)
+        elif self.line_kind == ENDED_LINE:
+            raise Fault(f"{quote(word)} follows the bound, which must end its line", self.output.line)
         elif is_integer(word):
             self.take_integer(word)
+        elif self.line_kind != PLAIN_LINE:
+            raise Fault(word_cause(word, False), self.output.line)
         elif opens_line and word == b"a" and self.header is not None and self.header.is_icnf:
             self.begin_cube()
-        elif opens_line and not self.in_xor_line and opens_xor(word):
-            self.begin_xor(word[1:])
-        elif self.in_xor_line:
-            raise Fault(word_cause(word, False), self.output.line)
+        elif opens_line and opens_xor(word):
+            self.begin_line(XOR_LINE, self.xor_starts)
+            if len(word) > 1:
+                self.take_integer(word[1:])
+        elif opens_line and (word == b"k" or word == b"K"):
+            self.begin_line(BOUND_DUE, self.bound_starts)
+        elif word in (b"<=", b">=") and self.header is not None and self.header.has_comparisons:
+            self.begin_line(LAST_BOUND_DUE, self.bound_starts)
+            self.is_at_most = word == b"<="
         elif opens_line and word == b"%":
             self.section = TRAILER
         elif opens_line and (word == b"p" or word == b"P"):
@@ -210,24 +233,50 @@ cdef class Scanner:
         append(&self.output, abs(literal), literal < 0)
         return 0
 
-    cdef int begin_xor(self, bytes first_literal) except -1:
-        if self.header is not None and self.header.is_icnf:
-            raise Fault("iCNF can't have XOR lines", self.output.line)
-        if clause_is_open(&self.output):
-            raise Fault("an XOR line starts before the last clause has its 0", self.output.line)
-        self.xor_starts.append(self.output.size)
-        self.in_xor_line = True
-        return self.take_integer(first_literal) if first_literal else 0
+    cdef str line_name(self):
+        return "an XOR line" if self.line_kind == XOR_LINE else "a cardinality constraint"
 
-    cdef int end_xor(self) except -1:
+    cdef int begin_line(self, LineKind kind, list starts) except -1:
+        cdef Py_ssize_t start = self.output.size_before_line
+        self.line_kind = kind
+        if self.header is not None and self.header.is_icnf:
+            what = "XOR lines" if kind == XOR_LINE else "cardinality constraints"
+            raise Fault(f"iCNF can't have {what}", self.output.line)
+        if start and self.output.literals[start - 1]:
+            raise Fault(f"{self.line_name()} starts before the last clause has its 0", self.output.line)
+        starts.append(start)
+        return 0
+
+    cdef int take_bound(self, bytes word) except -1:
+        """At most b of n literals are true if at least n - b of their negations are."""
+        cdef Py_ssize_t index, start = self.output.size_before_line
+        if not is_integer(word) or word.startswith(b"-") and self.line_kind == BOUND_DUE:
+            raise Fault(f"{quote(word)} is no bound; that is a number of literals", self.output.line)
+        bound = int(word)
+        if self.line_kind == BOUND_DUE:
+            self.line_kind = AT_LEAST_LINE
+        else:
+            if self.is_at_most:
+                bound = self.output.size - start - bound
+                for index in range(start, self.output.size):
+                    self.output.literals[index] *= -1
+            append(&self.output, 0, False)
+            self.line_kind = ENDED_LINE
+        self.bounds.append(bound)
+        return 0
+
+    cdef int end_constraint(self) except -1:
         """Across lines, or after another 0, nobody could tell what belongs to it."""
-        cdef Py_ssize_t index, start = self.xor_starts[len(self.xor_starts) - 1]
+        cdef Py_ssize_t index, start = self.output.size_before_line
+        if self.line_kind in (BOUND_DUE, LAST_BOUND_DUE):
+            raise Fault("a cardinality constraint has no bound", self.output.line)
         if self.output.size == start or self.output.literals[start] == 0:
-            raise Fault("an XOR line has no literal", self.output.line)
+            raise Fault(f"{self.line_name()} has no literal", self.output.line)
         for index in range(start, self.output.size):
             if (self.output.literals[index] == 0) != (index == self.output.size - 1):
-                raise Fault("an XOR line must have one 0, at its end", self.output.line)
-        self.in_xor_line = False
+                rule = "can have no 0 before its bound" if self.line_kind == ENDED_LINE else ONE_ZERO
+                raise Fault(f"{self.line_name()} {rule}", self.output.line)
+        self.line_kind = PLAIN_LINE
         return 0
 
     cdef int begin_cube(self) except -1:
@@ -269,8 +318,8 @@ cdef class Scanner:
         if self.section == HEADER:
             self.header = parse_header(self.header_words, self.output.line)
             self.section = CLAUSES
-        if self.in_xor_line:
-            self.end_xor()
+        if self.line_kind != PLAIN_LINE:
+            self.end_constraint()
         count_line(&self.output)
         return 0
 

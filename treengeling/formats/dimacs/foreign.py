@@ -10,8 +10,6 @@ HEADER_KINDS = {
     b"pcnf": "PCNF (give the projection as `c p show ... 0`)",
     b"qcnf": "QDIMACS",
     b"gcnf": "GCNF (clause groups)",
-    b"knf": "KNF (cardinality constraints)",
-    b"cnf+": "CNF+ (cardinality constraints)",
     b"xnf": "XNF (XOR lines)",
     b"dnf": "DNF",
     b"sat": "the DIMACS SAT format",
@@ -23,7 +21,6 @@ LINE_OPENERS = {
     rb"h": "WCNF (weighted MaxSAT) is not supported",
     rb"w": "weights are not supported",
     rb"vp": "PCNF (give the projection as `c p show ... 0`) is not supported",
-    rb"k": "KNF (cardinality constraints) is not supported",
     rb"\{\d+\}": "GCNF (clause groups) is not supported",
     rb"d": "DRAT proofs and DQDIMACS are not supported as formulas",
     rb"[sv]": "a solver's output is not supported as a formula",
@@ -56,7 +53,7 @@ def word_cause(word: bytes, opens_line: bool) -> str:
             if re.fullmatch(pattern, word.lower()):
                 return f"{cause} (the line starts with {quote(word)})"
     elif word in (b"<=", b">="):
-        return f"cardinality constraints are not supported (the line has {quote(word)})"
+        return f"cardinality constraints with {quote(word)} need the header 'p cnf+'"
     return f"{quote(word)} is no integer"
 
 

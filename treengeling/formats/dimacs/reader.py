@@ -1,10 +1,12 @@
 """Read a DIMACS file: unpack, recode, scan, and compare with the header."""
 
 from collections import deque
+from dataclasses import replace
 from itertools import islice
 
 from treengeling.common.deadline import Poll
-from treengeling.formats.constraints.xors import with_xors_apart
+from treengeling.formats.constraints.bounds import with_bounds
+from treengeling.formats.constraints.lists import lists_in, places_of
 from treengeling.formats.dimacs._scanner import Scanner
 from treengeling.formats.dimacs.count_comments import with_count_comments
 from treengeling.formats.dimacs.foreign import refuse_foreign_archive
@@ -44,10 +46,25 @@ def read_dimacs(file: Readable, poll: Poll, shown: bool = True) -> tuple[Formula
         )
     else:
         formula, tolerated = check_against_header(header, totals, storage)
-        formula = with_xors_apart(formula, scanner.xor_starts)
+        formula = _with_constraints_apart(formula, scanner, poll)
     if shown:
         formula = with_count_comments(formula, scanner.comments, header)
     return formula, tolerated
+
+
+def _with_constraints_apart(formula: Formula, scanner: Scanner, poll: Poll) -> Formula:
+    """The scanner has stored them as clauses."""
+    numbers, constraints = formula.literals, len(scanner.xor_starts) + len(scanner.bounds)
+    if not constraints:
+        return formula
+    is_xor, is_counted = places_of(numbers, scanner.xor_starts), places_of(numbers, scanner.bound_starts)
+    formula = replace(
+        formula,
+        literals=numbers[~(is_xor | is_counted)],
+        clauses=formula.clauses - constraints,
+        xors=numbers[is_xor] if scanner.xor_starts else None,
+    )
+    return with_bounds(formula, list(zip(scanner.bounds, lists_in(numbers[is_counted], poll), strict=True)))
 
 
 def with_comments(formula: Formula, lines: list[str], poll: Poll) -> Formula:

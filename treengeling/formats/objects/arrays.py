@@ -64,9 +64,10 @@ def check_formula(formula: Formula, poll: Poll) -> None:
     is_int32_array = isinstance(literals, np.ndarray) and literals.dtype == np.int32
     if not (is_int32_array and literals.ndim == 1 and literals.flags.c_contiguous):
         raise FormulaError("a Formula's literals must be a flat, contiguous int32 array")
-    for part in formula.cubes, formula.xors:
+    for part in formula.cubes, formula.xors, formula.counted:
         if part is not None:
             check_formula(Formula(part, formula.variables, np.size(part) - int(np.count_nonzero(part))), poll)
+    check_bounds(formula)
     check_count_fields(formula)
     highest, zeros = highest_and_zeros(literals, poll)
     if literals.size and literals[-1]:
@@ -77,6 +78,17 @@ def check_formula(formula: Formula, poll: Poll) -> None:
         raise FormulaError(
             f"the Formula says {formula.variables} variables, but needs from {highest} to {MAX_VARIABLE}"
         )
+
+
+def check_bounds(formula: Formula) -> None:
+    bounds, counted = formula.bounds, formula.counted
+    if bounds is None and counted is None:
+        return
+    is_flat = isinstance(bounds, np.ndarray) and bounds.dtype == np.int32 and bounds.flags.c_contiguous
+    if bounds is None or counted is None or not is_flat or bounds.shape != (count_zeros(counted),):
+        raise FormulaError("a Formula's bounds must be a flat int32 array, with one for each counted list")
+    if bounds.min(initial=0) < 0:
+        raise FormulaError("a Formula's bounds can't be negative")
 
 
 def check_count_fields(formula: Formula) -> None:

@@ -16,6 +16,7 @@ from treengeling.result import Status
 from treengeling.scheduler import SavedSearch
 
 VERSION = 6
+NO_LITERAL = np.array([2**31 - 1], np.int32)  # between the parts of a formula that is hashed
 
 
 class Identity(NamedTuple):
@@ -40,9 +41,10 @@ class Identity(NamedTuple):
     ) -> "Identity":
         cubes_hash, shown_hash = (None if part is None else _hash(part) for part in (cubes, shown))
         # The count of clauses tells where the XOR lines start.
-        numbers = (
-            formula.literals if formula.xors is None else np.concatenate([formula.literals, formula.xors])
-        )
+        parts = [formula.literals] if formula.xors is None else [formula.literals, formula.xors]
+        if formula.counted is not None and formula.bounds is not None:
+            parts += NO_LITERAL, formula.counted, NO_LITERAL, formula.bounds
+        numbers = np.concatenate(parts) if len(parts) > 1 else formula.literals
         return cls(_hash(numbers), formula.variables, formula.clauses, cubes_hash, question, shown_hash)
 
 

@@ -16,7 +16,7 @@ from treengeling.core.models import joined_rows
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Phase, Search
 from treengeling.errors import InternalError
-from treengeling.formats.constraints.xors import occurring, with_xors_encoded
+from treengeling.formats.constraints.plain import Encoded, encode, occurring
 from treengeling.formats.counting import for_question
 from treengeling.formats.formula import Formula
 from treengeling.formats.models.rows import Rows, row_bytes
@@ -172,29 +172,35 @@ class CountQuestion:
         vertices = settings.graph if settings.up_to_symmetry else None
         if earlier is not None and vertices is None:
             return earlier
-        encoded = with_xors_encoded(self._formula, clock.poll)
+        encoded = encode(self._formula, clock.poll)
         if vertices is not None:
-            self._claim = clock.in_background(partial(GraphClaim, encoded, vertices, settings, clock.stop))
+            self._claim = clock.in_background(
+                partial(GraphClaim, encoded.formula, vertices, settings, clock.stop)
+            )
         if not (self._listing or settings.up_to_symmetry or self._has_model(encoded)):
             return SavedCount(0)
-        work = self._classify if settings.up_to_symmetry else self._simplify
-        return earlier or clock.in_background(partial(work, encoded))
+        if settings.up_to_symmetry:
+            return earlier or clock.in_background(partial(self._classify, encoded))
+        return clock.in_background(partial(self._simplify, encoded.formula))
 
-    def _has_model(self, encoded: Formula) -> bool:
+    def _has_model(self, encoded: Encoded) -> bool:
         """A formula that isn't easy gets the whole solver, which refutes far sooner than a counter can."""
         run = self._run
         status = (
-            Status.UNKNOWN if run.earlier else run.clock.in_background(partial(_try_briefly, encoded, run))
+            Status.UNKNOWN
+            if run.earlier
+            else run.clock.in_background(partial(_try_briefly, encoded.formula, run))
         )
         if not status:
             log.info("looking for a first model")
-            status, _ = ProblemSolver(Problem(encoded), run, self._engine, self._saver).decide()
+            problem = Problem(encoded.formula, encoded=encoded)
+            status, _ = ProblemSolver(problem, run, self._engine, self._saver).decide()
         return status is Status.SAT
 
     def _new_search(self) -> SavedSearch:
         return SavedSearch(tally=replace(self._run.tally, progress=0.0))
 
-    def _classify(self, encoded: Formula) -> SavedCount:
+    def _classify(self, encoded: Encoded) -> SavedCount:
         assert self._shown is not None
         if self._claim is not None:
             self._claim.check_before_search()
@@ -281,13 +287,9 @@ class CountQuestion:
         return complete
 
     def _check_and_deliver(self, left: SavedCount, batches: list[bytes] | None = None) -> None:
-        formula = self._formula
-        xors = np.zeros(0, np.int32) if formula.xors is None else formula.xors
         for batch in self.model_queue.take_unchecked() if batches is None else batches:
             assert self._shown is not None
-            data = joined_rows(
-                batch, left.variables, left.names, left.steps, formula.literals, xors, self._shown
-            )
+            data = joined_rows(batch, left.variables, left.names, left.steps, self._formula, self._shown)
             if data is None:
                 raise InternalError("a model that was found falsifies the formula; please report this")
             if self._claim is not None and self._claim.models_wanted:

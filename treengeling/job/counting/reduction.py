@@ -24,7 +24,7 @@ LEAST_GAIN = 0.05
 LONGEST_CLAUSE = 500
 GATE_INPUTS = 16
 # Resolvents join variables that were apart, and so widen the tree decomposition.
-PROFILE = {"eliminate_bound": 0}
+PROFILE = {"eliminate_bound": 0, "gauss_search": 0}
 
 
 class Simplified(NamedTuple):

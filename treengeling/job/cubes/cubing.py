@@ -15,6 +15,7 @@ from treengeling.common.settings import Settings, StrPath, checked_integer
 from treengeling.core.node import Node
 from treengeling.core.pooled import StopFlag
 from treengeling.errors import OptionError
+from treengeling.formats.constraints.plain import encode
 from treengeling.formats.dimacs.icnf import write_icnf
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import FormulaSource, load_formula
@@ -53,8 +54,10 @@ def cube(
         file = None if output is None else files.enter_context(OutputFile(output, "cubes", poll))
         if file is not None:
             file.refuse_to_overwrite(formula)
-        loaded = load_formula(formula, strict=strict, poll=poll)
+        loaded, _, unbalanced = encode(load_formula(formula, strict=strict, poll=poll), poll)
         cuber = Cuber(loaded, split_on, settings, StopFlag())
+        if split_on is None:
+            cuber.unbalanced = unbalanced
         limits = most_literals, DEFAULT_CUBES if depth is None and cubes is None else most_cubes
         found = run_interruptibly(lambda: cuber.split(*limits), cuber.stop.set, poll)
         if file is not None:
@@ -74,11 +77,12 @@ class Cuber:
         self._split_on = None if split_on is None else list(split_on)
         for variable in self._split_on or ():
             checked_integer("a variable of split_on", variable, 1, formula.variables)
-        self.stop = stop
+        self.stop, self.unbalanced = stop, np.zeros(0, np.int32)
 
     def split(self, most_literals: float = math.inf, most_cubes: float = DEFAULT_CUBES) -> list[list[int]]:
         root = Root(self._formula, self._settings, self.stop)
         root.freeze(np.array(self._split_on or (), np.int32))
+        root.node.avoid_splitting_on(self.unbalanced)
         if root.simplify() or self.stop.is_set():
             return [[]]
         clone = root.clone()

@@ -12,6 +12,8 @@ from treengeling.common.settings import Settings
 from treengeling.core.groups import whole_group
 from treengeling.core.pooled import StopFlag
 from treengeling.errors import SymmetryError
+from treengeling.formats.constraints.bounds import as_marked_clauses
+from treengeling.formats.constraints.plain import Encoded
 from treengeling.formats.formula import Formula
 from treengeling.job.isomorphism.orders import Numbers, graph_order, ordered_literals
 from treengeling.job.structure import MILLION
@@ -25,21 +27,25 @@ class Classes(NamedTuple):
     order: Order | None
 
 
-def classes_of(formula: Formula, shown: Numbers, settings: Settings, stop: StopFlag) -> Classes:
+def classes_of(encoded: Encoded, shown: Numbers, settings: Settings, stop: StopFlag) -> Classes:
     """Shown variables that no clause has can be negated at will. They are made false, and left out."""
+    formula = encoded.formula
     if settings.graph is not None:
         return Classes(formula, math.factorial(settings.graph), graph_order(formula, settings.graph))
-    is_used = np.isin(shown, np.abs(formula.literals))
-    order, unused = _found_order(formula, shown[is_used], settings, stop), shown[~is_used]
+    marked, fixed = as_marked_clauses(encoded.bounded, formula.variables + 1)
+    is_used = np.isin(shown, np.abs(marked.literals)) | np.isin(shown, fixed)
+    order, unused = _found_order(formula, marked, fixed, shown[is_used], settings, stop), shown[~is_used]
     size = order.size if order else 1
     literals = np.concatenate([formula.literals, np.column_stack([-unused, 0 * unused]).ravel()])
     return Classes(replace(formula, literals=literals, clauses=formula.clauses + unused.size), size, order)
 
 
-def _found_order(formula: Formula, shown: Numbers, settings: Settings, stop: StopFlag) -> Order | None:
-    """Of the shown variables that some symmetry moves."""
+def _found_order(
+    formula: Formula, marked: Formula, fixed: Numbers, shown: Numbers, settings: Settings, stop: StopFlag
+) -> Order | None:
+    """Of the shown variables that some symmetry of the marked clauses moves."""
     budget = settings.values["symmetry_budget"]
-    found = whole_group(formula.literals, formula.variables, shown, budget * MILLION, stop)
+    found = whole_group(marked.literals, marked.variables, shown, budget * MILLION, stop, fixed)
     if stop.is_set():
         raise TimeIsUp
     if found is None:

@@ -11,17 +11,18 @@ from treengeling.common.deadline import Poll, never
 from treengeling.common.settings import StrPath
 from treengeling.core.models import falsified_clause, reconstruct
 from treengeling.errors import CheckpointError, FormulaError, ModelError
-from treengeling.formats.constraints.xors import falsified_xor
+from treengeling.formats.constraints.plain import falsified_constraint
 from treengeling.formats.faults import Fault
 from treengeling.formats.formula import MAX_VARIABLE, Formula
 from treengeling.formats.objects._clauses import Collector
+from treengeling.formats.objects.arrays import check_bounds
 from treengeling.formats.streams.chunks import polled
 from treengeling.formats.streams.files import open_path, read_chunks
 from treengeling.formats.streams.output_file import OutputFile
 from treengeling.job.checkpoints.container import Damaged, container_parts, parse_container
 
 KIND = "map"
-VERSION = 1
+VERSION = 2  # a map without bounds is still written as 1
 
 
 @dataclass(frozen=True)
@@ -37,18 +38,18 @@ class ModelMap:
         if (clashes := literals[values[np.abs(literals) - 1] != literals]).size:
             raise ModelError(f"the model makes variable {abs(clashes[0])} both true and false")
         reconstruct(self.steps, values)
-        clause, xor = falsified_clause(self.original.literals, values), falsified_xor(self.original, values)
-        if clause or xor:
-            what = f"clause {clause}" if clause else f"XOR line {xor}"
+        clause = falsified_clause(self.original.literals, values)
+        if what := f"clause {clause}" if clause else falsified_constraint(self.original, values):
             raise ModelError(f"this is no model of the simplified formula: {what} of the input stays false")
         return values[: self.original.variables]
 
     def write(self, output: OutputFile, poll: Poll) -> None:
         fields = {"kind": KIND, "input_variables": self.original.variables, "variables": self.variables}
         arrays = {"input": self.original.literals, "steps": self.steps}
-        if self.original.xors is not None:
-            arrays["xors"] = self.original.xors
-        for part in container_parts(VERSION, fields, arrays):
+        for name in "xors", "counted", "bounds":
+            if getattr(self.original, name) is not None:
+                arrays[name] = getattr(self.original, name)
+        for part in container_parts(VERSION if "bounds" in arrays else 1, fields, arrays):
             poll()
             output.write(bytes(part), poll)
 
@@ -68,12 +69,17 @@ class ModelMap:
             ):
                 raise Damaged("its numbers of variables are wrong")
             literals, steps = _clauses(arrays.get("input"), known), _clauses(arrays.get("steps"), variables)
-            xors = _clauses(arrays["xors"], known) if "xors" in arrays else None
-        except Damaged as damage:
+            xors, counted = (
+                _clauses(arrays[one], known) if one in arrays else None for one in ("xors", "counted")
+            )
+            clauses, bounds = int(np.count_nonzero(literals == 0)), arrays.get("bounds")
+            check_bounds(
+                original := Formula(literals, known, clauses, xors=xors, counted=counted, bounds=bounds)
+            )
+        except (Damaged, FormulaError) as damage:
             raise CheckpointError(f"{path} is no usable map: {damage}") from damage
         except Fault as fault:
             raise CheckpointError(f"the map {fault.in_file(os.fsdecode(path))}") from fault.__cause__
-        original = Formula(literals, known, int(np.count_nonzero(literals == 0)), xors=xors)
         return ModelMap(original, variables, steps)
 
     def _checked(self, model: Iterable[int]) -> NDArray[np.int32]:

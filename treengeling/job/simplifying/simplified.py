@@ -15,7 +15,7 @@ from treengeling.common.deadline import TimeIsUp, time_limit
 from treengeling.common.settings import Settings, StrPath, check_duration, checked_integer
 from treengeling.core.pooled import StopFlag
 from treengeling.errors import OptionError
-from treengeling.formats.constraints.xors import with_xors_encoded
+from treengeling.formats.constraints.plain import Encoded, encode
 from treengeling.formats.counting import warn_that_the_count_is_lost
 from treengeling.formats.dimacs.writing import write_dimacs
 from treengeling.formats.formula import Formula
@@ -67,6 +67,7 @@ def simplify(
     strict: bool = False,
     options: Mapping[str, int] | None = None,
     timeout: float | None = None,
+    encode_only: bool = False,
 ) -> Simplified:
     """Break symmetry, add variables and run the root's rounds.
 
@@ -74,6 +75,7 @@ def simplify(
         freeze: variables that keep their meaning: the same assignments to them have a model.
         output: where to write the simplified formula as DIMACS.
         map: where to write what `extend` needs. Either both files are written, or neither.
+        encode_only: only turn XOR lines and cardinality constraints into clauses. A proof is of those.
 
     Raises:
         TimeoutError: after `timeout` seconds.
@@ -95,9 +97,13 @@ def simplify(
             raise OptionError("a formula with cubes can't be simplified; freeze their variables instead")
         warn_that_the_count_is_lost(loaded)
         frozen = [checked_integer("a frozen variable", one, 1, loaded.variables) for one in freeze]
-        encoded, stop = with_xors_encoded(loaded, poll), StopFlag()
-        work = partial(_simplified, loaded, encoded, frozen, settings, stop)
-        simplified = run_interruptibly(work, stop.set, poll)
+        encoded, stop = encode(loaded, poll), StopFlag()
+        if encode_only:
+            plain = Formula(encoded.formula.literals, encoded.formula.variables, encoded.formula.clauses)
+            simplified = Simplified(plain, ModelMap(loaded, plain.variables, np.zeros(0, np.int32)))
+        else:
+            work = partial(_simplified, loaded, encoded, frozen, settings, stop)
+            simplified = run_interruptibly(work, stop.set, poll)
         if "map" in opened:
             simplified._map.write(opened["map"], poll)
         if "formula" in opened:
@@ -122,10 +128,10 @@ def extend(
 
 
 def _simplified(
-    formula: Formula, encoded: Formula, frozen: list[int], settings: Settings, stop: StopFlag
+    formula: Formula, encoded: Encoded, frozen: list[int], settings: Settings, stop: StopFlag
 ) -> Simplified:
-    """`encoded` is the formula with its XOR lines as clauses."""
-    recovered = recover_structure(Problem(encoded, frozen=frozen), settings, stop).formula
+    problem = Problem(encoded.formula, frozen=frozen, encoded=encoded)
+    recovered = recover_structure(problem, settings, stop).formula
     root = Root(recovered, settings, stop)
     root.freeze(np.array(frozen, np.int32))
     root.simplify(may_guess=False)

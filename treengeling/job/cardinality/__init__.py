@@ -1,0 +1,1 @@
+"""What the root does with cardinality constraints as wholes, be they given or recovered."""

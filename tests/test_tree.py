@@ -99,7 +99,7 @@ def test_one_worker_with_one_seed_repeats_exactly():
 
 
 def test_a_wrong_model_is_withheld(monkeypatch):
-    monkeypatch.setattr("treengeling.job.root.falsified_clause", lambda *_: 2)
+    monkeypatch.setattr("treengeling.job.model_check.falsified_clause", lambda *_: 2)
     with pytest.raises(tg.InternalError, match="clause 2"):
         tg.solve([[1, 2], [-1]])
 

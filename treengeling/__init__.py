@@ -9,6 +9,7 @@ from treengeling.version import __version__
 if TYPE_CHECKING:
     from treengeling.api import count, models, solve
     from treengeling.errors import (
+        CheckerError,
         CheckpointError,
         CheckpointWarning,
         ClusterError,
@@ -70,6 +71,7 @@ else:
 
 
 __all__ = [
+    "CheckerError",
     "CheckpointError",
     "CheckpointWarning",
     "Client",

@@ -31,6 +31,7 @@ def solve(
     proof_format: str | None = None,
     proof_dir: StrPath | None = None,
     certify: bool = False,
+    checker: StrPath | None = None,
     stats: StrPath | None = None,
     strict: bool = False,
     seed: int = 0,
@@ -59,6 +60,7 @@ def solve(
             By default the proof's name decides: `.lrat`, `.dsr`, and else binary DRAT.
         proof_dir: a folder to which the workers write the proof in checked and trimmed pieces.
         certify: check the refutation while solving, and store none of it. See `stats.certified`.
+        checker: with `certify` or `proof_dir`, a program such as cake_lpr that must accept each piece too.
         stats: where to write the statistics as JSON.
         strict: refuse the DIMACS forms that otherwise give a FormulaWarning.
         seed: one worker with one seed repeats exactly.
@@ -77,6 +79,7 @@ def solve(
     Raises:
         TreengelingError: for bad input, a bad option, an unwritable file, an unfit checkpoint, or a
             cluster that fails. If a file fails once the run has ended, the OutputError has the `result`.
+        CheckerError: when that program refuses a piece, crashes, stalls or is missing.
         InternalError: when a model or a piece of the proof fails its check.
         MemoryError: when a node can't get the memory that it needs.
     """

@@ -41,6 +41,12 @@ class WrongProof(ProofError):
     """A proof was read, and does not hold. The message names the step that fails."""
 
 
+class CheckerError(TreengelingError):
+    """An outside checker refuses a piece of the proof, crashes, stalls, or can't be run."""
+
+    evidence = b""  # a zip archive of the piece, until it has been written to a file
+
+
 class ClusterError(TreengelingError):
     """The Ray cluster can't be reached, or its workers keep failing."""
 

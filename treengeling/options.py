@@ -25,6 +25,7 @@ class Trait(Flag):
     UNTRACED = auto()  # it writes no proof
     NEEDS_WITNESSES = auto()  # its steps fit into DSR and into pieces, but not into DRAT or LRAT
     NEEDS_PIECES = auto()  # its steps fit into no single file
+    ADDS_VARIABLES = auto()  # to the formula or to its proof
 
     LOSES_MODELS = LOSES_MODELS_IN_ROOT | LOSES_MODELS_IN_SEARCH
     CHANGES_MODELS = LOSES_MODELS | GAINS_MODELS
@@ -77,6 +78,7 @@ TREE_OPTIONS = (
     ),
     Option("count_cache", MANY, 0, MANY, "kB of a count's cache in one process; `memory` bounds it too"),
     Option("count_width", 33, 0, 100, "percent of the variables in one bag, above which a count is dense"),
+    Option("checker_patience", 60, 1, MANY, "seconds for an outside checker, and as many for each 10 MB"),
     switch("check", False, "check every lemma as it is derived, and stop at a wrong one"),
 )
 
@@ -102,7 +104,9 @@ STRUCTURE_OPTIONS = (
         "break the symmetry of a graph or a matrix during search instead",
         Trait.LOSES_MODELS_IN_ROOT,
     ),
-    switch("addition", True, "then replace products of clauses by sums, with new variables"),
+    switch(
+        "addition", True, "then replace products of clauses by sums, with new variables", Trait.ADDS_VARIABLES
+    ),
     Option("addition_budget", 200, 0, 1_000_000, "its steps at most, in millions"),
     Option("addition_gain", 17, 1, MANY, "fewest clauses that a new variable must save"),
     Option("addition_percent", 20, 0, 100, "fewest that all must save, in percent; else none is added"),
@@ -219,7 +223,7 @@ INPROCESSING_OPTIONS = (
         "add blocked binary clauses, in the root",
         Trait.LOSES_MODELS_IN_ROOT | Trait.BREAKS_PRUNING,
     ),
-    *inprocessor("gauss", True, 20, "run Gaussian elimination on XOR constraints"),
+    *inprocessor("gauss", True, 20, "run Gaussian elimination on XOR constraints", Trait.ADDS_VARIABLES),
     Option("gauss_size", 3, 2, 4, "most variables of an XOR that it exports"),
     switch(
         "gauss_search",
@@ -230,7 +234,13 @@ INPROCESSING_OPTIONS = (
     Option("gauss_density", 250, 0, MANY, "least mean of a variable's equations there, in hundredths"),
     Option("gauss_payoff", 10, 0, 100, "percent of the conflicts that the matrix must lead to, to stay"),
     Option("gauss_trial", 5_000, 1, MANY, "conflicts over which that is measured"),
-    *inprocessor("cardinality", True, 20, "run Fourier-Motzkin elimination on cardinality constraints"),
+    *inprocessor(
+        "cardinality",
+        True,
+        20,
+        "run Fourier-Motzkin elimination on cardinality constraints",
+        Trait.ADDS_VARIABLES,
+    ),
     *inprocessor("walk", True, 20, "run local search in the solvers of the unsplit formula"),
     Option("walk_transfer", 50, 0, 100, "percent of weight transfer in local search on structured formulas"),
 )

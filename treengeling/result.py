@@ -53,6 +53,7 @@ class Statistics:
     count_type: str | None = None  # of a finished `count`: "mc", or "pmc" if it is projected
     rests_on_claim: bool = False  # the answer is right only if the declared graph has its symmetry
     group_order: str | None = None  # of a count or a list up to symmetry, in decimal digits
+    checker: str | None = None  # the outside program that each piece was given to
 
     @property
     def outlook(self) -> str:

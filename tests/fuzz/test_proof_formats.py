@@ -14,7 +14,7 @@ from tests.fuzz.mutations import mutate_json, mutated_bytes
 from tests.proofs.checker.folders import bundle_of, read_ledger, write_ledger
 from tests.support import EAGER, is_verified
 from treengeling.proofs.checker.bundles import Bundle
-from treengeling.proofs.checker.pieces import Piece, PieceChecker
+from treengeling.proofs.checker.pieces import Keeps, Piece, PieceChecker
 from treengeling.worker.slice_checker import SliceChecker
 
 PIGEONS = families.pigeonhole(6, 5)
@@ -93,7 +93,7 @@ def test_a_worker_s_piece_with_its_hints(monkeypatch):
 
     def case(rng):
         (piece, lemmas), checker = rng.choice(samples), PieceChecker()
-        checker.start(piece, trims=True)
+        checker.start(piece, Keeps.LEMMAS)
         checker.follow(mutated_bytes(lemmas, rng))
         checker.provide(Bundle(piece.cube, mutated_bytes(b"a\2\3\0", rng) * (rng.random() < 0.2)))
         trimmed, _ = checker.end([source.bundle for source in piece.sources[:1]])

@@ -6,7 +6,7 @@ import click
 
 from treengeling.cli import streams
 from treengeling.cli.display import share_display
-from treengeling.cli.flags import DURATION, HELP, strict_flag
+from treengeling.cli.flags import DURATION, HELP, checker_flag, strict_flag
 from treengeling.cli.output import comment_log
 from treengeling.errors import WrongProof
 from treengeling.job.checking import check
@@ -23,8 +23,10 @@ from treengeling.job.checking import check
 @click.option("--lrat", metavar="OUT", help="Convert a proof that holds to trimmed LRAT.")
 @click.option("--join", metavar="OUT", help="Join a folder that holds into one file of DRAT or DSR.")
 @click.option("--export", metavar="DIR", help="Write each piece of a folder as a formula with its proof.")
+@click.option("--ranges", metavar="DIR", help="Write a folder in the form in which cake_lpr checks any size.")
 @click.option("--binary", is_flag=True, help="Write --lrat and --join in binary, not as text.")
 @click.option("--graph", type=int, metavar="N", help="Accept a folder that rests on this claim.")
+@checker_flag
 @strict_flag
 def check_command(file: str, proof: str, **chosen: Any) -> int:
     """Check a proof that FILE is unsatisfiable, or that its cubes are. Exit code 0 if it is verified, else 1.

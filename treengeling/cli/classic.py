@@ -1,10 +1,8 @@
 """The flags of the original Treengeling. Each sets solver options, or says that it has no effect here."""
 
 import math
-import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -12,13 +10,13 @@ from treengeling.common.machine import usable_cores
 from treengeling.options import OPTIONS
 
 Effect = Callable[[int, int], dict[str, int]]  # from the flag's value and the workers
+SPELLED_OUT = {"-O": "-O1", "--binary": "--binary=true"}  # these flags may lack their value
 DEFAULT_TREELOOK = 10  # there; here it goes to any depth, so the flags for below it would never act
 NO_ROUNDS = "nodes advance on their own, not in rounds"
 OWN_ORDER = "the scheduler chooses the nodes to split by its estimates"
 
 
-@dataclass(frozen=True)
-class Flag:
+class Flag(NamedTuple):
     name: str
     value: str | None  # its placeholder
     help: str  # what it does, or why it doesn't
@@ -88,7 +86,7 @@ class ClassicCommand(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         end = args.index("--") if "--" in args else len(args)
-        rest = super().parse_args(ctx, [re.sub("^-O$", "-O1", word) for word in args[:end]] + args[end:])
+        rest = super().parse_args(ctx, [SPELLED_OUT.get(word, word) for word in args[:end]] + args[end:])
         values = {flag: ctx.params.pop(flag.key, None) for flag in FLAGS}
         if {"--eager", "--lazy"} <= set(args[:end]):  # the later one holds
             earlier = min("--eager", "--lazy", key=lambda name: -args[:end][::-1].index(name))

@@ -60,6 +60,7 @@ def _run(arguments: list[str]) -> int:
         _refuse_mistyped_command(arguments[0])
     command = getattr(import_module(f"treengeling.cli.{COMMANDS.get(word, word)}"), f"{word}_command")
     gc.freeze()  # Or the collections at exit walk all that was imported, a tenth of a small run.
+    gc.enable()
     try:  # Click's own `main` would print an empty line at Ctrl-C
         signals.raise_at_first()
         with command.make_context(name, arguments) as context:

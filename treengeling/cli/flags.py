@@ -59,7 +59,7 @@ DURATION = Duration()
 VARIABLES = Variables()
 
 
-def _together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
+def together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         for flag in reversed(flags):
             function = flag(function)
@@ -108,17 +108,20 @@ project_flag = click.option(
 graph_flag = click.option(
     "--graph", type=int, metavar="N", help="The first variables are the edges of a graph with N vertices."
 )
+checker_flag = click.option(
+    "--checker", metavar="PROGRAM", help="An LRAT checker, such as cake_lpr, that must accept each piece too."
+)
 classes_flag = click.option("--up-to-symmetry", is_flag=True, help="One model of each class.")
 limit_flag = click.option("--limit", type=click.IntRange(1), metavar="N", help="List so many models at most.")
 seed_flag = click.option("-s", "--seed", type=int, default=0, metavar="SEED", help="Default: 0.")
 # How a formula is read and searched, whatever the question.
-search_flags = _together(
+search_flags = together(
     click.option("--timeout", type=DURATION, help="Give up with s UNKNOWN. Seconds, or as 10m, 2h or 3d."),
     set_flag,
     strict_flag,
     seed_flag,
 )
-solver_flags = _together(
+solver_flags = together(
     click.option("--mode", type=click.Choice(MODES), default="auto", help="Default: auto."),
     click.option(
         "--proof-format",
@@ -129,7 +132,7 @@ solver_flags = _together(
     click.option("--within-cubes", is_flag=True, help="Answer for the given cubes alone."),
     search_flags,
 )
-worker_flags = _together(
+worker_flags = together(
     click.option(
         "-t", "--workers", type=int, metavar="N", help="Default: the usable cores, or the cluster's."
     ),
@@ -138,7 +141,7 @@ worker_flags = _together(
     ),
 )
 # The flags of a run in the foreground.
-run_flags = _together(
+run_flags = together(
     worker_flags,
     click.option(
         "--checkpoint", metavar="DIR", help="Save progress there. The same command resumes from it."

@@ -41,6 +41,7 @@ job_argument = click.argument("job", metavar="ID")
 @click.option("--name", help="Default: the file's.")
 @click.option("--priority", type=int, default=0, help="-10 to 10; each step doubles its share. Default: 0.")
 @click.option("--proof", is_flag=True, help="Keep a proof, for `result --proof FILE`.")
+@click.option("--proof-dir", is_flag=True, help="Keep it in pieces, for `result --proof DIR`.")
 @click.option("--question", type=click.Choice(QUESTIONS), default="solve", help="Default: solve.")
 @project_flag
 @limit_flag

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 
@@ -21,8 +21,7 @@ PROOF_SIGN = re.compile(rb"\0|^d[ \t]|^0$", re.MULTILINE)
 INSPECTED_BYTES = 8 << 20
 
 
-@dataclass(frozen=True)
-class Operands:
+class Operands(NamedTuple):
     file: str = "-"
     workers: int | None = None
     proof: str | None = None

@@ -84,6 +84,8 @@ def log_summary(log: logging.Logger, result: Result) -> None:
     log.info("%d splits, %d closed nodes, %d conflicts", stats.splits, stats.closed_nodes, stats.conflicts)
     if stats.certified:
         log.info("certified: the checker has accepted the whole proof")
+    if stats.certified and stats.checker:
+        log.info("%s has accepted each piece too", stats.checker)
     if result.status is Status.UNKNOWN:
         log.info("%s of the search space closed", percent(stats.progress))
         log.info("%s", stats.outlook)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from treengeling.cli.connect import cluster_flag, is_given, require_lasting_cluster
-from treengeling.cli.flags import DURATION, HELP, Duration
+from treengeling.cli.flags import DURATION, HELP, Duration, checker_flag
 from treengeling.cli.streams import output
 from treengeling.common.settings import Settings
 from treengeling.executors.ray_connection import ray_connection
@@ -48,6 +48,7 @@ POSITIVE = click.IntRange(1)
 @click.option(
     "--max-running", type=POSITIVE, default=Limits.max_running, metavar="N", help="Jobs at one time."
 )
+@checker_flag
 @click.option("--checkpoint-every", type=DURATION, help="By default, 60 or more.")
 @click.option(
     "--patience",

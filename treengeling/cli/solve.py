@@ -1,18 +1,18 @@
 """The solving command, with the output of the SAT Competition."""
 
+import logging
 from typing import Any
 
 import click
 
-from treengeling.cli import streams
+from treengeling.cli import cadical, streams
 from treengeling.cli.classic import ClassicCommand, Flag, classic_options, notices
-from treengeling.cli.display import progress_display
-from treengeling.cli.flags import HELP, graph_flag, run_flags, solver_flags, split_flag
+from treengeling.cli.flags import HELP, checker_flag, graph_flag, run_flags, solver_flags, split_flag
 from treengeling.cli.operands import read_operands
 from treengeling.cli.output import announce, comment_log, log_summary, print_answer
 from treengeling.common.settings import Settings
-from treengeling.job.job import Job
-from treengeling.job.solve_question import SolveQuestion
+from treengeling.formats.load import FormulaSource
+from treengeling.job.brief_search import try_small_file
 from treengeling.result import Result
 from treengeling.version import __version__
 
@@ -36,6 +36,8 @@ from treengeling.version import __version__
     "--proof", metavar="FILE", help="Write a proof: to an archive by its suffix, or with - to stdout."
 )
 @click.option("--proof-dir", metavar="DIR", help="The workers write the proof there, in checked pieces.")
+@checker_flag
+@cadical.flags
 @click.option("-n", "--no-model", is_flag=True, help="No v lines.")
 @click.version_option(__version__, message="%(version)s")
 def solve_command(
@@ -54,6 +56,7 @@ def solve_command(
         if None not in (chosen[name], operand) and chosen[name] != operand:
             raise click.UsageError(f"--{name} is given twice, as {chosen[name]} and as {operand}")
         chosen[name] = chosen[name] if operand is None else operand
+    options = cadical.apply_flags(chosen, options)
     settings = Settings(options=classic_options(classic, chosen["workers"]) | options, **chosen)
     streams.deadline.shorten(settings.timeout)
     log = comment_log(quiet, verbose)
@@ -61,12 +64,29 @@ def solve_command(
         log.info("%s", notice)
 
     def solve() -> Result:
-        with progress_display(log) as display:
-            source, watch = streams.input_source(operands.file), None if quiet else display
-            return Job(source, settings, SolveQuestion(split_on=split_on), watch=watch).run_until_interrupt()
+        source: FormulaSource = streams.input_source(operands.file)
+        is_plain = settings == Settings(workers=settings.workers, seed=settings.seed) and not verbose
+        if is_plain and split_on is None and isinstance(source, str):
+            source, result = try_small_file(source, settings)
+            if result is not None:
+                return result
+        return _run_job(source, settings, split_on, quiet, log)
 
     def show(result: Result) -> None:
         log_summary(log, result)
         print_answer(result, not no_model)
 
     return announce(solve, show)
+
+
+def _run_job(
+    source: FormulaSource, settings: Settings, split_on: list[int] | None, is_quiet: bool, log: logging.Logger
+) -> Result:
+    """A small file is often decided sooner than this is imported."""
+    from treengeling.cli.display import progress_display
+    from treengeling.job.job import Job
+    from treengeling.job.solve_question import SolveQuestion
+
+    with progress_display(log) as display:
+        question, watch = SolveQuestion(split_on=split_on), None if is_quiet else display
+        return Job(source, settings, question, watch=watch).run_until_interrupt()

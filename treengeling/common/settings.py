@@ -49,6 +49,7 @@ class Settings:
     proof_dir: StrPath | None = None
     graph: int | None = None  # its vertices
     up_to_symmetry: bool = False
+    checker: StrPath | None = None  # a program; a relative path is made absolute
     format_is_from_name: bool = field(default=False, init=False, compare=False)
     samples: ClassVar[bool] = False
 
@@ -74,13 +75,17 @@ class Settings:
             raise OptionError("checkpoint_every needs a checkpoint folder")
         if self.ray is not None and not (isinstance(self.ray, str) and self.ray):
             raise OptionError(f"ray must be 'local', 'auto' or an address, not {self.ray!r}")
-        for name in "proof", "proof_dir", "stats", "checkpoint", "report":
+        for name in "proof", "proof_dir", "stats", "checkpoint", "report", "checker":
             if (path := getattr(self, name)) is not None and not isinstance(path, str | os.PathLike):
                 raise OptionError(f"{name} must be a path, not {path!r}")
         if self.proof is not None and self.proof_dir is not None:
             raise OptionError(
                 "give proof or proof_dir; `treengeling check --join` makes one file of a folder"
             )
+        if self.checker is not None:
+            if not self.is_in_pieces:
+                raise OptionError("a checker needs certify or proof_dir, and no proof file")
+            object.__setattr__(self, "checker", checked_program(self.checker))
         if self.proof_format is None:
             named = _format_named_by(self.proof)
             object.__setattr__(self, "proof_format", named or "binary")
@@ -148,6 +153,14 @@ class SampleSettings(Settings):
     """The settings of a run that only samples, for an estimate."""
 
     samples = True
+
+
+def checked_program(program: object) -> str:
+    """A name is looked for on each machine's PATH."""
+    if not isinstance(program, str | os.PathLike) or not os.fspath(program) or "\0" in os.fsdecode(program):
+        raise OptionError(f"the checker must be a program's name or path, not {program!r}")
+    name = os.fsdecode(program)
+    return os.path.abspath(name) if os.sep in name or not isinstance(program, str) else name  # noqa: PTH100
 
 
 def _format_named_by(proof: StrPath | None) -> str | None:

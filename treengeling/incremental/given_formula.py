@@ -15,7 +15,7 @@ from treengeling.formats.constraints import encodings
 from treengeling.formats.formula import Formula
 from treengeling.formats.objects._clauses import Collector
 from treengeling.incremental.numbering import Numbering
-from treengeling.job.root import check_model
+from treengeling.job.model_check import check_model
 
 
 class Size(NamedTuple):

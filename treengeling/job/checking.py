@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from treengeling.common.deadline import Deadline, Poll, TimeIsUp
-from treengeling.common.settings import Settings, StrPath
-from treengeling.errors import OptionError, WrongProof
+from treengeling.common.settings import Settings, StrPath, checked_program
+from treengeling.errors import CheckerError, OptionError, WrongProof
 from treengeling.formats.constraints.plain import encode
 from treengeling.formats.load import FormulaSource, load_formula, with_cubes
 from treengeling.formats.streams.files import Readable
 from treengeling.job.clock import check_progress
 from treengeling.job.display.display import Display
 from treengeling.job.display.frames import share_frame
+from treengeling.options import OPTIONS
 from treengeling.progress import Progress
 from treengeling.proofs.proof_file import ProofFile
 
@@ -34,6 +35,8 @@ def check(
     lrat: StrPath | None = None,
     join: StrPath | None = None,
     export: StrPath | None = None,
+    ranges: StrPath | None = None,
+    checker: StrPath | None = None,
     binary: bool = False,
     strict: bool = False,
     cubes: Iterable[Iterable[int]] | None = None,
@@ -54,6 +57,8 @@ def check(
         lrat: where to write the proof as trimmed LRAT.
         join: where to write a folder as one file of DRAT, or of DSR if it breaks symmetry.
         export: a new or empty folder, which gets each piece of a proof folder as a formula with its proof.
+        ranges: a new or empty folder, which gets a proof folder in cake_lpr's two-level form.
+        checker: a program such as cake_lpr that must accept each piece of a folder too.
         binary: write `lrat` and `join` in binary, not as text.
         strict: refuse the DIMACS forms that otherwise give a FormulaWarning.
         cubes: those that `solve` was given, for a proof that was made with `within_cubes`.
@@ -63,21 +68,26 @@ def check(
 
     Raises:
         ProofError: if the proof can't be read; and its subclass WrongProof, which names the step that fails.
+        CheckerError: when that program refuses a piece, crashes, stalls or is missing.
         TimeoutError: at the time limit.
         TreengelingError: for a bad formula, a bad option, or a file that can't be written.
     """
     # A run that only solves is spared these imports.
-    from treengeling.job.verification import check_and_pass_on
+    from treengeling.job.proving import with_evidence_kept
+    from treengeling.job.verification import Outputs, check_folder, pass_on
     from treengeling.proofs.checker import LratOutput, check_proof
     from treengeling.proofs.checker.interruption import polling
+    from treengeling.proofs.outside_checker import OutsideChecker
 
     Settings(workers=workers, ray=ray, timeout=timeout, graph=graph)  # which refuses bad values
     check_progress(progress)
-    _check_paths(proof, lrat=lrat, join=join, export=export)
+    _check_paths(proof, lrat=lrat, join=join, export=export, ranges=ranges)
     folder = Path(proof) if isinstance(proof, str | os.PathLike) and Path(proof).is_dir() else None
-    if folder is None and (join, export, ray) != (None, None, None):
+    if folder is None and any(one is not None for one in (ranges, checker, join, export, ray)):
         name = os.fsdecode(proof) if isinstance(proof, str | os.PathLike) else "an open file"
-        raise OptionError(f"join, export and ray need a proof folder, and {name} is none")
+        raise OptionError(f"ranges, checker, join, export and ray need a proof folder, and {name} is none")
+    patience = OPTIONS["checker_patience"].default
+    outside = None if checker is None else OutsideChecker(checked_program(checker), patience)
     began, poll = time.monotonic(), Deadline(timeout).check
 
     display = Display()
@@ -101,13 +111,17 @@ def check(
             if folder is None:
                 verdict = check_proof(loaded.literals, proof, loaded.cubes, output)
             else:
-                verdict = check_and_pass_on(
-                    loaded, folder, workers, ray, watch, joined_file, export, output, graph
-                )
+                if ranges is not None and loaded.cubes is not None:
+                    raise OptionError("ranges need a formula without cubes, since cake_lpr reads none")
+                verdict, checked = check_folder(loaded, folder, workers, ray, watch, graph, outside)
+                if checked is not None:
+                    pass_on(loaded, checked, Outputs(joined_file, export, ranges, output), workers)
             if not verdict.verified:
                 raise WrongProof(verdict.reason)
             if lrat_file is not None:
                 lrat_file.mark(poll)
+    except CheckerError as error:
+        raise with_evidence_kept(error, None) from None
     except TimeIsUp:
         raise TimeoutError(f"the time limit of {timeout:g} s was reached") from None
     return verdict
@@ -132,8 +146,8 @@ def _opened(
 
 
 def _files_of_proof(folder: Path | None) -> list[Path]:
-    from treengeling.proofs.checker.lines import LEDGER, PIECES_FILE
+    from treengeling.proofs.checker.lines import is_of_proof
 
     if folder is None:
         return []
-    return [file for file in folder.glob("*") if file.name == LEDGER or PIECES_FILE.fullmatch(file.name)]
+    return [file for file in folder.glob("*") if is_of_proof(file.name)]

@@ -1,6 +1,5 @@
 """The files of one run. All are opened before the work, so that a bad path costs none."""
 
-import json
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -12,12 +11,12 @@ from treengeling.common.deadline import Deadline, Poll, TimeIsUp, never
 from treengeling.common.settings import PROOF_FORMATS, Settings
 from treengeling.errors import OptionError, OutputError
 from treengeling.formats.streams.output_file import OutputFile
-from treengeling.job.checkpoints.folder import CheckpointFolder
 from treengeling.proofs.proof_file import ProofFile, ProofNotWritten
 from treengeling.proofs.writer import ProofWriter
 from treengeling.result import Result, Statistics, Status
 
 if TYPE_CHECKING:
+    from treengeling.job.checkpoints.folder import CheckpointFolder
     from treengeling.job.late_proof import LateProof
     from treengeling.job.proof_folder import OpenFolder
 
@@ -36,6 +35,8 @@ class RunFiles:
     def open(self, settings: Settings, source: object, files: ExitStack, poll: Poll) -> Settings:
         """Returns the settings that the run goes by, which have the format of a proof that it continues."""
         if settings.checkpoint is not None:
+            from treengeling.job.checkpoints.folder import CheckpointFolder
+
             folder = CheckpointFolder(settings.checkpoint, settings.checkpoint_every, poll)
             self.folder = files.enter_context(closing(folder))
             settings = _with_format_of_earlier_proof(settings, folder)
@@ -96,7 +97,7 @@ class RunFiles:
                 raise
 
 
-def _with_format_of_earlier_proof(settings: Settings, folder: CheckpointFolder) -> Settings:
+def _with_format_of_earlier_proof(settings: Settings, folder: "CheckpointFolder") -> Settings:
     """A proof that has begun keeps its format, whatever its name says. Earlier releases ignored the name."""
     if not settings.format_is_from_name:
         return settings
@@ -109,6 +110,8 @@ def _with_format_of_earlier_proof(settings: Settings, folder: CheckpointFolder) 
 
 
 def write_statistics(output: OutputFile, stats: Statistics, poll: Poll = never) -> None:
+    import json
+
     output.write(json.dumps(stats.as_dict(), indent=2).encode() + b"\n", poll)
 
 

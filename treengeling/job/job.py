@@ -19,7 +19,6 @@ from treengeling.job.clock import Clock, Watch
 from treengeling.job.files import deliver, write_statistics
 from treengeling.job.question import Question
 from treengeling.job.report.journal import Journal
-from treengeling.job.report.page import page_data, render
 from treengeling.job.run import Run
 from treengeling.job.solve_question import SolveQuestion
 from treengeling.progress import Progress
@@ -92,11 +91,15 @@ class Job:
 
     def page_data(self) -> dict[str, Any]:
         """What its report draws, from any thread. A running job needs the engine that it was given."""
+        from treengeling.job.report.page import page_data
+
         journal = self._run.journal or Journal()
         journal = self._engine.call(journal.snapshot) if self._engine else journal
         return page_data(journal, self._run.names) | {"seconds": self._run.clock.seconds}
 
     def report(self, title: str) -> bytes:
+        from treengeling.job.report.page import render
+
         return render(title, self.result().stats, self.page_data())
 
     def interrupt(self) -> None:

@@ -1,6 +1,7 @@
 """A proof file that is written only once the whole proof has been checked: LRAT, or any under `--certify`."""
 
 import tempfile
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,13 @@ from treengeling.errors import InternalError, OutputError
 from treengeling.formats.formula import Formula
 from treengeling.proofs.checker import LratOutput, check_proof
 from treengeling.proofs.checker.interruption import polling
+from treengeling.proofs.checker.pieces import WrongPiece
+from treengeling.proofs.lrat.single import write_drat_as_lrat
 from treengeling.proofs.proof_file import BLOCK, ProofFile, as_text
 from treengeling.proofs.writer import ProofWriter
 
 LEMMAS = "lemmas.drat"  # in a checkpoint folder
+MAX_HELD_BYTES = 4 << 20  # of lemmas; they then take about as much memory as a part of a longer proof
 
 
 class LateProof:
@@ -42,9 +46,8 @@ class LateProof:
         try:
             self.writer.finish(poll)
             with polling(poll):
-                verdict = check_proof(formula.literals, lemmas, formula.cubes, lrat)
-            if not verdict.verified:
-                raise InternalError(f"the proof fails its check: {verdict.reason}; {_kept(lemmas)}")
+                if failure := _failure(formula, lemmas, lrat):
+                    raise InternalError(f"the proof fails its check: {failure}; {_kept(lemmas)}")
             if lrat is None:
                 with lemmas.open("rb") as file:
                     parts = iter(partial(file.read, BLOCK), b"")
@@ -63,6 +66,26 @@ class LateProof:
             self._target.mark(poll)
             self._is_finished = True
         self._target.close()
+
+
+def _failure(formula: Formula, lemmas: Path, lrat: LratOutput | None) -> str | None:
+    """Checking backwards is quicker and trims better, but holds the whole proof."""
+    if lrat is None or formula.cubes is not None or lemmas.stat().st_size <= MAX_HELD_BYTES:
+        verdict = check_proof(formula.literals, lemmas, formula.cubes, lrat)
+        return None if verdict.verified else verdict.reason
+    try:
+        write_drat_as_lrat(formula.literals, _whole_records(lemmas), lrat)
+    except WrongPiece as error:
+        return str(error)
+    return None
+
+
+def _whole_records(path: Path) -> Iterator[bytes]:
+    rest = b""
+    with path.open("rb") as file:
+        while block := file.read(BLOCK):
+            records, zero, rest = (rest + block).rpartition(b"\0")
+            yield records + zero
 
 
 def _scratch_folder(beside: Path | None) -> tempfile.TemporaryDirectory[str]:

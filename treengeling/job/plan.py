@@ -30,6 +30,7 @@ class Size(NamedTuple):
 
 
 BACKUP_SLICES = 4
+CHECKED_BATCH_STEPS = 10_000_000  # an outside checker is started once for the slices of a batch
 MAX_AUTO_MEMBERS = 64  # each gets every other's clauses
 # Two members share clauses of this much more glue, and it is divided by the number of the others: what a
 # member learns from them, against the time that it spends on their clauses.
@@ -94,7 +95,7 @@ def make_policy(settings: Settings, executor: Executor) -> Policy:
         early_steps=values["early_steps"],
         always_splits=settings.mode == "tree",
         samples=settings.samples,
-        batch_steps=executor.batch_steps,
+        batch_steps=executor.batch_steps if settings.checker is None else CHECKED_BATCH_STEPS,
         backup_steps=BACKUP_SLICES * values["portfolio_steps"] if may_need_backup else 0,
         seed=settings.seed,
     )

@@ -14,11 +14,13 @@ from treengeling.core.node import Node
 from treengeling.core.pooled import StopFlag
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Phase, Search
+from treengeling.errors import CheckerError
 from treengeling.job.checkpoints.contents import SavedRoot
+from treengeling.job.model_check import model_with
 from treengeling.job.plan import clone_phase, early_phase, make_policy
 from treengeling.job.proving import start_proof, with_evidence_kept
 from treengeling.job.question import Problem
-from treengeling.job.root import RestoredRoot, Root, completed, model_with
+from treengeling.job.root import RestoredRoot, Root, completed
 from treengeling.job.run import Run
 from treengeling.job.saving import Saver
 from treengeling.job.structure import Recovered, findings, recover_structure
@@ -57,8 +59,9 @@ class ProblemSolver:
         """The model is unchecked, and may have more variables than the problem."""
         try:
             return self._decide()
-        except RejectedPiece as error:
-            raise with_evidence_kept(error, self._settings) from None
+        except (RejectedPiece, CheckerError) as error:
+            settings = self._settings
+            raise with_evidence_kept(error, settings.proof_dir or settings.checkpoint) from None
 
     def _decide(self) -> tuple[Status, NDArray[np.int32] | None]:
         run, search = self._run, self._search
@@ -160,8 +163,8 @@ class ProblemSolver:
             for part in records:
                 self._proof.append(part)
 
-        if self._settings.values["check"] or start_from.lex or start_from.graph:  # checks that may take long
-            self._run.clock.in_background(start)
+        if self._settings.values["check"] or self._settings.checker or start_from.lex or start_from.graph:
+            self._run.clock.in_background(start)  # these checks may take long
         else:
             start()
 

@@ -1,10 +1,8 @@
 """Which proof a run keeps, how it starts or goes on, and what becomes of a piece that fails."""
 
-from pathlib import Path
-
 from treengeling.common.deadline import TimeIsUp
-from treengeling.common.settings import Settings
-from treengeling.errors import InternalError
+from treengeling.common.settings import StrPath
+from treengeling.errors import CheckerError, InternalError, TreengelingError
 from treengeling.formats.formula import Formula
 from treengeling.job.question import Problem
 from treengeling.job.run import Run
@@ -30,26 +28,28 @@ def start_proof(problem: Problem, recovered: Recovered, run: Run, is_one_process
     return proof
 
 
-def with_evidence_kept(error: RejectedPiece, settings: Settings) -> InternalError:
-    """Beside the proof or the checkpoints, or else among the temporary files."""
+def with_evidence_kept(error: RejectedPiece | CheckerError, folder: StrPath | None) -> TreengelingError:
+    """In that folder, or else among the temporary files."""
     import tempfile
 
-    folder = next((Path(one) for one in (settings.proof_dir, settings.checkpoint) if one is not None), None)
+    is_ours = isinstance(error, RejectedPiece)
+    kind, cause = (InternalError, f"{error}; please report this") if is_ours else (CheckerError, str(error))
     if not error.evidence:
-        return InternalError(f"{error}; please report this")
+        return kind(cause)
     try:
         with tempfile.NamedTemporaryFile(
             prefix="treengeling-rejected-", suffix=".zip", dir=folder, delete=False
         ) as file:
             file.write(error.evidence)
     except OSError as failure:
-        return InternalError(f"{error}; please report this (the piece can't be kept: {failure.strerror})")
-    return InternalError(f"{error}; please report this, with {file.name}")
+        return kind(f"{cause} (the piece can't be kept: {failure.strerror})")
+    return kind(f"{cause}, with {file.name}" if is_ours else f"{cause}; the piece is in {file.name}")
 
 
 def _piece_proof(
     premise: Formula, within_cubes: bool, recovered: Recovered, run: Run, is_one_process: bool
 ) -> Proof:
+    from treengeling.proofs.outside_checker import OutsideChecker
     from treengeling.proofs.piece_proof import PieceProof
     from treengeling.proofs.symmetry_steps import declaration_of
 
@@ -59,7 +59,9 @@ def _piece_proof(
 
     earlier, folder = run.earlier, run.files.pieces
     durable = run.settings.checkpoint is not None or not is_one_process
-    proof = PieceProof(folder.destination if folder else None, durable, poll)
+    program, patience = run.settings.checker, run.settings.values["checker_patience"]
+    checker = None if program is None else OutsideChecker(str(program), patience)
+    proof = PieceProof(folder.destination if folder else None, durable, poll, checker)
     if earlier and earlier.ledger:
         proof.resume(earlier.ledger, earlier.deletions)
     else:

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from treengeling.common.deadline import never
 from treengeling.common.order import TRUE, Order
 from treengeling.common.settings import Settings
-from treengeling.core.models import falsified_clause, reconstruct
+from treengeling.core.models import reconstruct
 from treengeling.core.node import Node
 from treengeling.core.pooled import StopFlag
-from treengeling.errors import CheckpointError, InternalError
-from treengeling.formats.constraints.plain import falsified_constraint
+from treengeling.errors import CheckpointError
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.contents import SavedRoot
 from treengeling.job.isomorphism.orders import renumbered
+from treengeling.job.model_check import model_with
 from treengeling.result import Status
 
 log = logging.getLogger("treengeling")
@@ -166,13 +166,6 @@ class RestoredRoot(Root):
         return self._saved.steps
 
 
-def model_with(literals: NDArray[np.int32], variables: int) -> NDArray[np.int32]:
-    """The other variables are false."""
-    model = np.arange(-1, -variables - 1, -1, dtype=np.int32)
-    model[np.abs(literals) - 1] = literals
-    return model
-
-
 def fixed_literals(steps: NDArray[np.int32]) -> NDArray[np.int32]:
     """Only they make reconstruction steps of one literal."""
     steps = np.concatenate([np.zeros(1, np.int32), steps])
@@ -206,12 +199,4 @@ def completed(
     node = Node.load(literals, Settings().core_options(), 0, False, stop)
     if node.search() == Status.SAT:
         model[node.names() - 1] = node.names() * node.model()
-    return model
-
-
-def check_model(formula: Formula, model: NDArray[np.int32]) -> NDArray[np.int32]:
-    if clause := falsified_clause(formula.literals, model):
-        raise InternalError(f"the model that was found falsifies clause {clause}; please report this")
-    if constraint := falsified_constraint(formula, model):
-        raise InternalError(f"the model that was found falsifies {constraint}; please report this")
     return model

@@ -87,6 +87,7 @@ class Run:
             earlier_seconds=self.earlier_seconds,
             checkpoint_seconds=self.files.folder.seconds if self.files.folder else 0.0,
             lost_workers=search.lost_workers if search else 0,
+            checker=None if self.settings.checker is None else str(self.settings.checker),
             rebuilt_nodes=tally.rebuilds,
             seconds_left=times[0] if search and (times := search.seconds_left(seconds)) else None,
             core_seconds_left=left.middle if left else None,

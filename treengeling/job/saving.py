@@ -6,22 +6,25 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from treengeling.engine.engine import Engine
 from treengeling.engine.search import Search
-from treengeling.errors import CheckpointWarning, OutputError
+from treengeling.errors import CheckpointError, CheckpointWarning, OutputError
 from treengeling.formats.streams.packing import packing_of
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount, SavedRoot
-from treengeling.job.checkpoints.folder import CheckpointFolder
 from treengeling.job.run import Run
 from treengeling.progress import percent
 from treengeling.proofs.proof import Proof, SavedLedger
 from treengeling.proofs.proof_file import ProofMark, ProofNotWritten
 from treengeling.result import Status
 from treengeling.scheduler import SavedSearch
+
+if TYPE_CHECKING:
+    from treengeling.job.checkpoints.folder import CheckpointFolder
 
 log = logging.getLogger("treengeling")
 
@@ -49,7 +52,7 @@ class Saver:
         elif pieces:
             pieces.clear()
 
-    def _resume(self, folder: CheckpointFolder, fits_in_format_1: Callable[[Checkpoint], bool]) -> None:
+    def _resume(self, folder: "CheckpointFolder", fits_in_format_1: Callable[[Checkpoint], bool]) -> None:
         run, file = self._run, self._proof.file if self._proof else None
 
         def fits(checkpoint: Checkpoint) -> bool:
@@ -60,6 +63,10 @@ class Saver:
         run.earlier = folder.resume(fits, file, run.settings.is_in_pieces, run.clock.poll)
         if run.earlier is None:
             return
+        if run.settings.checker is not None and not run.earlier.has_checker:
+            raise CheckpointError(
+                f"the checkpoint in {run.settings.checkpoint} was made without a checker: leave it out again"
+            )
         log.info("resuming after %.0f s, with %s closed", run.earlier_seconds, percent(run.tally.progress))
         if file and file.packing != packing_of(file.path):
             log.info(
@@ -104,7 +111,8 @@ class Saver:
         assert self._identity is not None
         run, mark = self._run, self._proof.mark() if self._proof else None
         seconds = run.clock.seconds + run.earlier_seconds
-        return Checkpoint(self._identity, run.source_name, None, seconds, dict(run.counts)), mark
+        checkpoint = Checkpoint(self._identity, run.source_name, None, seconds, dict(run.counts))
+        return replace(checkpoint, has_checker=run.settings.checker is not None), mark
 
     def _write(self, checkpoint: Checkpoint, mark: Future[ProofMark] | None) -> None:
         assert self._folder is not None

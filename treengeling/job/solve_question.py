@@ -1,10 +1,14 @@
-"""The question whether a formula has a model, within the user's cubes if there are any."""
+"""The question whether a formula has a model, within the user's cubes if there are any.
+
+What only cubes, a graph or an old checkpoint need is imported late, so that a plain run starts sooner.
+"""
 
 import logging
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,17 +20,16 @@ from treengeling.formats.constraints.plain import encode
 from treengeling.formats.counting import with_edges
 from treengeling.formats.formula import Formula
 from treengeling.formats.load import with_cubes
-from treengeling.job.checkpoints import format_1
-from treengeling.job.checkpoints.contents import Identity
-from treengeling.job.cubes.cubing import Cuber
-from treengeling.job.cubes.restriction import has_cube_with, restrict, variables_of
-from treengeling.job.isomorphism.graph_claim import RESTS_ON_CLAIM, GraphClaim
+from treengeling.job.checkpoints.contents import Checkpoint, Identity
+from treengeling.job.model_check import check_model
 from treengeling.job.problem_solver import ProblemSolver
 from treengeling.job.question import Problem
-from treengeling.job.root import check_model
 from treengeling.job.run import Run
 from treengeling.job.saving import Saver
 from treengeling.result import Result, Status
+
+if TYPE_CHECKING:
+    from treengeling.job.isomorphism.graph_claim import GraphClaim
 
 log = logging.getLogger("treengeling")
 
@@ -60,7 +63,7 @@ class SolveQuestion:
             self._rests_on_claim = is_unproved if run.settings.is_proved else claim.is_open
         vertices = None if claim is None else claim.vertices
         saver = Saver(run, lambda: Identity.of(given, limits)._replace(graph=vertices))
-        saver.resume(partial(format_1.is_of, formula, self._split_on or (), run.clock.stop))
+        saver.resume(partial(self._fits_in_format_1, formula, run))
         while True:
             earlier = run.earlier
             is_stored = earlier is not None and earlier.status is not Status.UNKNOWN
@@ -70,7 +73,7 @@ class SolveQuestion:
                 status, model = ProblemSolver(problem, run, engine, saver).decide()
             if model is not None:
                 model = check_model(given, model[: given.variables])
-            if model is None or limits is None or has_cube_with(model, limits):
+            if model is None or limits is None or _lies_in_a_cube(model, limits):
                 break
             if earlier is None:
                 raise InternalError("the model that was found lies in no cube; please report this")
@@ -87,6 +90,8 @@ class SolveQuestion:
             late.write(replace(formula, cubes=limits), run.clock.poll)
             self._found = status, model
         if status is Status.UNSAT and self._rests_on_claim:
+            from treengeling.job.isomorphism.graph_claim import RESTS_ON_CLAIM
+
             log.info(RESTS_ON_CLAIM)
         if status is Status.UNSAT and self._cubes_cover is False:
             log.info("every cube is refuted, but they do not cover the whole space")
@@ -103,7 +108,12 @@ class SolveQuestion:
         stats = replace(stats, rests_on_claim=self._rests_on_claim and status is Status.UNSAT)
         return Result(status, model, replace(stats, progress=1.0) if is_partial else stats)
 
-    def _graph_claim(self, formula: Formula, run: Run) -> GraphClaim | None:
+    def _fits_in_format_1(self, formula: Formula, run: Run, checkpoint: Checkpoint) -> bool:
+        from treengeling.job.checkpoints import format_1
+
+        return format_1.is_of(formula, self._split_on or (), run.clock.stop, checkpoint)
+
+    def _graph_claim(self, formula: Formula, run: Run) -> "GraphClaim | None":
         """None unless the search can rely on one. A cube may hold a model and not the least of its class."""
         vertices = run.settings.graph
         if vertices is None:
@@ -113,17 +123,23 @@ class SolveQuestion:
                 "the graph's symmetry is not used with a proof file, nor with cubes that leave a part out"
             )
             return None
+        from treengeling.job.isomorphism.graph_claim import GraphClaim
+
         return run.clock.in_background(partial(GraphClaim, formula, vertices, run.settings, run.clock.stop))
 
     def _pose(self, formula: Formula, run: Run) -> Problem:
         clock = run.clock
         if self._split_on is not None:
+            from treengeling.job.cubes.cubing import Cuber
+
             cuber = Cuber(formula, self._split_on, run.settings, clock.stop)
             formula = with_cubes(formula, clock.in_background(cuber.split))
         if formula.cubes is None:
             if run.settings.within_cubes:
                 raise OptionError("within_cubes needs cubes, and the formula has none")
             return Problem(formula)
+        from treengeling.job.cubes.restriction import restrict, variables_of
+
         problem, self._cubes_cover = clock.in_background(partial(restrict, formula, clock.stop))
         verb = "cover" if self._cubes_cover else "do not cover"
         log.info("%d cubes, which %s the whole space", np.count_nonzero(formula.cubes == 0), verb)
@@ -137,3 +153,9 @@ class SolveQuestion:
 
             return clock.in_background(partial(restrict_with_proof, formula, clock.stop))
         return problem if self._cubes_cover else replace(problem, frozen=variables_of(formula.cubes))
+
+
+def _lies_in_a_cube(model: NDArray[np.int32], cubes: NDArray[np.int32]) -> bool:
+    from treengeling.job.cubes.restriction import has_cube_with
+
+    return has_cube_with(model, cubes)

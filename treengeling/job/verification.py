@@ -5,30 +5,31 @@ All of it calls the poll that the calling thread has named with `polling`.
 
 import logging
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-from treengeling.common.background import POLL_SECONDS
-from treengeling.common.deadline import Deadline
 from treengeling.common.machine import usable_cores
 from treengeling.common.settings import Settings, StrPath
-from treengeling.errors import ProofError, WrongProof
+from treengeling.errors import CheckerError, ProofError, WrongProof
 from treengeling.formats.formula import Formula
 from treengeling.job.job import Job
 from treengeling.proofs.checker import LratOutput, Verdict
 from treengeling.proofs.checker.bundles import Bundle
 from treengeling.proofs.checker.files import REFUTES_CUBES, REFUTES_FORMULA, convert_to_lrat
 from treengeling.proofs.checker.folder import FolderChecker, ProofFolder, Task
-from treengeling.proofs.checker.interruption import poll_now, polling
+from treengeling.proofs.checker.interruption import poll_now
 from treengeling.proofs.checker.pieces import WrongPiece
 from treengeling.proofs.checker.symmetry import Declaration
-from treengeling.proofs.export import export_pieces, joined
+from treengeling.proofs.export import export_pieces, export_ranges, joined
+from treengeling.proofs.lrat.single import write_folder_as_lrat
+from treengeling.proofs.outside_checker import JoinedChecks, OutsideChecker
 from treengeling.proofs.proof_file import ProofFile
+from treengeling.proofs.threads import in_threads
 from treengeling.proofs.within_cubes import CubeGuard
 from treengeling.result import Status
 
@@ -41,21 +42,25 @@ MAX_RUN_BYTES = 16 << 20
 Watch = Callable[[float], object]  # is told the share that is done
 
 
-def check_and_pass_on(
-    formula: Formula,
-    path: Path,
-    workers: int | None,
-    ray: str | None,
-    watch: Watch,
-    joined_file: ProofFile | None,
-    export: StrPath | None,
-    lrat: LratOutput | None,
-    graph: int | None = None,
-) -> Verdict:
-    """Check a folder, and write the wanted outputs if it holds. Each stays once it is whole."""
-    verdict, folder = check_folder(formula, path, workers, ray, watch, graph)
-    if folder is None:
-        return verdict
+class Shared(NamedTuple):
+    """What every worker needs."""
+
+    path: Path
+    premise: Bundle
+    declaration: Declaration | None
+    checker: OutsideChecker | None
+
+
+class Outputs(NamedTuple):
+    joined: ProofFile | None = None
+    export: StrPath | None = None
+    ranges: StrPath | None = None
+    lrat: LratOutput | None = None
+
+
+def pass_on(formula: Formula, folder: ProofFolder, outputs: Outputs, workers: int | None) -> None:
+    """Write the wanted outputs of a folder that holds. Each stays once it is whole."""
+    joined_file, export, ranges, lrat = outputs
     with ExitStack() as cleanup:
         plain = folder
         if (folder.declaration or folder.lex) and (joined_file is not None or lrat is not None):
@@ -68,9 +73,17 @@ def check_and_pass_on(
             joined_file.close()
         if export is not None:
             log.info("%d pieces exported", export_pieces(folder, Path(export), formula.literals))
-        if lrat is None:
-            return verdict
-        return convert_to_lrat(formula.literals, partial(joined_proof, formula, plain), formula.cubes, lrat)
+        if ranges is not None:
+            count = export_ranges(folder, Path(ranges), formula.literals, workers or usable_cores())
+            log.info("%d ranges exported; sh %s checks them", count, Path(ranges, "check.sh"))
+        if lrat is not None and not folder.within_cubes:
+            write_folder_as_lrat(plain, lrat)
+        elif lrat is not None:
+            verdict = convert_to_lrat(
+                formula.literals, partial(joined_proof, formula, plain), formula.cubes, lrat
+            )
+            if not verdict.verified:
+                raise WrongProof(verdict.reason)
 
 
 def _without_order(formula: Formula, path: Path, workers: int | None, has_witnesses: bool) -> ProofFolder:
@@ -84,21 +97,30 @@ def _without_order(formula: Formula, path: Path, workers: int | None, has_witnes
 
 
 def check_folder(
-    formula: Formula, path: Path, workers: int | None, ray: str | None, watch: Watch, graph: int | None = None
+    formula: Formula,
+    path: Path,
+    workers: int | None,
+    ray: str | None,
+    watch: Watch,
+    graph: int | None = None,
+    checker: OutsideChecker | None = None,
 ) -> tuple[Verdict, ProofFolder | None]:
     """The folder comes with a verdict that it holds."""
     try:
         folder = ProofFolder(path, formula.literals, formula.variables, formula.cubes, graph)
         runs = _runs(list(folder.tasks()), workers or usable_cores())
+        shared = Shared(path.absolute(), folder.premise, folder.declaration, checker)
         if ray is None:
-            lemmas = _check_on_threads(folder, runs, workers or usable_cores(), watch)
+            lemmas = _check_on_threads(shared, runs, workers or usable_cores(), watch)
         else:
-            lemmas = _check_on_ray(folder, runs, workers, ray, watch)
+            lemmas = _check_on_ray(shared, runs, workers, ray, watch)
     except WrongPiece as error:
         return Verdict(False, str(error), 0), None
     reason = REFUTES_CUBES if folder.within_cubes else REFUTES_FORMULA
     if folder.declaration is not None and folder.declaration.generators is None:
         reason += ", if the graph's vertices are interchangeable as you claim"
+    if checker is not None:
+        reason += f"; {checker.program} accepts each piece too, but for any steps that break symmetry"
     return Verdict(True, reason, lemmas), folder
 
 
@@ -131,59 +153,55 @@ def _weight(tasks: Sequence[Task]) -> int:
     return sum(task.line.place.size // (100 if task.providers is None else 1) + 1 for task in tasks)
 
 
-def _check_on_threads(folder: ProofFolder, runs: list[list[Task]], workers: int, watch: Watch) -> int:
-    total, waiting, done, lock, stop = sum(map(_weight, runs)), iter(runs), [0], threading.Lock(), Deadline()
+def _check_on_threads(shared: Shared, runs: list[list[Task]], workers: int, watch: Watch) -> int:
+    total, waiting, done, lock = sum(map(_weight, runs)), iter(runs), [0], threading.Lock()
 
-    def work() -> int:
-        checker, lemmas, run = FolderChecker(folder.path, folder.premise, folder.declaration), 0, list[Task]()
-        with polling(stop.check):
-            while True:
-                with lock:
-                    done[0] += _weight(run)
-                    run = next(waiting, [])
-                if not run:
-                    return lemmas
-                stop.check()
-                lemmas += checker.check(run)
-
-    with ExitStack() as cleanup:
-        pool = cleanup.enter_context(ThreadPoolExecutor(workers, "treengeling-check"))
-        cleanup.callback(stop.interrupt)
-        futures = [pool.submit(work) for _ in range(min(workers, len(runs)))]
+    def taken() -> Iterator[list[Task]]:
+        run = list[Task]()
         while True:
-            ended, running = wait(futures, POLL_SECONDS, FIRST_EXCEPTION)
-            lemmas = sum(future.result() for future in ended)
-            watch(done[0] / total)
-            if not running:
-                return lemmas
+            with lock:
+                done[0] += _weight(run)
+                run = next(waiting, [])
+            if not run:
+                return
             poll_now()
+            yield run
+
+    tasks = [partial(_check_runs, shared, taken()) for _ in range(min(workers, len(runs)))]
+    lemmas = in_threads(tasks, workers, lambda: watch(done[0] / total))
+    return sum(lemmas)
 
 
-def _check_on_ray(
-    folder: ProofFolder, runs: list[list[Task]], workers: int | None, ray: str, watch: Watch
-) -> int:
+def _check_on_ray(shared: Shared, runs: list[list[Task]], workers: int | None, ray: str, watch: Watch) -> int:
     from treengeling.executors.ray_connection import ray_connection
 
     total, done, lemmas = sum(map(_weight, runs)), 0, 0
     with ray_connection(ray, workers or usable_cores(), poll_now):
         from treengeling.executors.ray_tasks import ask_machines, map_unordered
 
-        path = folder.path.absolute()
+        path = shared.path
         for machine, is_there in ask_machines(path.is_dir, poll_now).items():
             if not is_there:
                 raise ProofError(f"the machine {machine} can't reach the proof folder {path}")
-        for run, outcome in map_unordered(
-            _check_run, (path, folder.premise, folder.declaration), runs, workers, poll_now
-        ):
-            if isinstance(outcome, ProofError):
+        for run, outcome in map_unordered(_check_run, shared, runs, workers, poll_now):
+            if isinstance(outcome, Exception):
                 raise outcome
             done, lemmas = done + _weight(run), lemmas + outcome
             watch(done / total)
     return lemmas
 
 
-def _check_run(shared: tuple[Path, Bundle, Declaration | None], run: list[Task]) -> int | ProofError:
+def _check_run(shared: Shared, run: list[Task]) -> int | ProofError | CheckerError:
     try:
-        return FolderChecker(*shared).check(run)
-    except ProofError as error:
+        return _check_runs(shared, [run])
+    except (ProofError, CheckerError) as error:
         return error
+
+
+def _check_runs(shared: Shared, runs: Iterable[list[Task]]) -> int:
+    joined = shared.checker and JoinedChecks(shared.checker)
+    checker = FolderChecker(shared.path, shared.premise, shared.declaration, joined.add if joined else None)
+    lemmas = sum(map(checker.check, runs))
+    if joined:
+        joined.flush()
+    return lemmas

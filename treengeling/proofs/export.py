@@ -1,26 +1,30 @@
-"""A proof folder for other checkers: joined into one proof, or each piece as a formula with its proof."""
+"""A proof folder for other checkers: as one proof, as a formula and a proof for each piece, or in ranges."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from treengeling.errors import InternalError, OutputError
+from treengeling.errors import OutputError, ProofError
 from treengeling.formats.streams.output_file import OutputFile
 from treengeling.proofs._drat_text import drat_as_text
 from treengeling.proofs.checker.bundles import Bundle, Name, Source
 from treengeling.proofs.checker.clauses import Clause, Numbers, each_clause
-from treengeling.proofs.checker.files import LratOutput, convert_to_lrat
+from treengeling.proofs.checker.files import LratOutput
 from treengeling.proofs.checker.folder import FIRST_LINE, ProofFolder
-from treengeling.proofs.checker.interruption import poll_now
-from treengeling.proofs.checker.lines import JoinLine, PieceLine
-from treengeling.proofs.checker.pieces import Piece
-from treengeling.proofs.checker.stored import PieceReader
-from treengeling.proofs.records import additions, deletions, with_literals
+from treengeling.proofs.checker.lemma_checker import end_of_witnesses
+from treengeling.proofs.checker.lines import JoinLine
+from treengeling.proofs.checker.pieces import Keeps, Piece, PieceChecker
+from treengeling.proofs.lrat.ranges import SCRIPT, Range, TwoLevelProof
+from treengeling.proofs.lrat.single import write_folder_as_lrat
+from treengeling.proofs.lrat.steps import steps_of
+from treengeling.proofs.records import deletions, records_of, unused_deletions, widened_records, with_literals
 from treengeling.proofs.symmetry_steps import lex_text, symmetry_text
+from treengeling.proofs.threads import in_threads
 
 
 def joined(folder: ProofFolder) -> Iterator[bytes]:
@@ -31,20 +35,20 @@ def joined(folder: ProofFolder) -> Iterator[bytes]:
     for index, step in _steps(folder):
         if isinstance(step, JoinLine):
             halves = {(*step.clause, step.variable), (*step.clause, -step.variable)} & facts
-            yield _records([step.clause]) + (deletions(_records(sorted(halves))) if step.clause else b"")
+            yield records_of([step.clause]) + (deletions(records_of(sorted(halves))) if step.clause else b"")
             facts -= halves
             facts.add(step.clause)
             continue
         guard = _negation(step.cube)
         if step.highest is None:
-            yield _unused_input(folder.premise, step)
+            yield unused_deletions(folder.premise, step.sources)
         yield with_literals(step.lemmas, guard, witnesses=step.highest is None)
         for bundle in step.provides:
             if bundle.name in used and bundle.name not in held and last_use[bundle.name] > index:
                 source = Source(bundle, used[bundle.name].tobytes())
-                held[bundle.name] = with_literals(source.records(), _negation(bundle.cube))
+                held[bundle.name] = widened_records(source)
                 yield held[bundle.name]
-        yield _records(step.provided_facts)
+        yield records_of(step.provided_facts)
         facts.update(step.provided_facts)
         if () not in facts:
             yield with_literals(step.leftover, guard)
@@ -70,41 +74,83 @@ def export_pieces(folder: ProofFolder, target: Path, literals: Numbers) -> int:
     return len(folder.needed)
 
 
+def export_ranges(folder: ProofFolder, target: Path, literals: Numbers, workers: int) -> int:
+    """Write all of the two-level form or nothing, and return the number of its ranges."""
+    files, formula, root = _symmetry_files(folder, literals)
+    proof = TwoLevelProof(folder, root, formula, workers)
+    files |= _whole_formula(folder, formula, proof.symmetry_clauses) if files or folder.declaration else {}
+    with ExitStack() as undo:
+        _make_empty_folder(target, undo)
+        _make_empty_folder(target / "ranges", undo)
+        _write_files(target, files | {"check.sh": SCRIPT.encode()}, undo)
+        undo.callback(_remove, target / "summary")
+        with OutputFile(target / "summary", "export") as summary:
+            ranges = proof.write_summary(summary.write)
+
+        def write(one: Range) -> None:
+            undo.callback(_remove, path := target / "ranges" / f"{one.name}.lrat")
+            with OutputFile(path, "proof") as file:
+                file.write(b"")
+                for lines in filter(None, one.lrat()):
+                    file.write(lines)
+
+        in_threads([partial(write, one) for one in ranges], workers)
+        undo.pop_all()
+    return len(ranges)
+
+
 def _export_whole(folder: ProofFolder, literals: Numbers, target: Path, undo: ExitStack) -> None:
     """What breaks the symmetry, with its witnesses, and a refutation of the formula with those clauses."""
-    whole, files = _lex_files(folder, literals) if folder.lex else _graph_files(folder, literals)
-    files["whole.cnf"] = _dimacs(additions(whole), int(np.abs(whole).max(initial=0)))
-    for name in *files, "whole.lrat":
-        undo.callback(_remove, target / name)
+    files = _lex_files(folder, literals) if folder.lex else {}
+    undo.callback(_remove, target / "whole.lrat")
+    with OutputFile(target / "whole.lrat", "proof") as file:
+        clauses = write_folder_as_lrat(folder, LratOutput(file.write, False))
+    _write_files(target, files | _whole_formula(folder, folder.premise, clauses), undo)
+
+
+def _write_files(target: Path, files: dict[str, bytes], undo: ExitStack) -> None:
     for name, data in files.items():
+        undo.callback(_remove, target / name)
         with OutputFile(target / name, "export") as file:
             file.write(data)
-    with OutputFile(target / "whole.lrat", "proof") as file:
-        verdict = convert_to_lrat(whole, partial(joined, folder), None, LratOutput(file.write, False))
-    if not verdict.verified:
-        raise InternalError(f"the joined proof fails its check: {verdict.reason}; please report this")
 
 
-def _graph_files(folder: ProofFolder, literals: Numbers) -> tuple[Numbers, dict[str, bytes]]:
-    assert folder.declaration is not None
+def _whole_formula(folder: ProofFolder, formula: Bundle, clauses: list[Clause]) -> dict[str, bytes]:
+    """With those symmetry clauses, and the file of their witnesses."""
+    files = {"whole.cnf": _dimacs_of(Bundle((), formula.records + records_of(clauses)))}
+    if folder.declaration is None:
+        return files
     steps = {
         one.clause: one for _, step in _steps(folder) if isinstance(step, Piece) for one in step.symmetry
     }
-    added = np.array([literal for clause in steps for literal in (*clause, 0)], np.int32)
-    return np.concatenate([literals, added]), {
-        "symmetry.txt": symmetry_text(folder.declaration, steps.values())
-    }
+    return files | {"symmetry.txt": symmetry_text(folder.declaration, map(steps.__getitem__, clauses))}
 
 
-def _lex_files(folder: ProofFolder, literals: Numbers) -> tuple[Numbers, dict[str, bytes]]:
+def _symmetry_files(folder: ProofFolder, literals: Numbers) -> tuple[dict[str, bytes], Bundle, Piece]:
+    """The steps that LRAT lacks, the formula to which they lead, and the root's piece from there on."""
+    _, root = next(_steps(folder))
+    assert isinstance(root, Piece)
+    if not (end := end_of_witnesses(root.lemmas)):
+        return _lex_files(folder, literals) if folder.lex else {}, folder.premise, root
+    if folder.lex or folder.declaration:
+        raise ProofError("the root's piece breaks more symmetry, so this proof has no two-level form")
+    checker = PieceChecker()
+    checker.start(root, Keeps.NOTHING)
+    checker.follow(root.lemmas, 0, end)
+    fixed = next(iter(checker.end([one.bundle for one in root.sources], keeps_units=True)[0].provides))
+    files = _fixed_files(folder.premise, replace(root, lemmas=root.lemmas[:end]), fixed)
+    return files, fixed, replace(root, sources=[fixed.whole()], lemmas=root.lemmas[end:])
+
+
+def _fixed_files(formula: Bundle, piece: Piece, fixed: Bundle) -> dict[str, bytes]:
+    lemmas = unused_deletions(formula, piece.sources) + with_literals(piece.lemmas, witnesses=True)
+    return {"fixed.cnf": _dimacs_of(fixed), "fixed.dsr": drat_as_text(lemmas + fixed.records)}
+
+
+def _lex_files(folder: ProofFolder, literals: Numbers) -> dict[str, bytes]:
     assert folder.lex is not None and folder.fixing is not None
-    piece, fixed = folder.fixing, folder.fixing.provides[0]
-    lemmas = _unused_input(Bundle.of(literals), piece) + with_literals(piece.lemmas, witnesses=True)
-    return folder.premise.literals(), {
-        "fixed.cnf": _dimacs(fixed.records, int(np.abs(fixed.literals()).max(initial=0))),
-        "fixed.dsr": drat_as_text(lemmas + fixed.records),
-        "lex.txt": lex_text(folder.lex.constraints),
-    }
+    files = _fixed_files(Bundle.of(literals), folder.fixing, folder.fixing.provides[0])
+    return files | {"lex.txt": lex_text(folder.lex.constraints)}
 
 
 def _make_empty_folder(path: Path, undo: ExitStack) -> None:
@@ -128,34 +174,33 @@ def _remove(path: Path) -> None:
 
 def _files_of(step: Piece | JoinLine, premise: Bundle) -> Iterator[tuple[str, bytes]]:
     if isinstance(step, JoinLine):
-        assumed = _records([(*step.clause, step.variable), (*step.clause, -step.variable)])
-        provided, lemmas = _records([step.clause]), b""
+        assumed = records_of([(*step.clause, step.variable), (*step.clause, -step.variable)])
+        provided, lemmas = records_of([step.clause]), b""
     else:
-        assumed = _records([*step.assumed_facts, *(one.clause for one in step.symmetry)])
-        assumed += b"".join(with_literals(one.records(), _negation(one.bundle.cube)) for one in step.sources)
-        provided = _records(step.provided_facts)
+        assumed = records_of(step.singles)
+        assumed += b"".join(map(widened_records, step.sources))
+        provided = records_of(step.provided_facts)
         provided += b"".join(with_literals(one.records, _negation(one.cube)) for one in step.provides)
         lemmas = with_literals(step.lemmas, _negation(step.cube), witnesses=step.highest is None)
     yield ".provides", _sorted_lines(provided)
     yield ".assumes", _sorted_lines(assumed)
     highest = int(np.abs(_numbers(assumed + provided + deletions(lemmas))).max(initial=0))
     if isinstance(step, Piece) and step.highest is None:
-        yield ".cnf", _dimacs(premise.records, int(np.abs(_numbers(premise.records)).max(initial=0)))
-        yield ".drat", drat_as_text(_unused_input(premise, step) + lemmas + _records(step.provided_facts))
+        yield ".cnf", _dimacs_of(premise)
+        yield (
+            ".drat",
+            drat_as_text(unused_deletions(premise, step.sources) + lemmas + records_of(step.provided_facts)),
+        )
         return
     clauses = list(each_clause(_numbers(provided)))
     selectors = range(highest + 1, highest + 1 + len(clauses))
     denials = [(-one, -literal) for one, clause in zip(selectors, clauses, strict=True) for literal in clause]
-    yield ".cnf", _dimacs(assumed + _records([*denials, tuple(selectors)]), highest + len(clauses))
-    yield ".drat", drat_as_text(lemmas + _records([*((-one,) for one in selectors), ()]))
+    yield ".cnf", _dimacs(assumed + records_of([*denials, tuple(selectors)]), highest + len(clauses))
+    yield ".drat", drat_as_text(lemmas + records_of([*((-one,) for one in selectors), ()]))
 
 
 def _steps(folder: ProofFolder) -> Iterator[tuple[int, Piece | JoinLine]]:
-    reader = PieceReader(folder.path, folder.premise)
-    for index in folder.needed:
-        poll_now()
-        line = folder.lines[index]
-        yield index, reader.piece(line, folder.providers(line)) if isinstance(line, PieceLine) else line
+    return steps_of(folder, folder.needed)
 
 
 def _uses(folder: ProofFolder) -> tuple[dict[Name, np.ndarray], Counter[Name]]:
@@ -169,20 +214,8 @@ def _uses(folder: ProofFolder) -> tuple[dict[Name, np.ndarray], Counter[Name]]:
     return used, last_use
 
 
-def _unused_input(premise: Bundle, root: Piece) -> bytes:
-    """Their deletions, as the root's RAT steps were checked without them. Units stay in any checker."""
-    used = np.frombuffer(root.sources[0].mask, np.uint8)
-    data = np.frombuffer(premise.records, np.uint8)
-    sizes = np.diff(np.cumsum(data < 128)[data == 0], prepend=0) - 2
-    return deletions(Source(premise, ((used == 0) & (sizes > 1)).tobytes()).records())
-
-
 def _negation(cube: Clause) -> list[int]:
     return [-literal for literal in cube]
-
-
-def _records(clauses: Iterable[Clause]) -> bytes:
-    return additions(literal for clause in clauses for literal in (*clause, 0))
 
 
 def _numbers(records: bytes) -> np.ndarray:
@@ -197,3 +230,7 @@ def _sorted_lines(records: bytes) -> bytes:
 
 def _dimacs(records: bytes, variables: int) -> bytes:
     return b"p cnf %d %d\n" % (variables, records.count(0)) + drat_as_text(records)
+
+
+def _dimacs_of(formula: Bundle) -> bytes:
+    return _dimacs(formula.records, int(np.abs(formula.literals()).max(initial=0)))

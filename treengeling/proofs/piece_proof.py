@@ -1,8 +1,9 @@
 """A job's side of a proof in pieces: it checks the root's piece, and keeps the ledger of the others."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,13 +24,18 @@ from treengeling.proofs.checker.clauses import Clause, Numbers
 from treengeling.proofs.checker.interruption import polling
 from treengeling.proofs.checker.ledger import Ledger
 from treengeling.proofs.checker.lines import Header, JoinLine, LexLine, PieceLine
-from treengeling.proofs.checker.pieces import Piece, PieceChecker
+from treengeling.proofs.checker.parts import checked_parts
+from treengeling.proofs.checker.pieces import Keeps, Piece, PieceChecker
 from treengeling.proofs.checker.symmetry import Declaration
+from treengeling.proofs.outside_checker import OutsideChecker
 from treengeling.proofs.proof import RejectedPiece, SavedLedger
 from treengeling.proofs.receipts import PieceState, ProofSettings, Receipt, each_name, rejecting
+from treengeling.proofs.records import unused_deletions
 from treengeling.proofs.storing import FolderAddress, PieceStore, header_text, line_text
 from treengeling.proofs.symmetry_steps import LexStep, declaration_of, fixed_units
 from treengeling.proofs.writer import ProofWriter
+
+log = logging.getLogger("treengeling")
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,14 @@ class PieceProof:
     enabled = is_in_pieces = True
     _settings: ProofSettings
 
-    def __init__(self, destination: Destination | None, durable: bool, poll: Poll) -> None:
+    def __init__(
+        self,
+        destination: Destination | None,
+        durable: bool,
+        poll: Poll,
+        checker: OutsideChecker | None = None,
+    ) -> None:
+        self._outside, self._has_told = checker, False
         self._destination, self._durable, self._poll = destination, durable, poll
         self._premise: Bundle | None = None  # until the root's piece is checked
         self._declaration: Declaration | None = None
@@ -71,6 +84,8 @@ class PieceProof:
                 declaration.check(premise)
             if lex is not None:
                 header = header._replace(lex=self._add_lex_leaders(self._premise, lex))
+        if declaration or lex:
+            self._tell_of_symmetry()
         self._ledger = Ledger(self._premise.name)
         self._write(header_text(header))
 
@@ -93,7 +108,9 @@ class PieceProof:
         if order is not None and self._premise is None:
             self._declaration = declaration_of(order, None)
         fixed = () if order is None else tuple(fixed_units(order))
-        self._settings = ProofSettings(names, highest, self._address, self._durable, self._declaration, fixed)
+        self._settings = ProofSettings(
+            names, highest, self._address, self._durable, self._declaration, fixed, self._outside
+        )
         self._check_root(fixed)
 
     def dispatch(self, clone: Snapshot) -> Snapshot:
@@ -128,8 +145,8 @@ class PieceProof:
 
     def _add_lex_leaders(self, premise: Bundle, lex: LexStep) -> LexLine | None:
         checker, piece = PieceChecker(), Piece((), None, [premise.whole()])
-        with rejecting(piece, lex.proof):
-            checker.start(piece, trims=self._destination is not None)
+        with rejecting(piece, [lex.proof]):
+            checker.start(piece, Keeps.LEMMAS if self._destination else Keeps.NOTHING)
             checker.follow(lex.proof)
             checker.provide(Bundle.of(lex.formula))
             piece, _ = checker.end(None)
@@ -142,18 +159,35 @@ class PieceProof:
         return LexLine(PieceLine(place, piece.entry()), lex.constraints)
 
     def _check_root(self, facts: tuple[Clause, ...]) -> None:
-        lemmas, self._root_records = b"".join(self._root_records), []
+        chunks, self._root_records = self._root_records, []
         if (premise := self._premise) is None:
             return
-        checker, piece = PieceChecker(self._declaration), Piece((), None, [premise.whole()])
-        with polling(self._poll), rejecting(piece, lemmas):
-            checker.start(piece, trims=self._destination is not None)
-            checker.follow(lemmas)
-            checker.provide_facts(facts)
-            piece, _ = checker.end(None if () in facts else [premise])
+        start = Piece((), None, [premise.whole()], provided_facts=facts)
+        with polling(self._poll), rejecting(start, chunks):
+            piece = self._checked(start, chunks)
         place = PieceStore(self._address, self._durable).store(piece) if self._address else None
         self._enter(Receipt(piece.entry(), place))
         self._premise, self._root = None, next(iter(piece.provides), self._root)
+
+    def _checked(self, start: Piece, chunks: list[bytes]) -> Piece:
+        """Its parts are stored as one piece."""
+        keeps = Keeps.LRAT if self._outside else Keeps.LEMMAS if self._address else Keeps.NOTHING
+        checker, provides_rest = PieceChecker(self._declaration), () not in start.provided_facts
+        sources, lemmas, passed = None, list[bytes](), list[Bundle]()
+        for part in checked_parts(checker, start, keeps, chunks, provides_rest):
+            if self._outside and part.lrat is None:
+                self._tell_of_symmetry()
+            elif self._outside:
+                self._outside.check([part])
+            if self._address:
+                lemmas += *(unused_deletions(bundle, part.sources) for bundle in passed), part.lemmas
+            sources, passed = part.sources if sources is None else sources, list(part.provides)
+        return replace(part, sources=sources or (), lemmas=b"".join(lemmas), lrat=None)
+
+    def _tell_of_symmetry(self) -> None:
+        if self._outside is not None and not self._has_told:
+            log.info("LRAT has no steps for symmetry, so only our checker sees those; see --set symmetry=0")
+        self._has_told = True
 
     def _enter(self, receipt: Receipt) -> None:
         with _refusing():

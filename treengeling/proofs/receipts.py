@@ -14,8 +14,9 @@ from treengeling.proofs.checker.clauses import Clause, Numbers
 from treengeling.proofs.checker.lines import Place
 from treengeling.proofs.checker.pieces import Entry, Piece
 from treengeling.proofs.checker.symmetry import Declaration
+from treengeling.proofs.outside_checker import OutsideChecker
 from treengeling.proofs.proof import RejectedPiece
-from treengeling.proofs.records import additions, with_literals
+from treengeling.proofs.records import records_of, with_literals
 from treengeling.proofs.storing import FolderAddress
 
 NAME_BYTES = 32
@@ -31,6 +32,7 @@ class ProofSettings:
     durable: bool  # a solver may have to be rebuilt, or a machine be lost
     declaration: Declaration | None = None  # of an isomorph-free search
     fixed: tuple[Clause, ...] = ()  # the units of its ordered variables that the root has provided
+    checker: OutsideChecker | None = None
 
 
 class PieceState(NamedTuple):
@@ -50,12 +52,12 @@ class Receipt(NamedTuple):
 
 
 @contextmanager
-def rejecting(piece: Piece, lemmas: bytes) -> Iterator[None]:
+def rejecting(piece: Piece, lemmas: Iterable[bytes]) -> Iterator[None]:
     try:
         yield
     except ProofError as cause:
         error = RejectedPiece(f"a piece of the proof fails its check: {cause}")
-        error.evidence = _evidence(piece, lemmas, str(cause))
+        error.evidence = _evidence(piece, b"".join(lemmas), str(cause))
         raise error from None
 
 
@@ -64,12 +66,7 @@ def each_name(names: bytes) -> Iterable[Name]:
 
 
 def _evidence(piece: Piece, lemmas: bytes, cause: str) -> bytes:
-    singles = [
-        *piece.assumed_facts,
-        *(step.clause for step in piece.symmetry),
-        *((literal,) for literal in piece.cube),
-    ]
-    records = additions(literal for clause in singles for literal in (*clause, 0))
+    records = records_of([*piece.singles, *((literal,) for literal in piece.cube)])
     records += b"".join(source.records() for source in piece.sources)
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as files:

@@ -26,7 +26,7 @@ def columns_of(request: Request, result: Result) -> dict[str, Any]:
     has_list = request.question == "models" and result.status is not Status.UNKNOWN
     return {
         "status": result.status.name,
-        "has_proof": request.proof and result.status is Status.UNSAT,
+        "has_proof": (request.proof or request.proof_dir) and result.status is Status.UNSAT,
         "stats": json.dumps(result.stats.as_dict()),
         "model": None if result.model is None else packed(result.model).tobytes(),
         "count": None if result.count is None else hex(result.count),

@@ -94,6 +94,7 @@ class Client:
         timeout: float | None = None,
         proof: StrPath | bool | None = None,
         proof_format: str | None = None,
+        proof_dir: StrPath | bool | None = None,
         stats: StrPath | None = None,
         report: StrPath | None = None,
         strict: bool = False,
@@ -116,6 +117,7 @@ class Client:
             timeout: seconds of running; the time in the queue doesn't count.
             proof: True keeps a proof for `save_proof`. With a path, `result` also saves it there.
             proof_format: by default what the name of `proof` says, and else binary DRAT.
+            proof_dir: as `proof`, for a proof in pieces. All workers must reach the service's folder.
             question: `count` gives `result().count`, and `models` also the job's `models()`. They take
                 `project`, `limit` and `up_to_symmetry` as the functions of those names do.
         """
@@ -124,7 +126,9 @@ class Client:
             proof=path, proof_format=proof_format, stats=stats, report=report
         ).proof_format
         name = _file_name(formula) if name is None else name
-        request = Request.pick(locals() | {"proof": proof is True or path is not None})
+        request = Request.pick(
+            locals() | {"proof": proof is True or path is not None, "proof_dir": bool(proof_dir)}
+        )
         for purpose, target in ("proof", path), ("statistics", stats), ("report", report):
             # Opening a named pipe now would show its reader the end before the first byte.
             if target not in (None, "-") and not Path(target).is_fifo():
@@ -137,6 +141,7 @@ class Client:
         loaded = for_question(loaded, question, project, strict, request.graph, up_to_symmetry)
         self._service.check_room(loaded.size)
         job = self._service.submit(secrets.token_hex(16), loaded, request)
+        path = path if proof_dir is None or isinstance(proof_dir, bool) else proof_dir
         proof_target = path if path in (None, "-") else Path(path).absolute()
         stats, report = (one and Path(one).absolute() for one in (stats, report))
         return JobHandle(self, job, proof_target, stats, report, name=request.name)

@@ -12,6 +12,7 @@ from typing import Any
 from treengeling.errors import CheckpointError, OutputError, ServiceError
 from treengeling.formats.formula import Formula
 from treengeling.job.checkpoints.container import Damaged, read_container, sync_folder, write_container
+from treengeling.service.folder_archive import archive_part, archive_size
 
 # A formula's file has the highest version of its parts, so that no release overlooks one.
 VERSIONS = {"literals": 1, "cubes": 1, "xors": 2, "shown": 3, "counted": 5, "bounds": 5}
@@ -80,6 +81,7 @@ class JobFiles:
         shutil.rmtree(self._folder / job / "checkpoints", ignore_errors=True)
         (self._folder / job / "formula").unlink(missing_ok=True)
         if not has_proof:
+            shutil.rmtree(self.proof(job), ignore_errors=True)
             self.proof(job).unlink(missing_ok=True)
 
     def remove(self, job: str) -> None:
@@ -95,14 +97,17 @@ class JobFiles:
 
 def read_part(path: Path, offset: int) -> bytes:
     """Of a job's proof or models; empty at the end."""
-    with _reading(path), path.open("rb") as file:
-        file.seek(offset)
-        return file.read(PROOF_CHUNK)
+    with _reading(path):
+        if path.is_dir():
+            return archive_part(path, offset, PROOF_CHUNK)
+        with path.open("rb") as file:
+            file.seek(offset)
+            return file.read(PROOF_CHUNK)
 
 
 def size_of(path: Path) -> int:
     with _reading(path):
-        return path.stat().st_size
+        return archive_size(path) if path.is_dir() else path.stat().st_size
 
 
 @contextmanager

@@ -24,7 +24,8 @@ from treengeling.job.files import deliver, write_statistics
 from treengeling.proofs.proof_file import ProofFile, as_text
 from treengeling.result import Result, Status
 from treengeling.service.documents import literal_blocks
-from treengeling.service.records import PROOF_SUFFIXES, JobInfo
+from treengeling.service.folder_archive import unpack_archive
+from treengeling.service.records import FOLDER, PROOF_SUFFIXES, JobInfo
 
 if TYPE_CHECKING:
     from treengeling.service.client import Client
@@ -96,9 +97,13 @@ class JobHandle:
         """Download the proof of a refuted job that was submitted with one. `path` is as for `solve`.
 
         The proof has the format that the job was submitted with. A name that says another gives a warning.
+        That of `proof_dir` goes into a folder, which must be new or empty.
         """
+        parts = parts_of(partial(self._client._service.read_proof, self.id))
+        if self._client._service.proof_format(self.id) == FOLDER:
+            unpack_archive(parts, Path(path))
+            return
         with ProofFile(path, "binary") as output:
-            parts = parts_of(partial(self._client._service.read_proof, self.id))
             if output.is_standard_output and self._client._service.proof_format(self.id) == "lrat":
                 raise OptionError("binary LRAT can't go to standard output; submit the job with lrat-text")
             for part in as_text(parts) if output.is_standard_output else parts:
@@ -142,7 +147,7 @@ def proof_name_mismatch(job: JobHandle, path: StrPath) -> str | None:
     name = Path(Path(path).stem) if packing_of(Path(path)) else Path(path)
     if (suffix := name.suffix.removeprefix(".").lower()) not in PROOF_SUFFIXES.values():
         return None
-    if (actual := PROOF_SUFFIXES[job._client._service.proof_format(job.id)]) == suffix:
+    if (actual := PROOF_SUFFIXES.get(job._client._service.proof_format(job.id), suffix)) == suffix:
         return None
     return (
         f"{path} holds a proof in {actual.upper()}, though its name says {suffix.upper()}; "

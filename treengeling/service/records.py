@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from treengeling.common.settings import Settings, check_duration, checked_integer
+from treengeling.common.settings import Settings, check_duration, checked_integer, checked_program
 from treengeling.errors import OptionError, ServiceError
 from treengeling.job.counting.parts import require_plain_search
 from treengeling.progress import Progress, percent, spoken
@@ -14,6 +14,7 @@ QUEUED, RUNNING, DONE, FAILED, CANCELLED = "queued", "running", "done", "failed"
 STATES = QUEUED, RUNNING, DONE, FAILED, CANCELLED
 QUESTIONS = "solve", "count", "models"
 PROOF_SUFFIXES = {"binary": "drat", "text": "drat", "lrat": "lrat", "lrat-text": "lrat", "dsr": "dsr"}
+FOLDER = "folder"  # the format of a proof in pieces, which travels as a tar archive
 MAX_NAME = 200
 MAX_PRIORITY = 10
 
@@ -44,6 +45,7 @@ class Request:
     limit: int | None = None  # of the models that are listed
     graph: int | None = None
     up_to_symmetry: bool = False
+    proof_dir: bool = False  # the proof is kept as a folder of pieces
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> "Request":
@@ -51,7 +53,7 @@ class Request:
 
     @property
     def is_proved(self) -> bool:
-        return self.proof or self.certify
+        return self.proof or self.certify or self.proof_dir
 
     def checked(self) -> "Request":
         """The same request with plain Python values, as JSON needs them."""
@@ -62,6 +64,10 @@ class Request:
             raise OptionError(f"question must be one of {', '.join(QUESTIONS)}, not {self.question!r}")
         if self.question != "solve":
             require_plain_search(replace(settings, certify=self.is_proved))
+        if self.proof and self.proof_dir:
+            raise OptionError(
+                "give proof or proof_dir; `treengeling check --join` makes one file of a folder"
+            )
         if self.limit is not None and self.question != "models":
             raise OptionError("a limit is for the question models")
         return replace(
@@ -71,6 +77,7 @@ class Request:
             priority=checked_integer("priority", self.priority, -MAX_PRIORITY, MAX_PRIORITY),
             timeout=None if self.timeout is None else float(self.timeout),
             proof=bool(self.proof),
+            proof_dir=bool(self.proof_dir),
             seed=settings.seed,
             options=settings.options,
             within_cubes=bool(self.within_cubes),
@@ -83,6 +90,7 @@ class Request:
         self, proof: Path | None = None, checkpoint: Path | None = None, every: float | None = None
     ) -> Settings:
         files = {"proof": proof if self.proof else None, "checkpoint": checkpoint, "checkpoint_every": every}
+        files["proof_dir"] = proof if self.proof_dir else None
         return Settings.pick({one.name: getattr(self, one.name) for one in fields(self)} | files)
 
 
@@ -105,6 +113,7 @@ class JobInfo:
     listed: int | None = None  # the models that it keeps, once a job that lists them has its answer
     certified: bool = False  # the answer is UNSAT, and our checker has accepted its whole proof
     short_count: str | None = None  # the number of models: exact up to 30 digits, and then as 1.268e30
+    checker: str | None = None  # the outside program that has accepted each piece too
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "JobInfo":
@@ -141,11 +150,14 @@ class Limits:
     max_running: int = 64
     checkpoint_every: float | None = None
     caps_memory_options: bool = False  # a job may lower `memory` and `node_memory`, and not raise them
+    checker: str | None = None  # for every job with a proof in pieces. No request can name a program
 
     def __post_init__(self) -> None:
         for name in "max_literals", "max_queue", "max_running":
             checked_integer(name, getattr(self, name), 1, 2**62)
         check_duration("checkpoint_every", self.checkpoint_every)
+        if self.checker is not None:
+            object.__setattr__(self, "checker", checked_program(self.checker))
 
     def admit(self, literals: int, unfinished_jobs: int) -> None:
         if literals > self.max_literals:

@@ -166,7 +166,8 @@ class JobRunner:
             request = replace(request, options=within_machine(request.options))
         folder = self._files.checkpoints(job)
         every = self._limits.checkpoint_every if folder else None
-        return request.settings(self._files.proof(job), folder, every)
+        settings = request.settings(self._files.proof(job), folder, every)
+        return replace(settings, checker=self._limits.checker) if settings.is_in_pieces else settings
 
     def _record_checkpoint(self, job: str) -> None:
         with self._lock:

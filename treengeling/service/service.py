@@ -25,7 +25,17 @@ from treengeling.service.answers import result_of
 from treengeling.service.events import EventLog
 from treengeling.service.files import JobFiles, read_part, size_of
 from treengeling.service.memory import admit_variables, job_size
-from treengeling.service.records import CANCELLED, DONE, FAILED, QUEUED, JobInfo, Limits, Overview, Request
+from treengeling.service.records import (
+    CANCELLED,
+    DONE,
+    FAILED,
+    FOLDER,
+    QUEUED,
+    JobInfo,
+    Limits,
+    Overview,
+    Request,
+)
 from treengeling.service.runner import JobRunner, RunningJob
 from treengeling.service.table import JobTable
 from treengeling.version import __version__
@@ -152,7 +162,8 @@ class Service:
 
     def proof_format(self, job: str) -> str:
         with self._lock:
-            return self._table.request(job).proof_format
+            request = self._table.request(job)
+        return FOLDER if request.proof_dir else request.proof_format
 
     def report(self, job: str) -> bytes:
         info, running = self._look_up(job)

@@ -57,7 +57,8 @@ COUNT_PREFIX = 32  # characters of a hexadecimal count, which hold any number be
 PLAIN = "id, name, state, priority, status, progress, seconds, submitted, variables, clauses, error"
 PLAIN += ", question, listed"
 IS_CERTIFIED = """stats LIKE '%"certified": true%'"""  # not every SQLite has the JSON functions
-INFO = f"{PLAIN}, has_proof, {IS_CERTIFIED}, substr(count, 1, {COUNT_PREFIX}), length(count)"
+CHECKER = """substr(stats, nullif(instr(stats, '"checker": "'), 0) + 11)"""  # from its value on
+INFO = f"{PLAIN}, has_proof, {IS_CERTIFIED}, {CHECKER}, substr(count, 1, {COUNT_PREFIX}), length(count)"
 
 
 class JobTable:
@@ -180,11 +181,12 @@ class JobTable:
 
 
 def _info(row: tuple[Any, ...]) -> JobInfo:
-    *plain, has_proof, certified, count_prefix, count_length = row
+    *plain, has_proof, certified, checker, count_prefix, count_length = row
     return JobInfo(
         **dict(zip(PLAIN.split(", "), plain, strict=True)),
         has_proof=bool(has_proof),
         certified=bool(certified),
+        checker=json.JSONDecoder().raw_decode(checker)[0] if certified and checker else None,
         short_count=None if count_prefix is None else _short_count(count_prefix, count_length),
     )
 

@@ -31,6 +31,7 @@ class Host:
         try:
             worker = self._worker_for(batch)
             events = tuple(self._attempt(worker, command) for command in batch.commands) if worker else ()
+            events = worker.end_batch(events) if worker else events
         except Exception as error:
             return Reply(batch.worker, batch.job, frees=batch.occupies, error=error)
         return Reply(batch.worker, batch.job, events, batch.occupies, time.perf_counter() - start)

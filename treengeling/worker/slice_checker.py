@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
 
@@ -13,7 +14,8 @@ from treengeling.core.pooled import StopFlag
 from treengeling.proofs.checker.bundles import Bundle, Source
 from treengeling.proofs.checker.clauses import Clause, Numbers, each_clause
 from treengeling.proofs.checker.interruption import polling
-from treengeling.proofs.checker.pieces import Piece, PieceChecker
+from treengeling.proofs.checker.pieces import Keeps, Piece, PieceChecker
+from treengeling.proofs.outside_checker import JoinedChecks
 from treengeling.proofs.receipts import PieceState, ProofSettings, Receipt, rejecting
 from treengeling.proofs.storing import PieceStore
 from treengeling.proofs.symmetry_steps import symmetry_clauses
@@ -34,6 +36,8 @@ class SliceChecker:
         self.states: dict[NodeId, PieceState] = {}
         # A checker keeps the clauses of its last piece: a member's own, or those of a tree on one thread.
         self._checkers: dict[NodeId | tuple[Role, int], PieceChecker] = {}
+        self._keeps = Keeps.LRAT if settings.checker else Keeps.LEMMAS if self._store else Keeps.NOTHING
+        self._joined: dict[int, JoinedChecks] = {}  # by thread
 
     def adopt(self, command: RunSlice, state: PieceState) -> None:
         """A node that is new here. One that is built from the internal clone enters its cube and path."""
@@ -63,16 +67,26 @@ class SliceChecker:
         key = command.node if command.role is Role.MEMBER else (command.role, threading.get_ident())
         checker = self._checkers.pop(key, None) or PieceChecker(declaration)
         try:
-            with polling(self._poll), rejecting(piece, lemmas):
-                checker.start(piece, trims=self._store is not None)
+            with polling(self._poll), rejecting(piece, [lemmas]):
+                checker.start(piece, self._keeps)
                 checker.follow(lemmas)
                 event, paths = self._provide(checker, state.cube, event)
                 piece, sources = checker.end(None if event.status else _smallest(state.sources))
+                if outside := self.settings.checker:
+                    self._joined.setdefault(threading.get_ident(), JoinedChecks(outside)).add(piece)
         except TimeIsUp:
             return SliceEnded(event.worker, event.node, counts=event.counts)
         self._checkers[key] = checker
         sources = [source for source in sources if source.bundle not in passing and not event.status]
         return self._account(command, event, state, piece, sources, paths, len(lemmas) - checker.hint_bytes)
+
+    def end_batch(self) -> bool:
+        """The outside checker gets this thread's last pieces. False if a stop may have left any unchecked."""
+        if (joined := self._joined.pop(threading.get_ident(), None)) is None:
+            return True
+        with suppress(TimeIsUp), polling(self._poll):
+            joined.flush()
+        return not self._stop.is_set()
 
     def _provide(
         self, checker: PieceChecker, cube: Clause, event: SliceEnded

@@ -66,6 +66,15 @@ class Worker:
             event, seconds=time.perf_counter() - start, core_seconds=time.thread_time() - core_start
         )
 
+    def end_batch(self, events: tuple[WorkerEvent, ...]) -> tuple[WorkerEvent, ...]:
+        """The events as the job may hear of them. Of an unchecked slice it only gets the counts."""
+        if self._slice_checker is None or self._slice_checker.end_batch():
+            return events
+        return tuple(
+            SliceEnded(one.worker, one.node, counts=one.counts) if isinstance(one, SliceEnded) else one
+            for one in events
+        )
+
     def _count(self, command: RunSlice) -> SliceEnded:
         """A counter is costly to load and keeps what it has learned, so a closed node's serves the next."""
         if command.snapshot is not None:

@@ -148,7 +148,7 @@ def test_within_cubes_answers_for_the_cubes_alone(tmp_path):
 
 def test_a_model_outside_the_cubes_is_withheld(monkeypatch):
     monkeypatch.setattr(
-        "treengeling.job.solve_question.restrict", lambda formula, _: (Problem(formula), False)
+        "treengeling.job.cubes.restriction.restrict", lambda formula, _: (Problem(formula), False)
     )
     with pytest.raises(tg.InternalError, match="in no cube"):
         tg.solve([[1]], cubes=[[-1]])

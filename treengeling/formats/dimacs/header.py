@@ -1,6 +1,6 @@
 """The `p` line of a DIMACS file."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from treengeling.formats.dimacs.foreign import header_kind_cause
 from treengeling.formats.faults import PAST_THE_LIMIT, Fault, quote
@@ -9,8 +9,7 @@ from treengeling.formats.formula import MAX_VARIABLE
 KINDS = b"cnf", b"knf", b"cnf+"
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     variables: int
     clauses: int
     line: int

@@ -6,8 +6,7 @@ first stream. One loop drives all four decompressors, and demands that every str
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from treengeling.common.deadline import Poll
 from treengeling.formats.faults import Fault
@@ -35,8 +34,7 @@ Library = tuple[Callable[[], Decompressor], type[Exception]]
 """How to start a stream, and the error that means damage."""
 
 
-@dataclass(frozen=True)
-class Codec:
+class Codec(NamedTuple):
     name: str
     signature: bytes
     load: Callable[[], Library]

@@ -1,6 +1,5 @@
 """What a checkpoint holds. Literals of the search are signed variables of the internal clone."""
 
-import hashlib
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -111,9 +110,12 @@ class Checkpoint:
     ledger: SavedLedger | None = None  # of a proof in pieces; with an answer it is empty
     count: SavedCount | None = None
     version: int = VERSION  # of the file that it was read from
+    has_checker: bool = False  # an outside program has accepted all pieces so far
 
 
 def _hash(numbers: NDArray[np.int32]) -> str:
+    import hashlib
+
     return hashlib.sha256(numbers.astype("<i4", copy=False).data).hexdigest()
 
 

@@ -41,6 +41,7 @@ def encode(checkpoint: Checkpoint) -> tuple[int, dict[str, Any], Arrays]:
         "deletions": [(NAMES[role], cube, len(data)) for (role, cube), data in checkpoint.deletions.items()],
         "tally": asdict(search.tally),
         "notes": {NAMES[role]: notes for role, notes in search.notes.items()},
+        "has_checker": checkpoint.has_checker,
         "ledger": checkpoint.ledger and {"files": checkpoint.ledger.files},
     }
     arrays: dict[str, NDArray[Any]] = {
@@ -114,6 +115,7 @@ def _decode(version: int, header: dict[str, Any], arrays: Arrays) -> Checkpoint:
         _decode_ledger(header["ledger"], arrays) if version > 2 else None,
         count,
         version,
+        header.get("has_checker") is True,
     )
 
 

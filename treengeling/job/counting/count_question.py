@@ -20,6 +20,7 @@ from treengeling.formats.constraints.plain import Encoded, encode, occurring
 from treengeling.formats.counting import for_question
 from treengeling.formats.formula import Formula
 from treengeling.formats.models.rows import Rows, row_bytes
+from treengeling.job.brief_search import search_briefly
 from treengeling.job.checkpoints.contents import Checkpoint, Identity, SavedCount
 from treengeling.job.counting.model_file import ModelFile
 from treengeling.job.counting.model_queue import SLICE_BYTES, ModelQueue
@@ -48,7 +49,6 @@ from treengeling.scheduler import RootSimplified, SavedSearch
 
 log = logging.getLogger("treengeling")
 
-FIRST_STEPS = 2_000_000  # of one solver that looks for a model, beside ten for each literal
 MODEL_FILE = "models"  # in the checkpoint folder
 
 
@@ -58,12 +58,6 @@ class Listing:
 
     limit: int | None = None
     file: Path | None = None
-
-
-def _try_briefly(formula: Formula, run: Run) -> Status:
-    root = Root(formula, run.settings, run.clock.stop)
-    steps = FIRST_STEPS + 10 * formula.literals.size
-    return Status.SAT if root.guess() else Status(root.node.search(steps=steps))
 
 
 class CountQuestion:
@@ -186,11 +180,8 @@ class CountQuestion:
     def _has_model(self, encoded: Encoded) -> bool:
         """A formula that isn't easy gets the whole solver, which refutes far sooner than a counter can."""
         run = self._run
-        status = (
-            Status.UNKNOWN
-            if run.earlier
-            else run.clock.in_background(partial(_try_briefly, encoded.formula, run))
-        )
+        search = partial(search_briefly, encoded.formula, run.settings, run.clock.stop)
+        status = Status.UNKNOWN if run.earlier else run.clock.in_background(search)[0]
         if not status:
             log.info("looking for a first model")
             problem = Problem(encoded.formula, encoded=encoded)

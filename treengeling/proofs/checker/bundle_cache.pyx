@@ -11,7 +11,9 @@ from treengeling.proofs.checker.buffers cimport extend_with_zeros, push, release
 from treengeling.proofs.checker.formula cimport collect_garbage_if_due, deactivate, insert_clause
 from treengeling.proofs.checker.reader cimport LEMMA, Reader, read_record, supply
 from treengeling.proofs.checker.state cimport CORE_TIER, take_clause
-from treengeling.proofs.checker.store cimport FIRST_CLAUSE, NO_CLAUSE, Clause, clause_at, words_of
+from treengeling.proofs.checker.store cimport (
+    FIRST_CLAUSE, HAD_REPEATS, NO_CLAUSE, Clause, clause_at, words_of,
+)
 
 from treengeling.errors import ProofError
 
@@ -48,6 +50,8 @@ cdef int load_bundle(
                     refuse("a bundle has a record that is no clause")
                 if take_clause(state, &reader.literals, False):
                     place(state, cache, slot, index, insert_clause(state, CORE_TIER))
+                    if state.clause.literals.size < reader.literals.size:
+                        clause_at(&state.store, bundle.refs.data[index]).flags |= HAD_REPEATS
             elif not wanted[index] and bundle.refs.data[index] != NO_CLAUSE:
                 deactivate(state, bundle.refs.data[index])
                 bundle.refs.data[index] = NO_CLAUSE

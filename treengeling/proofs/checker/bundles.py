@@ -37,6 +37,8 @@ class Bundle:
 
     def literals(self) -> Numbers:
         """Its clauses, each ended by 0. The records must be whole additions."""
+        if not self.records:
+            return np.zeros(0, np.int32)
         data = np.frombuffer(self.records, np.uint8).astype(np.int64)
         ends = np.flatnonzero(data < 128)
         starts = np.r_[0, ends[:-1] + 1][: ends.size]

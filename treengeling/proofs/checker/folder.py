@@ -1,6 +1,6 @@
 """Check a proof folder: first its ledger, and then its pieces, which may be divided among many workers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +24,8 @@ from treengeling.proofs.checker.lines import (
     parse_header,
     parse_line,
 )
-from treengeling.proofs.checker.pieces import Piece, PieceChecker, WrongPiece
+from treengeling.proofs.checker.parts import checked_parts
+from treengeling.proofs.checker.pieces import Keeps, Piece, PieceChecker, WrongPiece
 from treengeling.proofs.checker.stored import PieceReader
 from treengeling.proofs.checker.symmetry import Declaration, WrongSymmetry
 
@@ -142,8 +143,16 @@ class ProofFolder:
 class FolderChecker:
     """Checks the pieces that tasks name, on one thread. They go fastest in the ledger's order."""
 
-    def __init__(self, folder: Path, premise: Bundle, declaration: Declaration | None = None) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        premise: Bundle,
+        declaration: Declaration | None = None,
+        pass_on: Callable[[Piece], None] | None = None,
+    ) -> None:
+        """`pass_on` gets each piece with its LRAT, once it is checked."""
         self._reader, self._checker = PieceReader(folder, premise), PieceChecker(declaration)
+        self._pass_on, self._keeps = pass_on, Keeps.LRAT if pass_on else Keeps.NOTHING
 
     def check(self, tasks: Sequence[Task]) -> int:
         """Returns the number of lemmas. After WrongPiece it is of no further use."""
@@ -155,10 +164,12 @@ class FolderChecker:
                     continue
                 piece = self._reader.piece(task.line, task.providers)
                 try:
-                    self._checker.check(piece)
+                    for part in checked_parts(self._checker, piece, self._keeps):
+                        lemmas += self._checker.lemmas
+                        if self._pass_on is not None:
+                            self._pass_on(part)
                 except ProofError as error:
                     raise WrongPiece(str(error)) from None
-                lemmas += self._checker.lemmas
         return lemmas
 
 

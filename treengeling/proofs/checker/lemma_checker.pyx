@@ -2,11 +2,11 @@
 
 A piece is binary DRAT. Before a lemma there may be hints: `h`, their number and that many hashes, all as
 32-bit words. The calls for one piece are `start`, any of `follow` and `claim`, perhaps `gather` and `trim`,
-and `end`.
+and `end`. For LRAT, each clause that the piece provides is a goal of its own.
 """
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from treengeling.proofs.checker.analysis cimport (
     end_explanation, explain_conflict, explain_literal, note_antecedent,
@@ -18,12 +18,13 @@ from treengeling.proofs.checker.bundle_cache cimport (
 )
 from treengeling.proofs.checker.derivation cimport Entry, Step, literals_in, next_step, open_entry, trim
 from treengeling.proofs.checker.formula cimport (
-    activate, deactivate, delete_clause, insert_clause, is_refuted, propagate_top_level,
+    activate, add_clause, deactivate, delete_clause, insert_clause, is_refuted, propagate_top_level,
 )
 from treengeling.proofs.checker.forward cimport add_if_redundant, clause_in
-from treengeling.proofs.checker.implication cimport has_equal_clause, negation_conflicts
+from treengeling.proofs.checker.implication cimport has_equal_clause, is_implied, negation_conflicts
 from treengeling.proofs.checker.levels cimport leave_levels, open_level
 from treengeling.proofs.checker.literals cimport Literal, Variable, from_dimacs, negate, variable_of
+from treengeling.proofs.checker.lrat_writer cimport PieceLines, write_piece_lines
 from treengeling.proofs.checker.numbering cimport name_of
 from treengeling.proofs.checker.output cimport Output, put_record, release_output, take_output
 from treengeling.proofs.checker.propagation cimport assign, backtrack
@@ -31,11 +32,12 @@ from treengeling.proofs.checker.reader cimport (
     DELETION, LEMMA, NO_RECORD, Reader, expect_end, read_record, supply,
 )
 from treengeling.proofs.checker.state cimport (
-    CORE_TIER, Hints, State, assignment_of, clear_clause, is_false, is_true, release_state, take_clause,
-    take_literal,
+    CORE_TIER, Hints, State, assignment_of, clear_clause, extend_set, is_false, is_true, release_state,
+    take_clause, take_literal,
 )
 from treengeling.proofs.checker.store cimport (
-    FACT, LIVE, NO_CLAUSE, NO_SLOT, USED, Clause, ClauseRef, clause_at, literals_of, next_ref, words_of,
+    FACT, LIVE, NO_CLAUSE, NO_SLOT, USED, Clause, ClauseRef, clause_at, find_clause, literals_of, next_ref,
+    words_of,
 )
 
 from treengeling.errors import ProofError
@@ -55,11 +57,16 @@ cdef class LemmaChecker:
     cdef Words survivors
     cdef Words scratch
     cdef Output outputs[2]
+    cdef PieceLines lines
+    cdef bint writes_lrat
+    cdef bint keeps_units
+    cdef readonly bint has_witness
     cdef readonly uint64_t lemmas
     cdef readonly uint64_t hint_bytes
 
-    def __cinit__(self):
+    def __cinit__(self, bint is_off=False):
         self.reader.binary = self.state.keeps_levels = True
+        self.lines.is_unchecked = is_off
 
     def __dealloc__(self):
         release_state(&self.state)
@@ -69,6 +76,14 @@ cdef class LemmaChecker:
         release_words(&self.scratch)
         release_output(&self.outputs[0])
         release_output(&self.outputs[1])
+        release_output(&self.lines.output)
+        release_words(&self.lines.cube)
+        release_words(&self.lines.assumed)
+        release_words(&self.lines.goals)
+
+    @property
+    def is_refuted(self) -> bool:
+        return is_refuted(&self.state)
 
     def load(self, uint32_t slot, bytes records not None, bytes wanted not None) -> None:
         cdef const uint8_t* data = records
@@ -95,14 +110,16 @@ cdef class LemmaChecker:
         for variable in variables:
             assignment_of(&self.state, take_literal(&self.state, from_dimacs(variable))).frozen = True
 
-    def start(self, cube, highest, bint trims) -> None:
+    def start(self, cube, highest, bint trims, bint writes_lrat) -> None:
         """The root has no `highest`. In any other piece, RAT steps may change only the variables above it."""
         cdef State* state = &self.state
         cdef Literal literal
         cdef int32_t number
         self.is_root, self.lemmas, self.hint_bytes = highest is None, 0, 0
         state.witness.highest_frozen = highest or 0
-        state.derivation.enabled = trims
+        state.derivation.enabled, self.writes_lrat, self.has_witness = trims, writes_lrat, False
+        self.lines.is_root = self.is_root
+        self.lines.cube.size = self.lines.assumed.size = self.lines.goals.size = 0
         with nogil:
             compact_cache(state, &self.cache)
         self.first_own = next_ref(&state.store)
@@ -112,17 +129,24 @@ cdef class LemmaChecker:
                 raise ProofError(f"the piece can't have {number} in its cube")
             if not is_true(state, literal):
                 assign(state, literal, NO_CLAUSE)
+                push(&self.lines.cube, literal)
         with nogil:
             self.assign_units()
             propagate_top_level(state, CORE_TIER)
 
-    def follow(self, bytes records not None) -> list[int] | None:
-        """Stop at the first wrong lemma, and return it. The deletion of an absent clause is ignored."""
+    def follow(self, bytes records not None, size_t start, size_t limit) -> int | list[int]:
+        """The records that begin from the start to the limit. Returns where they end, or a wrong lemma.
+
+        The deletion of an absent clause is ignored.
+        """
+        cdef const uint8_t* data = records
         cdef bint right
-        supply(&self.reader, <const uint8_t*> records, len(records))
+        if not start <= limit <= <size_t> len(records):
+            raise ValueError("the records have no such part")
+        supply(&self.reader, data + start, len(records) - start)
         with nogil:
-            right = self.follow_records()
-        return None if right else clause_in(&self.reader)
+            right = self.follow_records(data + limit)
+        return self.reader.next - data if right else clause_in(&self.reader)
 
     def claim(self, cube, bytes records not None) -> list[int] | None:
         """Return a clause that is not RUP where the cube holds too."""
@@ -133,11 +157,14 @@ cdef class LemmaChecker:
             raise ProofError("the piece provides a cube with a variable of its own")
         supply(&self.reader, <const uint8_t*> records, len(records))
         with nogil:
-            self.open_goal()
-            right = self.claim_records(self.refutes_cube())
+            if self.writes_lrat:
+                right = self.claim_singly()
+            else:
+                self.open_goal()
+                right = self.claim_records(self.refutes_cube())
             end_explanation(state)
             leave_levels(state, 0)
-        return None if right else clause_in(&self.reader)
+        return None if right or self.lines.is_unchecked else clause_in(&self.reader)
 
     def implied_among(self, cube, literals) -> list[bool]:
         """Which of them propagation makes true where the cube holds too. This claims nothing."""
@@ -153,14 +180,17 @@ cdef class LemmaChecker:
         leave_levels(state, 0)
         return implied
 
-    def gather(self, carried) -> bytes:
+    def gather(self, carried, bint keeps_units) -> bytes:
         """The survivors: the lemmas that are left, and the clauses in the carried slots.
 
-        The root's units are left out, as no later piece has their variables.
+        Unless it keeps them, the root's units are left out, as no later piece has their variables.
         """
         cdef const CachedBundle* bundle
         cdef ClauseRef ref
-        self.open_goal()
+        self.keeps_units = keeps_units
+        leave_levels(&self.state, 0)
+        if is_refuted(&self.state) or not self.writes_lrat:
+            self.open_goal()
         if is_refuted(&self.state):
             explain_conflict(&self.state, self.state.conflict)
             end_explanation(&self.state)
@@ -186,12 +216,24 @@ cdef class LemmaChecker:
         try:
             with nogil:
                 trim(&self.state, False, &plan)
+                if self.writes_lrat and not self.has_witness:
+                    leave_levels(&self.state, 0)
+                    backtrack(&self.state, 0)
+                    write_piece_lines(&self.state, plan, self.first_own, &self.lines)
                 while plan.size:
                     self.write_step(next_step(&self.state, &plan))
         finally:
             release_words(&plan)
-        used = (<char*> self.scratch.data)[:4 * self.scratch.size] if self.scratch.size else b""
-        return take_output(&self.outputs[0]), take_output(&self.outputs[1]), used
+        return take_output(&self.outputs[0]), take_output(&self.outputs[1]), bytes_of(&self.scratch)
+
+    def take_lrat(self) -> tuple[bytes, int, int, bytes, bytes]:
+        """After `trim`: the lines, the last id, the highest variable, and the words of `PieceLines`."""
+        cdef const Words* names = &self.state.numbering.originals
+        cdef uint32_t name, highest = 0
+        for name in names.data[:names.size]:
+            highest = max(highest, name)
+        assumed, goals = bytes_of(&self.lines.assumed), bytes_of(&self.lines.goals)
+        return take_output(&self.lines.output), self.lines.last_id, highest, assumed, goals
 
     def end(self, uint32_t slot) -> None:
         """The survivors move to that empty slot, and the other lemmas go."""
@@ -223,13 +265,16 @@ cdef class LemmaChecker:
         short_clauses.size = kept
         return 0
 
-    cdef int follow_records(self) except -1 nogil:
+    cdef int follow_records(self, const uint8_t* limit) except -1 nogil:
         cdef State* state = &self.state
         cdef const Clause* clause
         cdef ClauseRef ref
         cdef int kind
         while True:
-            self.read_hints()
+            state.hints.count = 0
+            if self.reader.next >= limit:
+                return True
+            self.hint_bytes += read_hints(&self.reader, &state.hints)
             kind = read_record(&self.reader)
             if kind == NO_RECORD:
                 state.hints.count = 0
@@ -244,24 +289,12 @@ cdef class LemmaChecker:
                 clause = clause_at(&state.store, ref)
                 if ref != NO_CLAUSE and clause.slot != NO_SLOT:
                     self.cache.slots[clause.slot].refs.data[clause.index] = NO_CLAUSE
-            elif not add_if_redundant(state):
-                return False
-
-    cdef int read_hints(self) except -1 nogil:
-        cdef Reader* reader = &self.reader
-        cdef uint32_t count = 0
-        cdef size_t size
-        while reader.next != reader.end and reader.next[0] == c"h":
-            if reader.end - reader.next > 4:
-                memcpy(&count, reader.next + 1, 4)
-            size = 5 + 4 * <size_t> count
-            if size > <size_t> (reader.end - reader.next):
-                with gil:
-                    raise ProofError("the piece is cut off within its hints")
-            self.state.hints = Hints(reader.next + 5, count)
-            reader.next += size
-            self.hint_bytes += size
-        return 0
+                continue
+            self.has_witness |= state.witness.given.size > 1
+            if not add_if_redundant(state):
+                if not self.lines.is_unchecked:
+                    return False
+                add_clause(state, CORE_TIER)
 
     cdef int open_goal(self) except -1 nogil:
         leave_levels(&self.state, 0)
@@ -310,6 +343,42 @@ cdef class LemmaChecker:
             else:
                 return False
 
+    cdef int claim_singly(self) except -1 nogil:
+        cdef State* state = &self.state
+        cdef const Words* literals = &state.clause.literals
+        cdef bint is_proper
+        cdef int kind
+        while True:
+            kind = read_record(&self.reader)
+            if kind != LEMMA:
+                return kind == NO_RECORD and expect_end(&self.reader) == 0
+            is_proper = take_clause(state, &self.reader.literals, False)
+            if is_proper and self.has_own_variable(literals.data, literals.size):
+                return False
+            if not (self.claim_clause(is_proper) or self.lines.is_unchecked):
+                return False
+
+    cdef int claim_clause(self, bint is_proper) except -1 nogil:
+        """The clause at hand, with the negation of the cube in `scratch`."""
+        cdef State* state = &self.state
+        cdef long long twin = find_clause(
+            &state.store, state.clause.hash, state.clause.literals.size, state.clause.has, &state.ticks
+        )
+        cdef Literal literal
+        for literal in self.scratch.data[:self.scratch.size]:
+            is_proper &= not state.clause.has[literal]
+            if is_proper:
+                extend_set(state, &state.clause, negate(literal))
+        open_entry(state, NO_CLAUSE, &state.clause.literals, NULL if is_proper else &state.clause.literals)
+        if is_proper and twin != NO_CLAUSE:
+            note_antecedent(state, <ClauseRef> twin)
+        elif is_proper and is_refuted(state):
+            explain_conflict(state, state.conflict)
+            end_explanation(state)
+        elif is_proper:
+            return is_implied(state)
+        return True
+
     cdef bint has_own_variable(self, const Literal* literals, size_t size) noexcept nogil:
         cdef Variable highest = self.state.witness.highest_frozen
         cdef Literal literal
@@ -324,19 +393,24 @@ cdef class LemmaChecker:
         """A FACT survives unless a unit clause says the same."""
         cdef size_t ref = self.first_own
         cdef const Clause* clause
+        cdef const Clause* reason
         while ref < self.state.store.arena.size:
             clause = clause_at(&self.state.store, ref)
-            if clause.flags & LIVE and (
-                not clause.flags & FACT or clause_at(&self.state.store, clause.next_in_bucket).size > 1
-            ):
+            reason = clause_at(&self.state.store, clause.next_in_bucket) if clause.flags & FACT else NULL
+            if clause.flags & LIVE and (not reason or reason.size > 1 or not reason.flags & LIVE):
                 self.keep(<ClauseRef> ref)
             ref += words_of(clause)
         return 0
 
     cdef int keep(self, ClauseRef ref) except -1 nogil:
         cdef const Clause* clause = clause_at(&self.state.store, ref)
-        if self.is_root and clause.size == 1 or self.has_own_variable(literals_of(clause), clause.size):
+        cdef Words literals = Words(literals_of(clause), clause.size, 0)
+        if self.is_root and clause.size == 1 and not self.keeps_units:
             return 0
+        if self.has_own_variable(literals.data, literals.size):
+            return 0
+        if self.writes_lrat:
+            open_entry(&self.state, NO_CLAUSE, &literals, NULL)
         push(&self.survivors, ref)
         note_antecedent(&self.state, ref)
         return put_record(&self.outputs[0], c"a", &self.state.numbering, literals_of(clause), clause.size)
@@ -386,3 +460,47 @@ cdef class LemmaChecker:
                 deactivate(state, <ClauseRef> ref)
             ref += words_of(clause)
         return 0
+
+
+def end_of_witnesses(bytes records not None) -> int:
+    """Where the last lemma ends that repeats its first literal, or 0."""
+    cdef const uint8_t* data = records
+    cdef size_t index, end = 0, size = len(records)
+    cdef int kind = LEMMA
+    cdef Reader reader
+    cdef Hints hints
+    memset(&reader, 0, sizeof(Reader))
+    reader.binary = True
+    supply(&reader, data, size)
+    try:
+        with nogil:
+            while kind != NO_RECORD:
+                read_hints(&reader, &hints)
+                kind = read_record(&reader)
+                for index in range(1, reader.literals.size):
+                    if kind == LEMMA and reader.literals.data[index] == reader.literals.data[0]:
+                        end = reader.next - data
+    finally:
+        release_words(&reader.literals)
+    return end
+
+
+cdef long long read_hints(Reader* reader, Hints* hints) except -1 nogil:
+    """Returns their bytes."""
+    cdef const uint8_t* start = reader.next
+    cdef uint32_t count = 0
+    cdef size_t size
+    while reader.next != reader.end and reader.next[0] == c"h":
+        if reader.end - reader.next > 4:
+            memcpy(&count, reader.next + 1, 4)
+        size = 5 + 4 * <size_t> count
+        if size > <size_t> (reader.end - reader.next):
+            with gil:
+                raise ProofError("the piece is cut off within its hints")
+        hints[0] = Hints(reader.next + 5, count)
+        reader.next += size
+    return reader.next - start
+
+
+cdef bytes bytes_of(const Words* words):
+    return (<char*> words.data)[:4 * words.size] if words.size else b""

@@ -140,3 +140,8 @@ def _name(text: str) -> Name:
     if len(name := bytes.fromhex(text)) != 32:
         raise ValueError("a hash has the wrong length")
     return name
+
+
+def is_of_proof(name: str) -> bool:
+    """Whether a file of a proof folder is."""
+    return name == LEDGER or PIECES_FILE.fullmatch(name) is not None

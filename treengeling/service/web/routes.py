@@ -78,7 +78,7 @@ def add_job_routes(app: FastAPI, service: ServedJobService, uploads: Uploads) ->
     @readable("/jobs/{job}/proof")
     def proof(job: str, call: Call) -> Response:
         size, kind = service.proof_size(job), service.proof_format(job)
-        name = f"{service.info(job).id}.{PROOF_SUFFIXES[kind]}"
+        name = f"{service.info(job).id}.{PROOF_SUFFIXES.get(kind, 'tar')}"
         response = download(call, name, size, partial(service.read_proof, job))
         response.headers["Treengeling-Proof-Format"] = kind
         return response

@@ -88,6 +88,7 @@ function showDetail(job, live) {
   $("name").textContent = job.name || job.id;
   showBadge($("state"), job);
   $("certified").hidden = !job.certified;
+  $("certified").textContent = job.checker ? `certified, also by ${job.checker}` : "certified";
   $("count").textContent = modelsOf(job);
   $("count").hidden = !modelsOf(job);
   $("about").textContent = [

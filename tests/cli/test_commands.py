@@ -148,9 +148,9 @@ def test_the_sample_files_give_their_expected_results(tmp_path):
         ], name
 
 
-@pytest.mark.parametrize(("holes", "is_brief"), [(3, True), (12, False)])
-def test_a_small_easy_file_starts_no_job_and_any_warns_once(tmp_path, holes, is_brief):
-    families.write_dimacs(families.pigeonhole(holes), file := tmp_path / "f.cnf")
+@pytest.mark.parametrize(("size", "lengths", "is_brief"), [(9, (3, 3), True), (97, (3, 10), False)])
+def test_a_small_easy_file_starts_no_job_and_any_warns_once(tmp_path, size, lengths, is_brief):
+    families.write_dimacs(families.van_der_waerden(size, lengths), file := tmp_path / "f.cnf")
     file.write_text(file.read_text() + "1 2 0\n")
     done = run_command(file, cwd=tmp_path)
     assert (done.returncode, done.stderr.count("warning"), "one worker" in done.stdout) == (20, 1, is_brief)

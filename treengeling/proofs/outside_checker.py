@@ -28,6 +28,7 @@ JOINED_BYTES = 8 << 20  # of LRAT, at which waiting pieces are checked
 # cake_lpr touches all of its 4 GB before it collects garbage. A heap that fits the problem is much quicker.
 HEAP = "CML_HEAP_SIZE"  # in MB
 MIN_HEAP, HEAP_PER_FORMULA_BYTE = 40, 40
+HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}  # so that touching it takes few page faults
 KEPT_OUTPUT = 1 << 16
 VERDICT = re.compile(rb"^s VERIFIED( UNSAT)?[ \t\r]*$", re.MULTILINE)
 TRIVIAL = Problem(b"p cnf 1 2\n1 0\n-1 0\n", lemma_line(3, (), [1, 2]), 2)
@@ -54,7 +55,7 @@ class OutsideChecker:
         try:
             lrat = lrat if self.reads_binary else as_text(lrat, clauses)
             heap = MIN_HEAP + (HEAP_PER_FORMULA_BYTE * len(dimacs) + len(lrat) >> 20)
-            failure, output = self._run(dimacs, lrat, {HEAP: str(heap)})
+            failure, output = self._run(dimacs, lrat, {HEAP: str(heap), **HUGE_PAGES})
             if failure is not None and b"heap space exhausted" in output:
                 failure, output = self._run(dimacs, lrat, {})
             if failure is not None:

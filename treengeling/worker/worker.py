@@ -68,8 +68,17 @@ class Worker:
 
     def end_batch(self, events: tuple[WorkerEvent, ...]) -> tuple[WorkerEvent, ...]:
         """The events as the job may hear of them. Of an unchecked slice it only gets the counts."""
-        if self._slice_checker is None or self._slice_checker.end_batch():
+        start, slices = time.perf_counter(), sum(isinstance(one, SliceEnded) for one in events)
+        if self._slice_checker is None or self._slice_checker.settings.checker is None:
             return events
+        if self._slice_checker.end_batch():
+            more = (time.perf_counter() - start) / max(slices, 1)
+            return tuple(
+                replace(one, seconds=one.seconds + more, core_seconds=one.core_seconds + more)
+                if isinstance(one, SliceEnded)
+                else one
+                for one in events
+            )
         return tuple(
             SliceEnded(one.worker, one.node, counts=one.counts) if isinstance(one, SliceEnded) else one
             for one in events

@@ -151,7 +151,9 @@ class SolveQuestion:
                 )
             from treengeling.job.cubes.guarded import restrict_with_proof
 
-            return clock.in_background(partial(restrict_with_proof, formula, clock.stop))
+            return clock.in_background(
+                partial(restrict_with_proof, formula, run.settings.is_in_pieces, clock.stop)
+            )
         return problem if self._cubes_cover else replace(problem, frozen=variables_of(formula.cubes))
 
 

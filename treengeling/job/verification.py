@@ -29,6 +29,7 @@ from treengeling.proofs.export import export_pieces, export_ranges, joined
 from treengeling.proofs.lrat.single import write_folder_as_lrat
 from treengeling.proofs.outside_checker import JoinedChecks, OutsideChecker
 from treengeling.proofs.proof_file import ProofFile
+from treengeling.proofs.records import additions
 from treengeling.proofs.threads import in_threads
 from treengeling.proofs.within_cubes import CubeGuard
 from treengeling.result import Status
@@ -131,6 +132,7 @@ def joined_proof(formula: Formula, folder: ProofFolder) -> Iterator[bytes]:
         return
     guard = CubeGuard(formula)
     yield guard.opening()
+    yield guard.guarded(additions(folder.exclusions))
     yield from map(guard.guarded, joined(folder))
     yield guard.closing()
 

@@ -16,8 +16,8 @@ from treengeling.proofs.checker.bundles import Bundle, Name, Source
 from treengeling.proofs.checker.clauses import Clause, Numbers, each_clause
 from treengeling.proofs.checker.files import LratOutput
 from treengeling.proofs.checker.folder import FIRST_LINE, ProofFolder
-from treengeling.proofs.checker.lemma_checker import end_of_witnesses
 from treengeling.proofs.checker.lines import JoinLine
+from treengeling.proofs.checker.piece_records import end_of_witnesses
 from treengeling.proofs.checker.pieces import Keeps, Piece, PieceChecker
 from treengeling.proofs.lrat.ranges import SCRIPT, Range, TwoLevelProof
 from treengeling.proofs.lrat.single import write_folder_as_lrat

@@ -10,7 +10,7 @@ import numpy as np
 from treengeling.errors import ProofError
 from treengeling.proofs.checker.bundles import Bundle, Name
 from treengeling.proofs.checker.clauses import Numbers
-from treengeling.proofs.checker.cubes import choice_of_cubes
+from treengeling.proofs.checker.cubes import choice_of_cubes, exclusions_of
 from treengeling.proofs.checker.interruption import poll_now
 from treengeling.proofs.checker.ledger import Ledger
 from treengeling.proofs.checker.lines import (
@@ -54,13 +54,14 @@ class ProofFolder:
         self.path = path
         self.lines: list[Line] = []
         self.fixing: Piece | None = None  # from the input to the formula of the lex-leader constraints
+        self.exclusions = np.zeros(0, np.int32)  # that follow the formula in its premise
         self._dependencies: list[set[int]] = []
         try:
             with (path / LEDGER).open("rb") as file:
                 header = parse_header(file.readline())
                 self.within_cubes = header.within_cubes and cubes is not None
                 if header.within_cubes and cubes is not None:
-                    literals = np.concatenate([literals, choice_of_cubes(cubes, variables)])
+                    literals = self._with_cubes(literals, variables, cubes, header.input)
                 self.premise = Bundle.of(literals)
                 if header.input != self.premise.name:
                     cubes_too = ", or other cubes" if header.within_cubes else ""
@@ -90,6 +91,14 @@ class ProofFolder:
             assert isinstance(provider, PieceLine)
             places[name] = provider.place
         return places
+
+    def _with_cubes(self, literals: Numbers, variables: int, cubes: Numbers, name: Name) -> Numbers:
+        """Either form says that some cube holds."""
+        exclusions = exclusions_of(cubes)
+        if exclusions is not None and Bundle.of(whole := np.concatenate([literals, exclusions])).name == name:
+            self.exclusions = exclusions
+            return whole
+        return np.concatenate([literals, choice_of_cubes(cubes, variables)])
 
     def _check_symmetry(self, header: Header, literals: Numbers, graph: int | None) -> None:
         if header.within_cubes + (header.declaration is not None) + (header.lex is not None) > 1:

@@ -1,7 +1,5 @@
 from collections.abc import Iterable
 
-def end_of_witnesses(records: bytes) -> int: ...
-
 class LemmaChecker:
     def __init__(self, is_off: bool = False) -> None: ...
     @property

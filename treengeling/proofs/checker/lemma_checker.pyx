@@ -1,12 +1,10 @@
 """Check one piece of a proof after another: forward, under the piece's cube, from the cached bundles.
 
-A piece is binary DRAT. Before a lemma there may be hints: `h`, their number and that many hashes, all as
-32-bit words. The calls for one piece are `start`, any of `follow` and `claim`, perhaps `gather` and `trim`,
-and `end`. For LRAT, each clause that the piece provides is a goal of its own.
+A piece is binary DRAT with hints. The calls for one piece are `start`, any of `follow` and `claim`, perhaps
+`gather` and `trim`, and `end`. For LRAT, each clause that the piece provides is a goal of its own.
 """
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
 
 from treengeling.proofs.checker.analysis cimport (
     end_explanation, explain_conflict, explain_literal, note_antecedent,
@@ -27,12 +25,13 @@ from treengeling.proofs.checker.literals cimport Literal, Variable, from_dimacs,
 from treengeling.proofs.checker.lrat_writer cimport PieceLines, write_piece_lines
 from treengeling.proofs.checker.numbering cimport name_of
 from treengeling.proofs.checker.output cimport Output, put_record, release_output, take_output
+from treengeling.proofs.checker.piece_records cimport read_hints
 from treengeling.proofs.checker.propagation cimport assign, backtrack
 from treengeling.proofs.checker.reader cimport (
     DELETION, LEMMA, NO_RECORD, Reader, expect_end, read_record, supply,
 )
 from treengeling.proofs.checker.state cimport (
-    CORE_TIER, Hints, State, assignment_of, clear_clause, extend_set, is_false, is_true, release_state,
+    CORE_TIER, State, assignment_of, clear_clause, extend_set, is_false, is_true, release_state,
     take_clause, take_literal,
 )
 from treengeling.proofs.checker.store cimport (
@@ -460,46 +459,6 @@ cdef class LemmaChecker:
                 deactivate(state, <ClauseRef> ref)
             ref += words_of(clause)
         return 0
-
-
-def end_of_witnesses(bytes records not None) -> int:
-    """Where the last lemma ends that repeats its first literal, or 0."""
-    cdef const uint8_t* data = records
-    cdef size_t index, end = 0, size = len(records)
-    cdef int kind = LEMMA
-    cdef Reader reader
-    cdef Hints hints
-    memset(&reader, 0, sizeof(Reader))
-    reader.binary = True
-    supply(&reader, data, size)
-    try:
-        with nogil:
-            while kind != NO_RECORD:
-                read_hints(&reader, &hints)
-                kind = read_record(&reader)
-                for index in range(1, reader.literals.size):
-                    if kind == LEMMA and reader.literals.data[index] == reader.literals.data[0]:
-                        end = reader.next - data
-    finally:
-        release_words(&reader.literals)
-    return end
-
-
-cdef long long read_hints(Reader* reader, Hints* hints) except -1 nogil:
-    """Returns their bytes."""
-    cdef const uint8_t* start = reader.next
-    cdef uint32_t count = 0
-    cdef size_t size
-    while reader.next != reader.end and reader.next[0] == c"h":
-        if reader.end - reader.next > 4:
-            memcpy(&count, reader.next + 1, 4)
-        size = 5 + 4 * <size_t> count
-        if size > <size_t> (reader.end - reader.next):
-            with gil:
-                raise ProofError("the piece is cut off within its hints")
-        hints[0] = Hints(reader.next + 5, count)
-        reader.next += size
-    return reader.next - start
 
 
 cdef bytes bytes_of(const Words* words):

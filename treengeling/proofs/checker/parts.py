@@ -5,7 +5,7 @@ Each part provides all that is left at its end, and the next assumes that alone.
 
 from collections.abc import Iterable, Iterator
 
-from treengeling.proofs.checker.lemma_checker import end_of_witnesses
+from treengeling.proofs.checker.piece_records import end_of_witnesses
 from treengeling.proofs.checker.pieces import Keeps, Piece, PieceChecker
 
 # Less memory, against fewer lemmas that trimming must keep since they are left at the end of a part.

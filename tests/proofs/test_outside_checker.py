@@ -23,9 +23,11 @@ from treengeling.formats.load import load_formula
 from treengeling.job import late_proof
 from treengeling.proofs import outside_checker
 from treengeling.proofs.checker import parts
+from treengeling.proofs.checker.bundles import Bundle
 from treengeling.proofs.checker.lrat import LratChecker
-from treengeling.proofs.checker.pieces import PieceChecker
+from treengeling.proofs.checker.pieces import Keeps, Piece, PieceChecker
 from treengeling.proofs.lrat import ranges
+from treengeling.proofs.lrat.problem import problem_of
 from treengeling.worker import worker
 
 SEEDS = range(*map(int, os.environ.get("TREENGELING_PIECE_CASES", "60").split(":")))
@@ -82,6 +84,17 @@ def holds_in_ranges(formula, folder):
             return False
         reached = end
     return reached == len(lines) and lines[-1] == "0"
+
+
+def test_a_piece_may_take_a_clause_that_its_cube_satisfies():
+    carried = Bundle((1,), Bundle.of_clauses([(1,), (3, 4)]).records)
+    checker = PieceChecker()
+    checker.start(Piece((1, -2), 4, [carried.whole()]), Keeps.LRAT)
+    piece, _ = checker.end([carried], keeps_units=True)
+    assert list(piece.sources) == [carried.whole()]
+    dimacs, lrat, _ = problem_of([piece])
+    reader = LratChecker(load_formula(io.BytesIO(dimacs), strict=True).literals.tobytes(), True)
+    assert not reader.feed(lrat) and reader.refuted
 
 
 def check_case(seed, folder):

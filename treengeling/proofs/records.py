@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from treengeling.proofs._widening import widened
 from treengeling.proofs.checker.bundles import Bundle, Source
@@ -28,6 +29,19 @@ def records_of(clauses: Iterable[Clause]) -> bytes:
 def widened_records(source: Source) -> bytes:
     """Its clauses as they hold everywhere, with the negation of their cube."""
     return with_literals(source.records(), [-literal for literal in source.bundle.cube])
+
+
+def numbered_records(source: Source, last_id: int) -> tuple[bytes, NDArray[np.int64]]:
+    """Its widened records, and an id for each clause of its bundle: 0 for one that isn't among them.
+
+    A piece may take a clause that has a literal of the bundle's cube. That is a tautology, and never a hint.
+    """
+    records, kept = widened_records(source), np.frombuffer(source.mask, np.bool_).copy()
+    if records.count(0) < np.count_nonzero(kept):
+        negation = additions([*(-literal for literal in source.bundle.cube), 0])[1:]
+        clauses = source.records().split(b"\0")[:-1]
+        kept[np.flatnonzero(kept)] = [bool(widened(one + b"\0", negation, False)) for one in clauses]
+    return records, (np.cumsum(kept, dtype=np.int64) + last_id) * kept
 
 
 def deletions(records: bytes, literals: Iterable[int] = ()) -> bytes:

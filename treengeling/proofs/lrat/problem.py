@@ -16,7 +16,7 @@ from treengeling.proofs.checker.clauses import Numbers
 from treengeling.proofs.checker.pieces import Piece
 from treengeling.proofs.lrat.lines import ADDITION, Ids, lemma_line, lines_of
 from treengeling.proofs.lrat.linker import Key, Linker
-from treengeling.proofs.records import additions, records_of, widened_records, with_literals
+from treengeling.proofs.records import additions, numbered_records, records_of, widened_records, with_literals
 
 
 class Problem(NamedTuple):
@@ -66,10 +66,9 @@ def _assumed(pieces: Sequence[Piece]) -> tuple[Linker, bytes]:
         provided -= masks.keys()
     linker, records = Linker({}, 0), []
     for key, taken in masks.items():
-        records.append(widened_records(Source(bundles[key], taken.tobytes())))
-        linker.ids[key] = (np.cumsum(taken, dtype=np.int64) + linker.last_id) * taken
-        linker.last_id += records[-1].count(0)
-        assert linker.ids[key].max(initial=linker.last_id) == linker.last_id, "no hint is a tautology"
+        clauses, linker.ids[key] = numbered_records(Source(bundles[key], taken.tobytes()), linker.last_id)
+        linker.last_id += clauses.count(0)
+        records.append(clauses)
     return linker, b"".join(records)
 
 

@@ -5,9 +5,8 @@ the empty clause. The LRAT of a range leads from the summary's clauses before it
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
-
-import numpy as np
 
 from treengeling.proofs._drat_text import drat_as_text
 from treengeling.proofs.checker.bundles import Bundle, Source
@@ -17,7 +16,7 @@ from treengeling.proofs.checker.pieces import Piece
 from treengeling.proofs.lrat.linker import Key, Linker
 from treengeling.proofs.lrat.single import linker_for, symmetry_clauses_of
 from treengeling.proofs.lrat.steps import Steps, mask_of, steps_of
-from treengeling.proofs.records import records_of, widened_records
+from treengeling.proofs.records import numbered_records, records_of
 
 # cake_lpr reads the whole summary for each range, so few are quicker. Its memory follows a range's lemmas.
 RANGES_PER_WORKER = 2
@@ -61,15 +60,13 @@ class TwoLevelProof:
         write(drat_as_text(deletions.replace(b"\0a", b"\0d")[1:]))
         linker, ranges, start, end = self._linker, [], 0, self._formula.size
         for lines in self._steps.ranges:
-            last_id = linker.last_id
+            known, last_id = len(linker.ids), linker.last_id
             for key, source in self._passed(lines):
-                taken = np.frombuffer(source.mask, np.bool_)
-                linker.ids[key] = (np.cumsum(taken) + linker.last_id) * taken
-                write(drat_as_text(records := widened_records(source)))
-                assert records.count(0) == taken.sum(), "no piece takes a tautology"
+                records, linker.ids[key] = numbered_records(source, linker.last_id)
+                write(drat_as_text(records))
                 linker.last_id += records.count(0)
             if (end := end + linker.last_id - last_id) > start:
-                ranges.append(Range(f"{start}-{end}", self._lrat_of(lines, last_id)))
+                ranges.append(Range(f"{start}-{end}", self._lrat_of(lines, known, last_id)))
             start = end
         return ranges
 
@@ -86,10 +83,12 @@ class TwoLevelProof:
             yield from ((key, passed.pop(key)) for key in list(passed) if key != ())
         yield from passed.items()
 
-    def _lrat_of(self, lines: Sequence[int], last_id: int) -> Callable[[], Iterator[bytes]]:
+    def _lrat_of(self, lines: Sequence[int], known: int, last_id: int) -> Callable[[], Iterator[bytes]]:
+        """The range may use the first `known` bundles and facts of the summary."""
+
         def lrat() -> Iterator[bytes]:
-            known = {key: ids for key, ids in self._linker.ids.items() if 0 < ids.max(initial=0) <= last_id}
-            return self._steps.lrat_of(lines, Linker(known, last_id), self._root)
+            ids = dict(islice(self._linker.ids.items(), known))
+            return self._steps.lrat_of(lines, Linker(ids, last_id), self._root)
 
         return lrat
 
